@@ -1,0 +1,42 @@
+"""Drive one judged run.
+
+Exit status: 0 finished, 1 it ran and did not finish, 2 bad input or a missing component.
+"""
+
+from __future__ import annotations
+
+import argparse
+import sys
+
+from pursuit_lab.cli import _options
+from pursuit_lab.cli._shell import print_json, prints_to_stderr
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    _options.add_scenario_arguments(parser)
+    _options.add_controller_arguments(parser)
+    _options.add_sim_argument(parser)
+    parser.add_argument("--out", metavar="RUN", help="save the run record as JSON, gzipped if RUN ends in .gz")
+    _options.add_json_argument(parser)
+
+
+def main(args: argparse.Namespace) -> int:
+    from pursuit_lab.course.assignment import load_assignment
+    from pursuit_lab.course.prepare import prepare
+    from pursuit_lab.files import check_writable
+    from pursuit_lab.judge.run import run
+
+    if args.out:
+        check_writable(args.out)
+    scenario, design = prepare(load_assignment(args.assignment), _options.options_from(args), args.controller)
+    with prints_to_stderr(args.json):
+        record = run(scenario, design, args.sim)
+    if record.fault:
+        print(record.fault.traceback, end="", file=sys.stderr)
+    if args.out:
+        record.save(args.out)
+    if args.json:
+        print_json(record.result.to_dict())
+    else:
+        print(record.result.summary())
+    return 0 if record.result.finished else 1

@@ -1,0 +1,96 @@
+"""A PD waypoint controller for a car.
+
+A reference state (x, y, θ, v) moves along the track. The car's errors from it, in the reference's frame, are
+
+    δx =  cos θ_ref·(x_ref − x) + sin θ_ref·(y_ref − y)        δθ = wrap(θ_ref − θ)
+    δy = −sin θ_ref·(x_ref − x) + cos θ_ref·(y_ref − y)        δv = v_ref − v
+
+and the law is
+
+    speed = k_x·δx + k_v·δv        steer = k_y·δy + k_θ·δθ
+
+δv and δθ are the rates at which δx and δy change, so they are the D terms. Since the first output is a speed, the
+car holds v_ref only by trailing the reference by v_ref / k_x.
+
+Source: the waypoint-following machine problem of ECE 484, University of Illinois.
+"""
+
+from __future__ import annotations
+
+from math import atan2, cos, sin
+from typing import Any
+
+from pursuit_lab.geometry import wrap_angle
+
+PARAMS = {
+    "k_x": 0.1,  # 1/s
+    "k_y": 0.05,  # rad/m
+    "k_v": 1.0,
+    "k_theta": 0.8,
+    "speed": None,  # m/s, in place of the waypoints' speeds
+}
+CREEP_MPS = 0.5  # a waypoint recorded at rest must not stop the reference for good
+
+
+def tracking_errors(seen: Any, x_ref: float, y_ref: float, theta_ref: float, v_ref: float) -> tuple[float, ...]:
+    """(δx, δy, δθ, δv)."""
+    dx, dy = x_ref - seen.x, y_ref - seen.y
+    c, s = cos(theta_ref), sin(theta_ref)
+    return c * dx + s * dy, c * dy - s * dx, wrap_angle(theta_ref - seen.theta), v_ref - seen.v
+
+
+class Reference:
+    """The moving reference. It stays on the line of the car's current segment, past its end if need be."""
+
+    def __init__(self, task: Any, speed: float | None):
+        self.track, self.dt, self.speed, self.mark = task.track, task.dt, speed, task.mark
+        self.index = -1
+        self.along = 0.0  # from the start of the current segment, m
+
+    def advance(self, seen: Any) -> tuple[float, float, float, float]:
+        """(x_ref, y_ref, θ_ref, v_ref), one control period on."""
+        if self.index < 0:
+            self._begin(seen)
+        x, y, c, s, length, _ = self.segment
+        # The next segment begins when the car crosses the perpendicular at its waypoint.
+        while c * (seen.x - x) + s * (seen.y - y) >= length and self._next_segment(seen.t):
+            self.along -= length
+            x, y, c, s, length, _ = self.segment
+        self.along += self.v_ref * self.dt
+        return x + c * self.along, y + s * self.along, self.theta_ref, self.v_ref
+
+    def _begin(self, seen: Any) -> None:
+        from pursuit_lab.track.progress import Progress
+
+        progress = Progress(self.track, seen.x, seen.y, seen.theta)
+        self._enter(progress.index)
+        self.along = progress.s % self.track.length - self.segment.s
+        self.lap_began = -1.0
+
+    def _next_segment(self, t: float) -> bool:
+        if self.index + 1 == len(self.track.segments):
+            if not self.track.closed or t == self.lap_began:  # the end, or a whole lap in one step
+                return False
+            self.lap_began = t
+        self._enter((self.index + 1) % len(self.track.segments))
+        return True
+
+    def _enter(self, index: int) -> None:
+        waypoint = (index + 1) % len(self.track.points)
+        self.index, self.segment = index, self.track.segments[index]
+        self.theta_ref = atan2(self.segment.sin, self.segment.cos)
+        self.v_ref = max(self.track.speeds[waypoint], CREEP_MPS) if self.speed is None else self.speed
+        self.mark("goal", *self.track.points[waypoint])
+
+
+class Controller:
+    def __init__(self, task: Any):
+        params = {**PARAMS, **task.params}
+        self.gains = params["k_x"], params["k_y"], params["k_v"], params["k_theta"]
+        self.reference = Reference(task, params["speed"])
+
+    def step(self, seen: Any) -> tuple[float, float]:
+        x_ref, y_ref, theta_ref, v_ref = self.reference.advance(seen)
+        delta_x, delta_y, delta_theta, delta_v = tracking_errors(seen, x_ref, y_ref, theta_ref, v_ref)
+        k_x, k_y, k_v, k_theta = self.gains
+        return k_x * delta_x + k_v * delta_v, k_y * delta_y + k_theta * delta_theta

@@ -1,0 +1,1 @@
+"""Assignments, starter files and the grader."""

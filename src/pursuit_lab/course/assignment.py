@@ -1,0 +1,60 @@
+"""An assignment file: a vehicle, a track and rules. docs/assignments.md describes the format."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Dict, Optional, Tuple
+
+from pursuit_lab.control.load import is_file_name
+from pursuit_lab.judge.base import rules_from
+from pursuit_lab.resources import find_config
+from pursuit_lab.schema import build, check_format, positive, read_yaml
+from pursuit_lab.sim.sensors import sensor_from
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Assignment:
+    format: int
+    name: str
+    vehicle: str  # a name, or a path from this file's folder; so are `track` and `reference`
+    track: str
+    reference: str  # the controller that drives when none is named
+    rules: Dict[str, Any]
+    title: str = ""
+    start: Optional[Tuple[float, float, float]] = None  # on its own track; by default the first point
+    start_spread: Optional[Tuple[float, float, float]] = None  # the seed moves the start by up to ± this
+    backwards: bool = False  # start facing against the track, to drive it in reverse gear
+    dt_s: float = positive(0.01)
+    road_width_m: float = positive(1.0)  # for a track without widths of its own
+    barriers: bool = False  # walls along the road's edges
+    extra_walls: Tuple[Tuple[float, float, float, float], ...] = ()  # x1, y1, x2, y2; on its own track
+    sensor: Dict[str, Any] = field(default_factory=lambda: {"kind": "pose"})
+    wrappers: Tuple[str, ...] = ()
+    speed_profile: Dict[str, float] = field(default_factory=dict)  # limits, for a track without speeds
+    params: Dict[str, Any] = field(default_factory=dict)  # for every controller
+    controllers: Dict[str, Dict[str, Any]] = field(default_factory=dict)  # further params, by our controllers' names
+    grading: Dict[str, Any] = field(default_factory=dict)  # checked by the grader
+    tuning: Dict[str, Any] = field(default_factory=dict)  # checked by the tuner
+    source: str = ""  # the file's path, set on loading
+
+    @property
+    def folder(self) -> Path:
+        return Path(self.source).parent
+
+    @property
+    def reference_controller(self) -> str:
+        """`reference`, as `load_controller` takes it."""
+        return str(self.folder / self.reference) if is_file_name(self.reference) else self.reference
+
+
+def load_assignment(name_or_path: str) -> Assignment:
+    path = find_config("assignment", name_or_path)
+    values = read_yaml(path, "assignment file")
+    check_format(values.get("format"), FORMAT, str(path))
+    assignment = build(Assignment, {"name": path.stem, **values}, str(path))
+    rules_from(assignment.rules, f"{path}: rules")
+    sensor_from(assignment.sensor, f"{path}: sensor")
+    return replace(assignment, source=str(path.resolve()))

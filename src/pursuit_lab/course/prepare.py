@@ -1,0 +1,138 @@
+"""From an assignment and a user's options to the scenario of one run."""
+
+from __future__ import annotations
+
+import random
+from dataclasses import asdict, dataclass, field, replace
+from math import pi
+from typing import Any, Mapping, Sequence
+
+import numpy as np
+
+from pursuit_lab.control.load import Design, checked_params, load_controller
+from pursuit_lab.course.assignment import Assignment
+from pursuit_lab.errors import InputError
+from pursuit_lab.geometry import Pose, wrap_angle
+from pursuit_lab.judge.base import rules_from
+from pursuit_lab.judge.scenario import Scenario
+from pursuit_lab.resources import find_module
+from pursuit_lab.schema import build, field_names
+from pursuit_lab.sim.interface import Scene
+from pursuit_lab.sim.sensors import sensor_from
+from pursuit_lab.track.path import Track
+from pursuit_lab.track.read import load_track
+from pursuit_lab.track.speeds import SpeedLimits, speed_profile
+from pursuit_lab.track.walls import Walls
+from pursuit_lab.vehicle.base import GRAVITY_MPS2, Vehicle
+from pursuit_lab.vehicle.load import load_vehicle, vehicle_from
+
+
+@dataclass(frozen=True)
+class Options:
+    """What a user may change about an assignment."""
+
+    track: str | Track | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict)  # --set: the vehicle's, the sensor's or the controller's
+    start: Sequence[float] | None = None
+    laps: int | None = None
+    seed: int = 0
+    walls: Walls | None = None
+    wrappers: tuple[str, ...] = ()  # outside the assignment's own
+
+
+def prepare(assignment: Assignment, options: Options | None = None, controller: str | None = None) -> tuple[Scenario, Design]:
+    """The scenario, with the named controller (by default the reference) and its checked parameters."""
+    design = load_controller(controller or assignment.reference_controller)
+    return with_params(make_scenario(assignment, options), design, assignment.controllers), design
+
+
+def make_scenario(assignment: Assignment, options: Options | None = None) -> Scenario:
+    """The scenario for any controller. Settings that are not the vehicle's or the sensor's become `params`."""
+    options = options or Options()
+    params = dict(options.settings)
+    vehicle = load_vehicle(assignment.vehicle, assignment.folder)
+    vehicle = vehicle_from(_overridden(vehicle, params), "--set")
+    sensor = sensor_from(_overridden(sensor_from(assignment.sensor, assignment.source), params), "--set")
+    rules = rules_from(assignment.rules, assignment.source)
+    if options.laps is not None:
+        if "laps" in field_names(rules):
+            rules = rules_from({**asdict(rules), "laps": options.laps}, "--laps")
+        elif options.laps != 1:
+            raise InputError(f"The assignment {assignment.name} is not driven in laps, so --laps does not apply.")
+
+    track = _track(assignment, options, vehicle)
+    scene = Scene(vehicle, track, _start(assignment, options, track), assignment.dt_s, _walls(assignment, options, track))
+    wrappers = tuple(dict.fromkeys(assignment.wrappers + options.wrappers))
+    return Scenario(assignment.name, scene, rules, sensor, options.seed, {**assignment.params, **params}, wrappers)
+
+
+def with_params(scenario: Scenario, design: Design, presets: Mapping[str, Mapping[str, Any]]) -> Scenario:
+    """Add an assignment's presets for this controller. Ours declare their parameters, so those are checked."""
+    if design.defaults is None:
+        return scenario
+    defaults = dict(design.defaults)
+    for name in scenario.wrappers:
+        defaults.update(getattr(find_module("control", name, "wrap", "wrapper"), "WRAPPER_PARAMS", {}))
+    others = [name for part in (scenario.scene.vehicle, scenario.sensor) for name in _settable(part)]
+    params = checked_params(defaults, {**presets.get(design.name.replace("-", "_"), {}), **scenario.params}, others)
+    design.check({**defaults, **params})
+    return replace(scenario, params=params)
+
+
+def speed_limits(assignment: Assignment, vehicle: Vehicle) -> SpeedLimits:
+    """The limits for a track without speeds: the assignment's, or else half of what the vehicle can do."""
+    cautious = {
+        "max_speed_mps": vehicle.max_speed_mps,
+        "lateral_mps2": vehicle.friction * GRAVITY_MPS2 / 2,
+        "accel_mps2": vehicle.max_accel_mps2 / 2,
+        "brake_mps2": vehicle.braking_mps2 / 2,
+        "span_m": 2 * vehicle.length_m,
+    }
+    return build(SpeedLimits, {**cautious, **assignment.speed_profile}, f"{assignment.source}: speed_profile")
+
+
+def _settable(part: Any) -> list[str]:
+    return [name for name in field_names(part) if name not in ("name", "kind")]
+
+
+def _overridden(part: Any, settings: dict[str, Any]) -> dict[str, Any]:
+    """A dataclass's values, with those of `settings` that it knows moved into them."""
+    return {**asdict(part), **{name: settings.pop(name) for name in _settable(part) if name in settings}}
+
+
+def _track(assignment: Assignment, options: Options, vehicle: Vehicle) -> Track:
+    if isinstance(options.track, Track):
+        track = options.track
+    else:
+        track = load_track(options.track) if options.track else load_track(assignment.track, assignment.folder)
+    if track.widths is None:
+        track = track.replace(widths=np.full((len(track.xy), 2), assignment.road_width_m / 2))
+    if track.speeds is None:
+        track = track.replace(speeds=speed_profile(track, speed_limits(assignment, vehicle)))
+    return track
+
+
+def _start(assignment: Assignment, options: Options, track: Track) -> Pose:
+    if options.start is not None:
+        x, y, theta = options.start
+        if not np.isfinite(theta):
+            raise InputError("The start must be three finite numbers.")
+    else:
+        x, y, theta = track.start
+        theta += pi * assignment.backwards
+        if assignment.start and not options.track:
+            x, y, theta = assignment.start
+        if assignment.start_spread:
+            uniform = random.Random(f"start {options.seed}").uniform
+            x, y, theta = (value + uniform(-by, by) for value, by in zip((x, y, theta), assignment.start_spread))
+    return Pose(float(x), float(y), wrap_angle(theta))
+
+
+def _walls(assignment: Assignment, options: Options, track: Track) -> Walls | None:
+    if options.walls:
+        return options.walls
+    segments = [] if options.track else list(assignment.extra_walls)
+    if assignment.barriers:
+        edges = [np.vstack([edge, edge[:1]]) if track.closed else edge for edge in track.edges()]
+        segments += Walls.along(*edges).segments.tolist()
+    return Walls(segments) if segments else None

@@ -1,0 +1,39 @@
+"""Failures that a user can mend. Commands print their message alone and exit with status 2."""
+
+from __future__ import annotations
+
+import importlib
+from types import ModuleType
+from typing import Iterable
+
+
+class PursuitError(Exception):
+    """The message gives the cause and the remedy, in one or two lines."""
+
+
+class InputError(PursuitError):
+    """A name, a file or a value is wrong."""
+
+
+class ComponentError(PursuitError):
+    """Something that a run needs is missing or stopped answering. It is never the controller's failure."""
+
+
+def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among the known ones."""
+    import difflib
+
+    names = sorted(known)
+    close = difflib.get_close_matches(str(name), names, n=1)
+    guess = f" Did you mean {close[0]!r}?" if close else ""
+    return InputError(f"Unknown {what} {name!r}.{guess} Known: {', '.join(names) or 'none'}.")
+
+
+def require(module: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        name = module.split(".")[0]
+        package = {"PIL": "pillow", "skimage": "scikit-image"}.get(name, name)
+        raise ComponentError(f"{purpose} needs {package}. Install it with: pip install {package}") from error

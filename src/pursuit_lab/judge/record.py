@@ -1,0 +1,128 @@
+"""The run record: a result, its trace, and all that a replay needs. docs/records.md describes the format."""
+
+from __future__ import annotations
+
+import gzip
+import json
+import zlib
+from dataclasses import dataclass, field
+from typing import Any, Mapping, Optional
+
+import numpy as np
+
+from pursuit_lab import __version__
+from pursuit_lab.errors import InputError
+from pursuit_lab.files import MB, PathLike, read_bytes, write_atomically
+from pursuit_lab.judge.result import Result
+from pursuit_lab.judge.scenario import Scenario
+from pursuit_lab.schema import build, check_format, convert
+from pursuit_lab.sim.faults import Fault
+from pursuit_lab.sim.loop import COLUMNS
+from pursuit_lab.vehicle.base import Vehicle
+
+FORMAT = 1
+MAX_BYTES = 500 * MB
+
+
+@dataclass(frozen=True)
+class Record:
+    scenario: Scenario
+    simulator: str
+    controller: str
+    result: Result
+    trace: Mapping[str, np.ndarray]  # by `trace_columns`
+    done_step: int | None = None  # the step at which the controller returned None
+    fault: Fault | None = None
+    signals: Mapping[str, np.ndarray] = field(default_factory=dict)  # task.log: rows of (step, value)
+    points: Mapping[str, np.ndarray] = field(default_factory=dict)  # task.mark: rows of (step, x, y)
+
+    @property
+    def commands(self) -> np.ndarray:
+        """Row i is the pair that was held from state i to state i + 1."""
+        return np.column_stack([self.trace[f"cmd_{name}"] for name in self.scenario.scene.vehicle.commands])[:-1]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "version": __version__,
+            "result": self.result.to_dict(),
+            "simulator": self.simulator,
+            "controller": self.controller,
+            "rules_hash": self.scenario.rules_hash,
+            **self.scenario.to_dict(),
+            "done_step": self.done_step,
+            "fault": self.fault.what if self.fault else None,
+            "trace": {name: column.tolist() for name, column in self.trace.items()},
+            "signals": {name: _finite_rows(rows) for name, rows in self.signals.items()},
+            "points": {name: _finite_rows(rows) for name, rows in self.points.items()},
+        }
+
+    def save(self, path: PathLike) -> None:
+        """Write JSON, gzipped if the name ends in .gz."""
+        data = json.dumps(self.to_dict(), separators=(",", ":"), allow_nan=False).encode()
+        write_atomically(path, gzip.compress(data, compresslevel=5, mtime=0) if str(path).endswith(".gz") else data)
+
+    @classmethod
+    def from_dict(cls, values: Any, where: str) -> Record:
+        """Check the shape of a record. Whether what it says is true is another matter."""
+        if not isinstance(values, dict) or "trace" not in values:
+            raise InputError(f"{where} is not a run record. Make one with: pursuit run ASSIGNMENT --out FILE")
+        check_format(values.get("format"), FORMAT, where)
+        scenario = Scenario.from_dict(values, where)
+        try:
+            trace = {name: _table(values["trace"][name], 0) for name in trace_columns(scenario.scene.vehicle)}
+            if len({len(column) for column in trace.values()}) != 1 or not len(trace["t"]):
+                raise ValueError("the trace's columns are empty or differ in length")
+            fault = convert(Optional[str], values["fault"], f"{where}: fault")
+            return cls(
+                scenario,
+                convert(str, values["simulator"], f"{where}: simulator"),
+                convert(str, values["controller"], f"{where}: controller"),
+                build(Result, values["result"], f"{where}: result"),
+                trace,
+                convert(Optional[int], values["done_step"], f"{where}: done_step"),
+                None if fault is None else Fault(fault),
+                {name: _table(rows, 2) for name, rows in values["signals"].items()},
+                {name: _table(rows, 3) for name, rows in values["points"].items()},
+            )
+        except KeyError as error:
+            raise InputError(f"{where}: the key {error} is missing.") from error
+        except (TypeError, ValueError, AttributeError, OverflowError) as error:
+            raise InputError(f"{where} is damaged: {error}.") from error
+
+
+def trace_columns(vehicle: Vehicle) -> list[str]:
+    """The loop's columns, with the commands named for the vehicle: cmd_v and cmd_w, or cmd_speed and cmd_steer."""
+    return [*COLUMNS[:-2], *(f"cmd_{name}" for name in vehicle.commands)]
+
+
+def load_record(path: PathLike) -> Record:
+    return Record.from_dict(decode(read_bytes(path, "run record", MAX_BYTES), str(path)), str(path))
+
+
+def decode(data: bytes, where: str, limit: int = MAX_BYTES) -> Any:
+    """The JSON in a record's bytes, gzipped or not. It never unpacks more than `limit` bytes."""
+    try:
+        if data.startswith(b"\x1f\x8b"):
+            unzip = zlib.decompressobj(wbits=31)
+            data = unzip.decompress(data, limit + 1)
+            if len(data) <= limit and not unzip.eof:
+                raise ValueError("the gzip data ends early")
+        if len(data) > limit:
+            raise InputError(f"{where} is over the limit of {limit / MB:g} MB when unpacked.")
+        return json.loads(data)
+    except (zlib.error, ValueError, RecursionError) as error:
+        raise InputError(f"{where} is not a whole run record; it is truncated or not JSON ({error}).") from error
+
+
+def _table(values: Any, width: int) -> np.ndarray:
+    """A finite column (width 0), or finite rows of `width` numbers."""
+    table = np.array(values, dtype=float)
+    table = table.reshape(0, width) if width and not table.size else table
+    if table.ndim == 0 or table.shape[1:] != ((width,) if width else ()) or not np.isfinite(table).all():
+        raise ValueError("a column is not a list of finite numbers")
+    return table
+
+
+def _finite_rows(rows: np.ndarray) -> list[list[float]]:
+    return [[int(step), *rest] for step, *rest in rows[np.isfinite(rows).all(axis=1)].tolist()]

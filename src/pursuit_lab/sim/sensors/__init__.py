@@ -1,0 +1,28 @@
+"""What a controller sees of the true state. A sensor's `kind` names the module here that defines `SENSOR`."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, Callable, Mapping
+
+from pursuit_lab.resources import find_module
+from pursuit_lab.schema import build
+from pursuit_lab.sim.interface import Scene
+from pursuit_lab.vehicle.base import State
+
+Observe = Callable[[State], Any]
+
+
+@dataclass(frozen=True)
+class Sensor(ABC):
+    kind: str
+
+    @abstractmethod
+    def observer(self, scene: Scene, seed: int) -> Observe | None:
+        """A fresh function from each true state to `seen`; None if `seen` is the true state."""
+
+
+def sensor_from(values: Mapping[str, Any], where: str) -> Sensor:
+    kind: type[Sensor] = find_module("sim.sensors", values.get("kind"), "SENSOR", "sensor kind").SENSOR
+    return build(kind, values, where)

@@ -1,0 +1,1 @@
+"""Paths, progress along them, and the files that they come from."""

@@ -1,0 +1,95 @@
+"""The single-track ("bicycle") chassis, with tyres that slip and saturate.
+
+Each axle is one tyre. Its side force opposes the speed `u` at which it slides sideways while rolling at `v`:
+
+    F = -friction · stiffness · load · u / |v|,    F² + F_along² ≤ (friction · load)²
+
+Accelerating moves load to the rear. The force along the car is shared between the axles by load, except that a
+brake bias may move some braking to the front. What it uses of an axle's grip is not there for turning.
+
+Dividing by |v| would blow up at rest. So each tick solves for the two forces that agree with the sliding speeds at
+the *end* of the tick (implicit Euler), where |v| only multiplies. At rest that leaves "the tyres do not slide",
+which is the kinematic model, and reversing needs no case of its own.
+"""
+
+from __future__ import annotations
+
+from math import cos, inf, pi, sin, sqrt
+from typing import TYPE_CHECKING
+
+from pursuit_lab.geometry import Pose, wrap_angle
+from pursuit_lab.vehicle.base import GRAVITY_MPS2, TICK_S, TICKS_PER_S, Motion, State
+
+if TYPE_CHECKING:
+    from pursuit_lab.vehicle.car import Car
+
+
+def single_track(car: Car, start: Pose) -> Motion:
+    """A chassis at rest at `start`. Forces appear as impulses per unit mass: the change of speed in one tick."""
+    dt, half_dt = TICK_S, TICK_S / 2
+    to_rear, to_front = car.centre_of_mass_m, car.wheelbase_m - car.centre_of_mass_m
+    spin = car.total_mass_kg / car.yaw_inertia_kgm2
+    front_spin, rear_spin = to_front * spin, to_rear * spin
+    front_turn, rear_self, coupling = to_front * front_spin, 1 + to_rear * rear_spin, 1 - to_front * rear_spin
+    static_share = to_rear / car.wheelbase_m
+    transfer = car.centre_of_mass_height_m / (car.wheelbase_m * GRAVITY_MPS2)
+    grip = car.friction * GRAVITY_MPS2
+    front_give, rear_give = 1 / (grip * car.front_stiffness_per_rad * dt), 1 / (grip * car.rear_stiffness_per_rad * dt)
+    traction = inf if car.tyres == "linear" else grip
+    traction_squared, bias = traction * traction, car.brake_bias
+    new = tuple.__new__  # State(...) would cost a quarter of the tick
+
+    x, y, theta = start
+    vx = vy = w = 0.0  # at the centre of mass, in the car's frame
+    ticks = 0
+
+    def move(accel: float, steer: float) -> State:
+        nonlocal x, y, theta, vx, vy, w, ticks
+        accel = traction if accel > traction else -traction if accel < -traction else accel
+        front_share = static_share - accel * transfer
+        front_share = 0.01 if front_share < 0.01 else 0.99 if front_share > 0.99 else front_share
+        rear_share = 1.0 - front_share
+        c, s = cos(steer), sin(steer)
+
+        # The speeds that one tick would give without side forces, and how the tyres would then slide.
+        free_vx, free_vy = vx + (accel + w * vy) * dt, vy - w * vx * dt
+        front_vy = free_vy + to_front * w
+        front_slide, rear_slide = c * front_vy - s * free_vx, free_vy - to_rear * w
+
+        # Two linear equations for the two impulses.
+        ff = 1.0 + front_turn * c * c + abs(c * free_vx + s * front_vy) * front_give / front_share
+        rr = rear_self + abs(free_vx) * rear_give / rear_share
+        fr = coupling * c
+        front = (fr * rear_slide - rr * front_slide) / (ff * rr - fr * fr)
+
+        # A tyre at its limit slides, and the other answers to what it really gives.
+        side_grip = sqrt(traction_squared - accel * accel) * dt
+        front_limit, rear_limit = side_grip * front_share, side_grip * rear_share
+        if bias and accel < 0.0 < vx:
+            front_left = traction_squared - (accel * (1.0 + bias / front_share)) ** 2
+            rear_left = traction_squared - (accel * (1.0 - bias / rear_share)) ** 2
+            front_limit = sqrt(front_left) * front_share * dt if front_left > 0.0 else 0.0
+            rear_limit = sqrt(rear_left) * rear_share * dt if rear_left > 0.0 else 0.0
+        front = front_limit if front > front_limit else -front_limit if front < -front_limit else front
+        rear = -(rear_slide + fr * front) / rr
+        if not -rear_limit <= rear <= rear_limit:
+            rear = rear_limit if rear > 0.0 else -rear_limit
+            front = max(-front_limit, min(-(front_slide + fr * rear) / ff, front_limit))
+
+        new_vx, new_w = free_vx - s * front, w + front_spin * c * front - rear_spin * rear
+        vy = free_vy + c * front + rear
+        v_lat = vy - to_rear * new_w
+        ahead, left, turn = (vx + new_vx) * half_dt, v_lat * dt, (w + new_w) * half_dt
+        vx, w = new_vx, new_w
+
+        middle = theta + turn * 0.5
+        c, s = cos(middle), sin(middle)
+        x += c * ahead - s * left
+        y += s * ahead + c * left
+        theta += turn
+        if not -pi < theta <= pi:
+            theta = wrap_angle(theta)
+        ticks += 1
+        return new(State, (ticks / TICKS_PER_S, x, y, theta, vx, w, steer, v_lat))
+
+    return move
