@@ -52,7 +52,7 @@ def load_controller(name_or_path: str) -> Design:
 
 
 def run_file(path: Path, source: bytes) -> ModuleType:
-    """Run a student's file as a new module, so that no state is left from the last run. It may import its neighbours."""
+    """Run a student's file as a new module, so that nothing is left of the last run. It may import its neighbours."""
     folder = str(path.resolve().parent)
     with suppress(ValueError):
         sys.path.remove(folder)

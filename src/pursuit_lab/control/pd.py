@@ -21,14 +21,17 @@ from math import atan2, cos, sin
 from typing import Any
 
 from pursuit_lab.geometry import wrap_angle
+from pursuit_lab.track.progress import Progress
+from pursuit_lab.track.speeds import SpeedLimits, speed_profile
 
 PARAMS = {
-    "k_x": 0.1,  # 1/s
-    "k_y": 0.05,  # rad/m
-    "k_v": 1.0,
-    "k_theta": 0.8,
+    "k_x": 0.05,  # 1/s
+    "k_y": 0.08,  # rad/m
+    "k_v": 4.0,
+    "k_theta": 0.7,
     "speed": None,  # m/s, in place of the waypoints' speeds
 }
+GRIP_SHARE = 0.55
 CREEP_MPS = 0.5  # a waypoint recorded at rest must not stop the reference for good
 
 
@@ -39,11 +42,22 @@ def tracking_errors(seen: Any, x_ref: float, y_ref: float, theta_ref: float, v_r
     return c * dx + s * dy, c * dy - s * dx, wrap_angle(theta_ref - seen.theta), v_ref - seen.v
 
 
+def drivable_speeds(task: Any) -> list[float]:
+    """The waypoints' speeds, lowered where the tyres could not hold the bend, or the car could not brake for it.
+
+    The law has no preview, and turns only once it is off the line, so it needs grip in hand.
+    """
+    car = task.vehicle
+    limits = SpeedLimits(car.max_speed_mps, GRIP_SHARE * car.friction * 9.81, 1e3, car.braking_mps2, 4 * car.length_m)
+    return [max(speed, CREEP_MPS) for speed in speed_profile(task.track, limits, task.track.speeds)]
+
+
 class Reference:
     """The moving reference. It stays on the line of the car's current segment, past its end if need be."""
 
     def __init__(self, task: Any, speed: float | None):
-        self.track, self.dt, self.speed, self.mark = task.track, task.dt, speed, task.mark
+        self.track, self.dt, self.mark = task.track, task.dt, task.mark
+        self.speeds = drivable_speeds(task) if speed is None else [speed] * len(self.track.points)
         self.index = -1
         self.along = 0.0  # from the start of the current segment, m
 
@@ -60,8 +74,6 @@ class Reference:
         return x + c * self.along, y + s * self.along, self.theta_ref, self.v_ref
 
     def _begin(self, seen: Any) -> None:
-        from pursuit_lab.track.progress import Progress
-
         progress = Progress(self.track, seen.x, seen.y, seen.theta)
         self._enter(progress.index)
         self.along = progress.s % self.track.length - self.segment.s
@@ -79,7 +91,7 @@ class Reference:
         waypoint = (index + 1) % len(self.track.points)
         self.index, self.segment = index, self.track.segments[index]
         self.theta_ref = atan2(self.segment.sin, self.segment.cos)
-        self.v_ref = max(self.track.speeds[waypoint], CREEP_MPS) if self.speed is None else self.speed
+        self.v_ref = self.speeds[waypoint]
         self.mark("goal", *self.track.points[waypoint])
 
 

@@ -40,7 +40,9 @@ class Options:
     wrappers: tuple[str, ...] = ()  # outside the assignment's own
 
 
-def prepare(assignment: Assignment, options: Options | None = None, controller: str | None = None) -> tuple[Scenario, Design]:
+def prepare(
+    assignment: Assignment, options: Options | None = None, controller: str | None = None
+) -> tuple[Scenario, Design]:
     """The scenario, with the named controller (by default the reference) and its checked parameters."""
     design = load_controller(controller or assignment.reference_controller)
     return with_params(make_scenario(assignment, options), design, assignment.controllers), design
@@ -61,7 +63,9 @@ def make_scenario(assignment: Assignment, options: Options | None = None) -> Sce
             raise InputError(f"The assignment {assignment.name} is not driven in laps, so --laps does not apply.")
 
     track = _track(assignment, options, vehicle)
-    scene = Scene(vehicle, track, _start(assignment, options, track), assignment.dt_s, _walls(assignment, options, track))
+    scene = Scene(
+        vehicle, track, _start(assignment, options, track), assignment.dt_s, _walls(assignment, options, track)
+    )
     wrappers = tuple(dict.fromkeys(assignment.wrappers + options.wrappers))
     return Scenario(assignment.name, scene, rules, sensor, options.seed, {**assignment.params, **params}, wrappers)
 
@@ -73,7 +77,7 @@ def with_params(scenario: Scenario, design: Design, presets: Mapping[str, Mappin
     defaults = dict(design.defaults)
     for name in scenario.wrappers:
         defaults.update(getattr(find_module("control", name, "wrap", "wrapper"), "WRAPPER_PARAMS", {}))
-    others = [name for part in (scenario.scene.vehicle, scenario.sensor) for name in _settable(part)]
+    others = [name for part in (scenario.scene.vehicle, scenario.sensor) for name in settable(part)]
     params = checked_params(defaults, {**presets.get(design.name.replace("-", "_"), {}), **scenario.params}, others)
     design.check({**defaults, **params})
     return replace(scenario, params=params)
@@ -91,13 +95,13 @@ def speed_limits(assignment: Assignment, vehicle: Vehicle) -> SpeedLimits:
     return build(SpeedLimits, {**cautious, **assignment.speed_profile}, f"{assignment.source}: speed_profile")
 
 
-def _settable(part: Any) -> list[str]:
+def settable(part: Any) -> list[str]:
     return [name for name in field_names(part) if name not in ("name", "kind")]
 
 
 def _overridden(part: Any, settings: dict[str, Any]) -> dict[str, Any]:
     """A dataclass's values, with those of `settings` that it knows moved into them."""
-    return {**asdict(part), **{name: settings.pop(name) for name in _settable(part) if name in settings}}
+    return {**asdict(part), **{name: settings.pop(name) for name in settable(part) if name in settings}}
 
 
 def _track(assignment: Assignment, options: Options, vehicle: Vehicle) -> Track:

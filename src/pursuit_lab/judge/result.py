@@ -38,7 +38,9 @@ class Result:
             lines.append("laps: " + ", ".join(f"{lap:.2f} s" for lap in self.laps_s))
         errors = f"mean {self.mean_error_m:.3f} m, std {self.std_error_m:.3f} m, max {self.max_error_m:.3f} m"
         lines.append(f"lateral error: {errors}")
-        lines += [f"{key}: {value:.4g}" if type(value) is float else f"{key}: {value}" for key, value in self.scores.items()]
+        lines += [
+            f"{key}: {value:.4g}" if type(value) is float else f"{key}: {value}" for key, value in self.scores.items()
+        ]
         lines.append(f"{self.steps} steps, {self.saturated_steps} of them with a command past the vehicle's limits")
         return "\n".join(lines)
 

@@ -25,7 +25,13 @@ def run(scenario: Scenario, design: Design, simulator: str = "builtin") -> Recor
     observe = scenario.sensor.observer(scenario.scene, scenario.seed)
     with closing(open_simulator(simulator, scenario.scene)) as world:
         return judge_run(
-            scenario, world, lambda: make_controller(scenario, design, task), simulator, design.name, observe, task.logbook
+            scenario,
+            world,
+            lambda: make_controller(scenario, design, task),
+            simulator,
+            design.name,
+            observe,
+            task.logbook,
         )
 
 

@@ -8,6 +8,8 @@ from pursuit_lab.vehicle.base import State
 
 
 class BuiltinSimulator:
+    state: State
+
     def __init__(self, scene: Scene):
         self._vehicle = scene.vehicle
         self._ticks = (None,) * scene.ticks
@@ -23,7 +25,7 @@ class BuiltinSimulator:
 
     def place(self, pose: Pose) -> State:
         self._actuate, self._move = self._vehicle.actuators(), self._vehicle.motion(pose)
-        self.state: State = State(0.0, *pose)
+        self.state = State(0.0, *pose)
         return self.state
 
     def close(self) -> None:

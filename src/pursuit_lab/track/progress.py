@@ -23,6 +23,8 @@ class Progress:
     `index` is the segment; `offset` is the distance from the line, positive to its left.
     """
 
+    _row: tuple[float, ...]
+
     def __init__(self, track: Track, x: float, y: float, theta: float | None = None, s: float | None = None):
         """Start at the distance `s`, or else at the point nearest (x, y) that runs the way of `theta`."""
         self.track = track
@@ -124,5 +126,13 @@ def _rows(track: Track) -> list[tuple[float, ...]]:
     next_cusp_s = cusp_s[np.searchsorted(cusp_s, track.s[:count], side="right")]
     end = np.minimum(track.lengths, next_cusp_s - CUSP_REACH_M - track.s[:count])
     direction = track.steps / track.lengths[:, None]
-    columns = [track.xy[:count], direction, track.lengths, track.s[:count], lean[:count], np.roll(lean, -1)[:count], end]
+    columns = [
+        track.xy[:count],
+        direction,
+        track.lengths,
+        track.s[:count],
+        lean[:count],
+        np.roll(lean, -1)[:count],
+        end,
+    ]
     return list(map(tuple, np.column_stack(columns).tolist()))

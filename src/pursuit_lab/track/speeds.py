@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from math import sqrt
+from typing import Sequence
 
 import numpy as np
 
@@ -20,13 +21,14 @@ class SpeedLimits:
     span_m: float = between(0, 1000, 0.0)  # curvature is averaged over this length, which hides jitter
 
 
-def speed_profile(track: Track, limits: SpeedLimits) -> list[float]:
+def speed_profile(track: Track, limits: SpeedLimits, at_most: Sequence[float] | None = None) -> list[float]:
     """A speed per waypoint: v² ≤ lateral / |curvature|, then one pass for accelerating and one for braking.
 
-    Grip spent on turning is not there for changing speed (a friction ellipse).
+    Grip spent on turning is not there for changing speed (a friction ellipse). `at_most` caps each waypoint.
     """
     curvature = np.maximum(np.abs(track.curvatures(limits.span_m)), 1e-9)
-    speeds: list[float] = np.minimum(np.sqrt(limits.lateral_mps2 / curvature), limits.max_speed_mps).tolist()
+    top = limits.max_speed_mps if at_most is None else np.minimum(np.abs(at_most), limits.max_speed_mps)
+    speeds: list[float] = np.minimum(np.sqrt(limits.lateral_mps2 / curvature), top).tolist()
     count, lengths, bend = len(speeds), track.lengths.tolist(), curvature.tolist()
     first = int(np.argmin(speeds)) if track.closed else 0  # nothing can slow the slowest point further
     segments = [(first + step) % count for step in range(len(lengths))]

@@ -1,0 +1,71 @@
+"""The simulator node's command topics, reduced to one newest command."""
+
+from __future__ import annotations
+
+import threading
+from math import isfinite
+from typing import Any
+
+import rospy
+from geometry_msgs.msg import Twist
+from std_msgs.msg import Empty
+
+from pursuit_lab.msg import Command, Drive
+from pursuit_lab.ros.node import COMMAND, DONE, MIRROR
+from pursuit_lab.vehicle.base import Vehicle
+from pursuit_lab.vehicle.car import Car
+
+ANY_RUN = 0  # runs count from 1, so this marks a command from a topic that knows nothing of runs and steps
+
+
+class Inbox:
+    def __init__(self, vehicle: Vehicle):
+        self._arrived = threading.Event()
+        self._lock = threading.Lock()
+        self._newest: Any = None
+        self._listen(COMMAND, Command, lambda message: message)
+        self._listen(DONE, Empty, lambda message: Command(kind=Command.DONE))
+        self._listen("cmd_vel", Twist, lambda twist: _drive(*vehicle.from_twist(twist.linear.x, twist.angular.z)))
+        if isinstance(vehicle, Car):
+            self._listen("cmd_drive", Drive, lambda drive: _drive(drive.speed, drive.steer))
+            try:
+                from ackermann_msgs.msg import AckermannDrive, AckermannDriveStamped
+            except ImportError:
+                return
+            self._listen("ackermann_cmd", AckermannDrive, _ackermann)
+            self._listen("drive", AckermannDriveStamped, lambda stamped: _ackermann(stamped.drive))
+
+    def take(self, wait_s: float = 0.0) -> Any:
+        """The newest command not yet taken, or None."""
+        if wait_s:
+            self._arrived.wait(wait_s)
+        with self._lock:
+            command, self._newest = self._newest, None
+            self._arrived.clear()
+        return command
+
+    def wake(self) -> None:
+        self._arrived.set()
+
+    def _listen(self, topic: str, kind: Any, convert: Any) -> None:
+        def receive(message: Any) -> None:
+            if MIRROR in message._connection_header:
+                return
+            command = convert(message)
+            if not (isfinite(command.first) and isfinite(command.second)):
+                command = Command(kind=Command.FAULT, fault=f"sent NaN or infinity on {rospy.resolve_name(topic)}")
+            command.controller = command.controller or message._connection_header.get("callerid", "")
+            with self._lock:
+                if self._newest is None or self._newest.kind == Command.DRIVE:  # an ending is never overwritten
+                    self._newest = command
+                self._arrived.set()
+
+        rospy.Subscriber(topic, kind, receive, tcp_nodelay=True)
+
+
+def _drive(first: float, second: float) -> Any:
+    return Command(run=ANY_RUN, kind=Command.DRIVE, first=first, second=second)
+
+
+def _ackermann(drive: Any) -> Any:
+    return _drive(drive.speed, drive.steering_angle)

@@ -1,0 +1,69 @@
+"""What RViz draws: the path, the road, the waypoints, and the points that a controller marks."""
+
+from __future__ import annotations
+
+from math import cos, sin
+from typing import Any, Iterable, Sequence
+
+import rospy
+from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion, Vector3
+from nav_msgs.msg import Path
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker, MarkerArray
+
+from pursuit_lab.ros.telemetry import WORLD_FRAME
+from pursuit_lab.sim.gazebo.paint import PAINTS
+from pursuit_lab.sim.gazebo.scenery import MAX_ROAD_POINTS, surfaces, waypoint_balls
+from pursuit_lab.sim.interface import Scene
+
+
+def marker(
+    name: str, kind: int, paint: str, size: float, points: Iterable[Sequence[float]], frame: str = WORLD_FRAME
+) -> Any:
+    return Marker(
+        header=rospy.Header(frame_id=frame),
+        ns=name,
+        type=kind,
+        pose=Pose(orientation=Quaternion(w=1.0)),
+        scale=Vector3(size, 0.0, 0.0) if kind == Marker.LINE_LIST else Vector3(size, size, size),
+        color=ColorRGBA(*PAINTS[paint][0]),
+        points=[Point(*point) for point in points],
+    )
+
+
+def publish_scene(scene: Scene) -> list[Any]:
+    """Latch /path, /waypoints and /road. Keep the publishers that this returns."""
+    track, header = scene.track, rospy.Header(frame_id=WORLD_FRAME)
+    height, stride = scene.vehicle.wheel_radius_m / 8, 1 + len(track.xy) // MAX_ROAD_POINTS
+    headings = [*track.headings.tolist(), float(track.headings[-1])]
+    poses = [
+        PoseStamped(header, Pose(Point(x, y, height), Quaternion(z=sin(heading / 2), w=cos(heading / 2))))
+        for (x, y), heading in zip(track.line[::stride].tolist(), headings[::stride])
+    ]
+    centres, radius = waypoint_balls(scene)
+    road = [
+        marker(
+            each.name, Marker.TRIANGLE_LIST, each.paint, 1.0, each.quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3).tolist()
+        )
+        for each in surfaces(scene)
+    ]
+    messages = {
+        "path": Path(header, poses),
+        "waypoints": marker("waypoints", Marker.SPHERE_LIST, "blue", 2 * radius, centres.tolist()),
+        "road": MarkerArray(road),
+    }
+    publishers = [
+        rospy.Publisher(topic, type(message), queue_size=1, latch=True) for topic, message in messages.items()
+    ]
+    for publisher, message in zip(publishers, messages.values()):
+        publisher.publish(message)
+    return publishers
+
+
+def point_markers(points: dict[str, list[float]], scene: Scene, frame: str = WORLD_FRAME) -> list[Any]:
+    """A ball for each point that a controller has marked: the goal orange, the others yellow."""
+    size = 0.3 * scene.vehicle.length_m**0.8
+    return [
+        marker(name, Marker.SPHERE_LIST, "orange" if name == "goal" else "yellow", size, [(x, y, size / 2)], frame)
+        for name, (x, y) in points.items()
+    ]

@@ -1,0 +1,214 @@
+"""The simulator node: either simulator on topics. The launch files start it and set its parameters."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import queue
+import shlex
+import time
+from concurrent.futures import Future
+from contextlib import closing
+from math import hypot, isfinite
+from typing import Any
+
+import rospkg
+import rospy
+from geometry_msgs.msg import PoseWithCovarianceStamped
+from std_msgs.msg import String
+from std_srvs.srv import Empty
+
+from pursuit_lab import srv
+from pursuit_lab.cli._options import parse_settings
+from pursuit_lab.course.assignment import Assignment, load_assignment
+from pursuit_lab.course.prepare import Options, make_scenario
+from pursuit_lab.errors import InputError, PursuitError
+from pursuit_lab.geometry import Pose, yaw_of
+from pursuit_lab.judge.base import at_rest
+from pursuit_lab.judge.scenario import Scenario
+from pursuit_lab.msg import Command
+from pursuit_lab.ros import node
+from pursuit_lab.ros.history import History
+from pursuit_lab.ros.inbox import ANY_RUN, Inbox
+from pursuit_lab.ros.markers import publish_scene
+from pursuit_lab.ros.telemetry import Telemetry
+from pursuit_lab.schema import convert
+from pursuit_lab.sim.gazebo.simulator import GazeboSimulator
+from pursuit_lab.sim.interface import Simulator, open_simulator
+
+STOP_AFTER_S = 0.5  # without a command for this long, the vehicle brakes
+GIVE_UP_AFTER_S = 3.0  # and after this long, the run is over
+REPEAT_S = 1.0  # lockstep repeats the state this often while it waits, in case it or the answer was lost
+
+
+class SimulatorNode:
+    def __init__(self, assignment: Assignment, scenario: Scenario, world: Simulator, name: str, through_ros: bool):
+        self.assignment, self.scenario, self.world, self.name = assignment, scenario, world, name
+        self.lockstep = convert(bool, rospy.get_param("~lockstep", False), "lockstep")
+        self.clock_s = convert(float, rospy.get_param("~clock_start", 0.0), "clock_start")
+        self.through_ros = through_ros  # then gazebo_ros publishes /clock
+        self.telemetry, self.inbox = Telemetry(scenario.scene, not through_ros), Inbox(scenario.scene.vehicle)
+        self.scenery = publish_scene(scenario.scene)
+        self.placements: queue.SimpleQueue[tuple[Pose | None, Future[Pose]]] = queue.SimpleQueue()
+        self.begin_run(1, scenario)
+        rospy.Subscriber(node.RESULT, String, self.on_result)
+        rospy.Subscriber("initialpose", PoseWithCovarianceStamped, self.on_initial_pose)
+        rospy.Service(node.HISTORY, srv.History, self.on_history)
+        rospy.Service(node.SET_POSE, srv.SetPose, self.on_set_pose)
+        rospy.Service(node.RESET, Empty, lambda _: self.request_placement(None).result() and {})
+        rospy.Service(node.DESCRIBE, srv.Describe, self.on_describe)  # last: the other nodes wait for it
+
+    def spin(self) -> None:
+        dt_s, due = self.scenario.scene.dt_s, time.monotonic()
+        while not rospy.is_shutdown():
+            self.telemetry.publish(self.run, getattr(self.world, "clock_s", 0.0) if self.through_ros else self.clock_s)
+            # Even in lockstep, nobody is waited for while the vehicle brakes at the end of a run.
+            waits = self.lockstep and not self.run.stopping and (not self.run.over or at_rest(self.run.state))
+            if not self.lockstep:
+                # When late it does not catch up in a burst, which would leave the controller no time to answer.
+                due = max(due + dt_s, time.monotonic() + dt_s / 3)
+                time.sleep(max(due - time.monotonic(), 0.0))
+            command = self.await_command() if waits else self.accept(self.inbox.take())
+            if not self.placements.empty():
+                self.place(*self.placements.get())
+            elif command is not None or not waits:
+                self.step(command)
+
+    def await_command(self) -> Any:
+        deadline = time.monotonic() + REPEAT_S
+        while self.placements.empty() and time.monotonic() < deadline:
+            command = self.accept(self.inbox.take(REPEAT_S))
+            if command is not None:
+                return command
+        return None
+
+    def accept(self, command: Any) -> Any:
+        """Act on a command's meaning for the run. Returns it, or None if it is stale."""
+        run = self.run
+        if command is None or run.stopping:
+            return None
+        if command.run != ANY_RUN and (
+            command.run != run.number or run.over or (self.lockstep and command.step != run.step)
+        ):
+            return None
+        # A keyboard node sends zeros while nobody drives, and that should not start the clock.
+        idle = command.run == ANY_RUN and command.kind == Command.DRIVE and not command.first and not command.second
+        if not run.started and (self.lockstep or not idle):
+            run.start(command.controller)
+        if command.kind != Command.DRIVE:
+            run.end((command.fault or "failed") if command.kind == Command.FAULT else "")
+            return Command()
+        return command
+
+    def step(self, command: Any) -> None:
+        run, dt_s = self.run, self.scenario.scene.dt_s
+        if command is not None:
+            self.held, self.quiet_s = (command.first, command.second), 0.0
+        else:
+            self.quiet_s += dt_s
+        if self.quiet_s >= GIVE_UP_AFTER_S and run.started:
+            run.end(f"sent no command for {GIVE_UP_AFTER_S:g} s, so the vehicle was stopped")
+        if run.stopping or self.quiet_s >= STOP_AFTER_S - 1e-9:
+            self.held = (0.0, 0.0)
+        before, state = self.world.state, self.world.step(*self.held)
+        self.clock_s += dt_s
+        if getattr(self.world, "resets", 0) != self.resets:
+            self.place(None, Future())
+        elif hypot(state.x - before.x, state.y - before.y) > 0.05 + 2 * hypot(before.v, before.v_lat) * dt_s:
+            self.place(Pose(state.x, state.y, state.theta), Future())  # someone moved it in Gazebo
+        else:
+            run.advance(*self.held, state, command.log if command else "")
+
+    def place(self, pose: Pose | None, outcome: Future[Pose]) -> None:
+        try:
+            scenario = self.scenario.starting_at(*pose) if pose else self.scenario
+        except PursuitError as error:
+            outcome.set_exception(error)
+            return
+        self.world.place(scenario.scene.start)
+        self.clock_s += scenario.scene.dt_s
+        self.begin_run(self.run.number + 1, scenario)
+        outcome.set_result(scenario.scene.start)
+
+    def begin_run(self, number: int, scenario: Scenario) -> None:
+        self.inbox.take()
+        self.held, self.quiet_s = (0.0, 0.0), 0.0
+        self.resets = getattr(self.world, "resets", 0)
+        self.run: History = History(number, scenario, self.world.state)
+
+    # These run on rospy's threads. Only `spin` touches the simulator.
+
+    def request_placement(self, pose: Pose | None) -> Future[Pose]:
+        outcome: Future[Pose] = Future()
+        if pose and not all(map(isfinite, pose)):
+            outcome.set_exception(InputError("The pose must be three finite numbers."))
+        else:
+            self.placements.put((pose, outcome))
+            self.inbox.wake()
+        return outcome
+
+    def on_set_pose(self, request: Any) -> dict[str, Any]:
+        pose = None if request.to_start else Pose(request.x, request.y, request.theta)
+        try:
+            x, y, theta = self.request_placement(pose).result()
+        except PursuitError as error:
+            return dict(success=False, message=str(error))
+        return dict(success=True, message=f"The vehicle is at rest at ({x:g}, {y:g}), heading {theta:g} rad.")
+
+    def on_initial_pose(self, message: Any) -> None:
+        position, q = message.pose.pose.position, message.pose.pose.orientation
+        self.request_placement(Pose(position.x, position.y, yaw_of(q.x, q.y, q.z, q.w)))
+
+    def on_describe(self, request: Any) -> dict[str, Any]:
+        run, presets = (
+            self.run,
+            dict(reference=self.assignment.reference_controller, params=self.assignment.controllers),
+        )
+        scenario = json.dumps(run.scenario.to_dict())
+        return dict(
+            run=run.number, scenario=scenario, presets=json.dumps(presets), simulator=self.name, lockstep=self.lockstep
+        )
+
+    def on_history(self, request: Any) -> dict[str, Any]:
+        run = self.run
+        return run.reply(request.step) if run.number == request.run else dict(void=True)
+
+    def on_result(self, message: Any) -> None:
+        run = self.run
+        run.judged = run.judged or json.loads(message.data).get("run") == run.number
+
+
+def scenario_from_params() -> tuple[Assignment, Scenario]:
+    def text(name: str) -> str:
+        return str(rospy.get_param(f"~{name}", ""))
+
+    assignment = load_assignment(text("assignment"))
+    laps = convert(int, text("laps"), "laps") if text("laps") else None
+    seed, settings = convert(int, text("seed") or 0, "seed"), parse_settings(shlex.split(text("set")))
+    return assignment, make_scenario(assignment, Options(text("track") or None, settings, laps=laps, seed=seed))
+
+
+def serve(args: argparse.Namespace) -> int:
+    rospy.init_node("simulator", disable_signals=True)
+    assignment, scenario = scenario_from_params()
+    scenario.rules.judge(scenario.scene)  # refuse rules that do not fit the track before Gazebo starts
+    name = str(rospy.get_param("~sim", "gazebo"))
+    through_ros = name == "gazebo" and "gazebo_ros" in rospkg.RosPack().list()
+    world: Simulator
+    if name == "gazebo":
+        world = GazeboSimulator(scenario.scene, bool(rospy.get_param("~gui", False)), through_ros)
+        print(f"Gazebo is up{', through gazebo_ros' * through_ros}: GAZEBO_MASTER_URI={world.server.master_uri}")
+    else:
+        world = open_simulator(name, scenario.scene)
+    with closing(world):
+        try:
+            simulator = SimulatorNode(assignment, scenario, world, name, through_ros)
+            print(f"{assignment.name} is ready. Next: rosrun pursuit_lab evaluate.py, and rosrun pursuit_lab main.py")
+            simulator.spin()
+        except (KeyboardInterrupt, rospy.ROSInterruptException):
+            pass
+    return 0
+
+
+def main() -> int:
+    return node.run_node(node.node_parser(__doc__), serve)

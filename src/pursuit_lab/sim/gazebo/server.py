@@ -1,0 +1,106 @@
+"""A private gzserver: starting it, reaching its lockstep plugin, and leaving nothing of it behind."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+from pursuit_lab.errors import ComponentError
+from pursuit_lab.resources import cache_dir, share_dir
+from pursuit_lab.sim.gazebo.world import write_world
+from pursuit_lab.sim.interface import Scene
+
+START_TIMEOUT_S = 300.0  # a first start may compile the plugin
+# Runs "$@", and kills its whole process group when our end of its standard input closes, even by kill -9.
+_TETHER = 'exec 3<&0; { read -r _ <&3; kill -KILL 0; } >/dev/null 2>&1 & exec "$@" </dev/null 3<&-'
+
+
+def launcher() -> list[str]:
+    """The command that starts Gazebo's programs here: directly, or through ros-env."""
+    scripts = share_dir() / "scripts"
+    direct, ros_env = ["bash", str(scripts / "run-gazebo")], ["bash", str(scripts / "ros-env")]
+    if sys.platform != "linux":
+        raise ComponentError("Gazebo runs only on Linux. Use --sim builtin here.")
+    if shutil.which("gzserver"):
+        return direct
+    if subprocess.run([*ros_env, "--ready"], capture_output=True).returncode == 0:
+        return ros_env + direct
+    raise ComponentError(f"Gazebo 11 is not installed. Set it up once (5 minutes) with: {' '.join(ros_env)} true")
+
+
+class Server:
+    """`link` is the socket to the plugin. With `through_ros`, Gazebo is started by the gazebo_ros package."""
+
+    def __init__(self, scene: Scene, gui: bool = False, through_ros: bool = False):
+        self._launcher = launcher()
+        with ExitStack() as self._cleanup:
+            # A socket's path must be short, and the same inside ros-env.
+            self._folder = Path(self._cleanup.enter_context(tempfile.TemporaryDirectory(prefix="pursuit-", dir="/tmp")))
+            self._environment = {
+                **os.environ,
+                "GAZEBO_MASTER_URI": f"http://127.0.0.1:{free_port()}",
+                "GAZEBO_MODEL_PATH": str(self._folder),
+                "GAZEBO_LOG_PATH": str(self._folder / "log"),
+                "PURSUIT_CACHE": str(cache_dir()),
+                "PURSUIT_GAZEBO_ROS": "1" if through_ros else "",
+                "PURSUIT_SOCKET": str(self._folder / "lockstep"),
+            }
+            self.master_uri = self._environment["GAZEBO_MASTER_URI"]
+            with socket.socket(socket.AF_UNIX) as listener:
+                listener.bind(self._environment["PURSUIT_SOCKET"])
+                listener.listen(1)
+                world = write_world(scene, "track", self._folder)
+                self._server = self._start("gzserver", "--verbose", "--seed", "1", str(world))
+                self.link = self._cleanup.enter_context(self._accept(listener))
+            if gui:
+                self._start("gzclient")
+            self._cleanup = self._cleanup.pop_all()
+
+    def close(self) -> None:
+        self._cleanup.close()
+
+    def failure(self, what: str) -> ComponentError:
+        lines = (self._folder / "gzserver.log").read_text(errors="replace").strip().splitlines()
+        last = f" Its last words: {lines[-1][:300]}" if lines else ""
+        return ComponentError(f"Gazebo {what}; that is not the controller's fault. Try again.{last}")
+
+    def _start(self, program: str, *arguments: str) -> subprocess.Popen[bytes]:
+        with open(self._folder / f"{program}.log", "wb") as log:
+            process = subprocess.Popen(
+                ["sh", "-c", _TETHER, "sh", *self._launcher, program, *arguments],
+                env=self._environment,
+                stdin=subprocess.PIPE,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+            )
+        self._cleanup.callback(_stop, process)
+        return process
+
+    def _accept(self, listener: socket.socket) -> socket.socket:
+        listener.settimeout(0.1)
+        deadline = time.monotonic() + START_TIMEOUT_S
+        while self._server.poll() is None and time.monotonic() < deadline:
+            with suppress(socket.timeout):
+                return listener.accept()[0]
+        raise self.failure("did not start")
+
+
+def free_port() -> int:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return int(probe.getsockname()[1])
+
+
+def _stop(process: subprocess.Popen[bytes]) -> None:
+    with suppress(ProcessLookupError):
+        os.killpg(process.pid, signal.SIGKILL)
+    process.communicate()

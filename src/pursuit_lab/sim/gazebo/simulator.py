@@ -1,0 +1,86 @@
+"""Gazebo, stepped one tick at a time through the lockstep plugin (src/gazebo_plugin/lockstep.cc has the protocol)."""
+
+from __future__ import annotations
+
+import socket
+from math import isfinite
+from struct import Struct, pack
+from typing import Sequence
+
+from pursuit_lab.geometry import Pose, wrap_angle
+from pursuit_lab.sim.gazebo.drivetrain import drivetrain_of, joint_names
+from pursuit_lab.sim.gazebo.server import Server
+from pursuit_lab.sim.interface import Scene
+from pursuit_lab.vehicle.base import TICKS_PER_S, State
+
+SETTLE_TICKS = 10
+ANSWER_TIMEOUT_S = 120
+_STATE_HEAD = 8
+
+
+class GazeboSimulator:
+    """`clock_s` is Gazebo's own time, and `resets` counts the times that it has reset the model.
+
+    With `gui`, a person may pause Gazebo, so a step waits for as long as it takes.
+    """
+
+    state: State
+
+    def __init__(self, scene: Scene, gui: bool = False, through_ros: bool = False):
+        self._scene, self._drivetrain = scene, drivetrain_of(scene.vehicle)
+        axles, servos = joint_names(self._drivetrain.wheels)
+        self._joints, self._ticks_per_step = len(axles) + len(servos), scene.ticks
+        self._steering = slice(_STATE_HEAD + 2 * len(axles), None, 2)
+        self._command, self._reply = Struct(f"{4 + self._joints}d"), Struct(f"{_STATE_HEAD + 2 * self._joints}d")
+        self._ticks = 0
+        self.server = Server(scene, gui, through_ros)
+        try:
+            # The kernel's own timeout costs nothing per call, where Python's would poll before each one.
+            patience = pack("ll", 0 if gui or through_ros else ANSWER_TIMEOUT_S, 0)
+            self.server.link.setsockopt(socket.SOL_SOCKET, socket.SO_RCVTIMEO, patience)
+            self._exchange(b"")
+            self.place(scene.start)
+        except BaseException:
+            self.close()
+            raise
+
+    def step(self, first: float, second: float) -> State:
+        for _ in range(self._ticks_per_step):
+            drive, turn = self._actuate(first, second, self.state)
+            self._tick(self._drivetrain.joint_values(drive, turn, self.state, self._steering_angles))
+        return self.state
+
+    def place(self, pose: Pose) -> State:
+        self._actuate = self._scene.vehicle.actuators()
+        self._exchange(self._command.pack(1.0, *pose, *[0.0] * self._joints))
+        for _ in range(SETTLE_TICKS):
+            self._tick([0.0] * self._joints)
+        self._ticks = 0
+        self.state = self.state._replace(t=0.0)
+        return self.state
+
+    def close(self) -> None:
+        self.server.close()
+
+    def _tick(self, joint_values: Sequence[float]) -> None:
+        self._ticks += 1
+        self._exchange(self._command.pack(0.0, 0.0, 0.0, 0.0, *joint_values))
+
+    def _exchange(self, command: bytes) -> None:
+        link, size = self.server.link, self._reply.size
+        try:
+            link.sendall(command)
+            reply = link.recv(size, socket.MSG_WAITALL)
+        except BlockingIOError as error:
+            raise self.server.failure(f"gave no answer for {ANSWER_TIMEOUT_S} s") from error
+        except OSError as error:
+            raise self.server.failure("stopped") from error
+        if len(reply) < size:
+            raise self.server.failure("stopped")
+        values = self._reply.unpack(reply)
+        self.clock_s, self.resets, x, y, yaw, v, v_lat, w = values[:_STATE_HEAD]
+        if not isfinite(x + y + yaw + v + w):
+            raise self.server.failure("lost its physics (the state is not finite)")
+        self._steering_angles = values[self._steering]
+        steer = self._drivetrain.steering_angle(self._steering_angles)
+        self.state = State(self._ticks / TICKS_PER_S, x, y, wrap_angle(yaw), v, w, steer, v_lat)
