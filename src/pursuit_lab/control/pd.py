@@ -25,10 +25,10 @@ from pursuit_lab.track.progress import Progress
 from pursuit_lab.track.speeds import SpeedLimits, speed_profile
 
 PARAMS = {
-    "k_x": 0.05,  # 1/s
-    "k_y": 0.08,  # rad/m
+    "k_x": 0.06,  # 1/s
+    "k_y": 0.07,  # rad/m
     "k_v": 4.0,
-    "k_theta": 0.7,
+    "k_theta": 0.6,
     "speed": None,  # m/s, in place of the waypoints' speeds
 }
 GRIP_SHARE = 0.55
@@ -48,7 +48,8 @@ def drivable_speeds(task: Any) -> list[float]:
     The law has no preview, and turns only once it is off the line, so it needs grip in hand.
     """
     car = task.vehicle
-    limits = SpeedLimits(car.max_speed_mps, GRIP_SHARE * car.friction * 9.81, 1e3, car.braking_mps2, 4 * car.length_m)
+    grip = GRIP_SHARE * car.friction * 9.81
+    limits = SpeedLimits(car.max_speed_mps, grip, 2 * car.max_accel_mps2, car.braking_mps2, 3 * car.length_m)
     return [max(speed, CREEP_MPS) for speed in speed_profile(task.track, limits, task.track.speeds)]
 
 

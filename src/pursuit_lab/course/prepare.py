@@ -38,6 +38,7 @@ class Options:
     seed: int = 0
     walls: Walls | None = None
     wrappers: tuple[str, ...] = ()  # outside the assignment's own
+    reading: Mapping[str, Any] = field(default_factory=dict)  # how to read `track`: keywords of load_track
 
 
 def prepare(
@@ -107,8 +108,10 @@ def _overridden(part: Any, settings: dict[str, Any]) -> dict[str, Any]:
 def _track(assignment: Assignment, options: Options, vehicle: Vehicle) -> Track:
     if isinstance(options.track, Track):
         track = options.track
+    elif options.track:
+        track = load_track(options.track, **options.reading)
     else:
-        track = load_track(options.track) if options.track else load_track(assignment.track, assignment.folder)
+        track = load_track(assignment.track, assignment.folder)
     if track.widths is None:
         track = track.replace(widths=np.full((len(track.xy), 2), assignment.road_width_m / 2))
     if track.speeds is None:

@@ -15,6 +15,7 @@ MAX_POINTS = 1_000_000
 MAX_COORDINATE_M = 1e8
 SAME_POINT_M = 1e-6
 CUSP_RAD = math.radians(150)  # past this turn a path doubles back: a car must reverse there
+CUSP_SPAN_M = 0.4
 
 
 class Segment(NamedTuple):
@@ -88,8 +89,13 @@ class Track:
 
     @cached_property
     def cusps(self) -> list[int]:
-        """The waypoints at which the path doubles back."""
-        return [int(index) for index in np.flatnonzero(np.abs(self.turns) > CUSP_RAD)]
+        """The waypoints at which the path doubles back, and stays doubled back: jitter makes no cusp."""
+        sharp = np.flatnonzero(np.abs(self.turns) > CUSP_RAD)
+        before, after = (
+            np.column_stack([self.interpolate(axis, self.s[sharp] + span) for axis in self.xy.T]) - self.xy[sharp]
+            for span in (-CUSP_SPAN_M, CUSP_SPAN_M)
+        )
+        return [int(index) for index in sharp[(before * after).sum(axis=1) > CUSP_SPAN_M**2 / 4]]
 
     @cached_property
     def normals(self) -> np.ndarray:

@@ -27,6 +27,9 @@ def speed_profile(track: Track, limits: SpeedLimits, at_most: Sequence[float] | 
     Grip spent on turning is not there for changing speed (a friction ellipse). `at_most` caps each waypoint.
     """
     curvature = np.maximum(np.abs(track.curvatures(limits.span_m)), 1e-9)
+    if limits.span_m:  # a corner between long segments is turned within the span, not spread along them
+        sparse = np.minimum(np.resize(np.roll(track.lengths, 1), len(curvature)) / limits.span_m, 1.0)
+        curvature = np.maximum(curvature, sparse * np.abs(track.turns) / limits.span_m)
     top = limits.max_speed_mps if at_most is None else np.minimum(np.abs(at_most), limits.max_speed_mps)
     speeds: list[float] = np.minimum(np.sqrt(limits.lateral_mps2 / curvature), top).tolist()
     count, lengths, bend = len(speeds), track.lengths.tolist(), curvature.tolist()

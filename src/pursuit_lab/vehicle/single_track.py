@@ -52,9 +52,12 @@ def single_track(car: Car, start: Pose) -> Motion:
         c, s = cos(steer), sin(steer)
 
         # The speeds that one tick would give without side forces, and how the tyres would then slide.
-        free_vx, free_vy = vx + (accel + w * vy) * dt, vy - w * vx * dt
-        front_vy = free_vy + to_front * w
-        front_slide, rear_slide = c * front_vy - s * free_vx, free_vy - to_rear * w
+        push = accel * dt
+        front_push = push * (front_share + bias if accel < 0.0 < vx else front_share)  # along the steered wheel
+        free_vx, free_vy = vx + push + (c - 1.0) * front_push + w * vy * dt, vy + s * front_push - w * vx * dt
+        free_w = w + front_spin * s * front_push
+        front_vy = free_vy + to_front * free_w
+        front_slide, rear_slide = c * front_vy - s * free_vx, free_vy - to_rear * free_w
 
         # Two linear equations for the two impulses.
         ff = 1.0 + front_turn * c * c + abs(c * free_vx + s * front_vy) * front_give / front_share
@@ -76,7 +79,7 @@ def single_track(car: Car, start: Pose) -> Motion:
             rear = rear_limit if rear > 0.0 else -rear_limit
             front = max(-front_limit, min(-(front_slide + fr * rear) / ff, front_limit))
 
-        new_vx, new_w = free_vx - s * front, w + front_spin * c * front - rear_spin * rear
+        new_vx, new_w = free_vx - s * front, free_w + front_spin * c * front - rear_spin * rear
         vy = free_vy + c * front + rear
         v_lat = vy - to_rear * new_w
         ahead, left, turn = (vx + new_vx) * half_dt, v_lat * dt, (w + new_w) * half_dt

@@ -52,9 +52,10 @@ class GazeboSimulator:
 
     def place(self, pose: Pose) -> State:
         self._actuate = self._scene.vehicle.actuators()
-        self._exchange(self._command.pack(1.0, *pose, *[0.0] * self._joints))
-        for _ in range(SETTLE_TICKS):
-            self._tick([0.0] * self._joints)
+        for _ in range(2):  # straightening the wheels may shift the body, so it is placed again after that
+            self._exchange(self._command.pack(1.0, *pose, *[0.0] * self._joints))
+            for _ in range(SETTLE_TICKS):
+                self._tick(self._drivetrain.joint_values(0.0, 0.0, self.state, self._steering_angles))
         self._ticks = 0
         self.state = self.state._replace(t=0.0)
         return self.state

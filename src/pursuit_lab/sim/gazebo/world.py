@@ -91,9 +91,9 @@ def _lighting() -> list[Element]:
 def _camera(scene: Scene) -> Element:
     """Over the vehicle's shoulder, following it."""
     size = scene.vehicle.length_m
-    ahead, left, up = -2.2 * size, -1.3 * size, 1.4 * size
+    ahead, left, up = -4.0 * size, -1.5 * size, 1.4 * size
     x, y = to_world(*scene.start, ahead, left)
-    pose = tag("pose", x, y, up, 0, 0.4, scene.start.theta + atan2(-left, -ahead))
+    pose = tag("pose", x, y, up, 0, 0.3, scene.start.theta + atan2(-left, -ahead))
     follow = tags(name="vehicle", static="true", use_model_frame="true", inherit_yaw="true", xyz=(ahead, left, up))
     return tag("gui", tag("camera", pose, tag("track_visual", *follow), name="user_camera"))
 

@@ -1,0 +1,38 @@
+# Each target sets up what it needs, system packages too (through sudo when not root).
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint bench generated
+
+demo: $(VENV)/.user
+	$(BIN)/pursuit run gem --out runs/demo.json.gz
+
+test: $(VENV)/.dev
+	@command -v chromium >/dev/null || scripts/system-packages chromium || echo "No Chromium: the browser tests are left out."
+	@scripts/ros-env true || echo "Gazebo cannot run here: the ROS and Gazebo tests are left out."
+	$(BIN)/pytest -n 2 --dist worksteal $(TESTS)
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/.dev
+	@status=0; for script in $(or $(BENCH),bench/[a-z]*.py); do echo "== $$script"; $(BIN)/python $$script || status=1; done; exit $$status
+
+generated: $(VENV)/.user
+	$(BIN)/python -m pursuit_lab.course.generate
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import ensurepip' 2>/dev/null || scripts/system-packages python3 python3-venv
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --upgrade pip
+
+$(VENV)/.user: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet -e .
+	@touch $@
+
+$(VENV)/.dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet -e '.[dev]'
+	@touch $@ $(VENV)/.user

@@ -1,0 +1,158 @@
+"""Many independent jobs at once, on every core or on a Dask cluster. Tuning, studies and class grading share this."""
+
+from __future__ import annotations
+
+import multiprocessing
+import os
+import signal
+import sys
+import time
+from collections import deque
+from contextlib import closing, suppress
+from multiprocessing.connection import wait
+from typing import Any, Callable, Generator, Iterable, NamedTuple, TypeVar
+
+from pursuit_lab.errors import ComponentError, InputError, require
+
+Job = TypeVar("Job")
+Answer = TypeVar("Answer")
+
+
+class Crashed(NamedTuple):
+    """Stands for the answer of a job that took its process down, or ran past its time."""
+
+    why: str
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run_jobs(
+    work: Callable[[Job], Answer],
+    jobs: Iterable[Job],
+    label: str | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    timeout_s: float | None = None,
+) -> Generator[tuple[int, Answer | Crashed], None, None]:
+    """Yield (the job's index, `work(job)`) as each ends. `work` and the jobs must pickle.
+
+    A job that kills its process, or outlasts `timeout_s`, costs only itself. An exception in `work` is raised here.
+    With a `label`, a terminal shows a progress bar. Closing the generator, as Ctrl-C does, stops the workers.
+    """
+    from tqdm import tqdm
+
+    listed = list(jobs)
+    if workers is not None and workers < 1:
+        raise InputError(f"The number of jobs at once must be 1 or more, not {workers}.")
+    if scheduler:
+        answers = _on_cluster(work, listed, scheduler, timeout_s)
+    else:
+        answers = _on_cores(work, listed, workers or core_count(), timeout_s)
+    with closing(answers), tqdm(total=len(listed), desc=label, disable=None if label else True, leave=False) as bar:
+        for answer in answers:
+            bar.update()
+            yield answer
+
+
+def map_jobs(work: Callable[[Job], Answer], jobs: Iterable[Job], **options: Any) -> list[Answer]:
+    """The answers of `run_jobs` in the jobs' order, for work that is not expected to crash."""
+    answers = []
+    for index, answer in sorted(run_jobs(work, jobs, **options), key=lambda pair: pair[0]):
+        if isinstance(answer, Crashed):
+            raise ComponentError(f"Job {index + 1} {answer.why}.")
+        answers.append(answer)
+    return answers
+
+
+class _Worker:
+    """A process of our own rather than a pool's: a pool is lost, with all its jobs, when one process dies."""
+
+    def __init__(self, work: Callable[[Any], Any], others: Iterable[Any]):
+        forks = sys.platform == "linux"
+        context: Any = multiprocessing.get_context("fork" if forks else "spawn")
+        self.pipe, theirs = context.Pipe()
+        self.process = context.Process(target=_serve, args=(work, theirs, [self.pipe, *others] if forks else []))
+        self.process.start()
+        theirs.close()
+        self.index, self.began = -1, 0.0
+
+    def give(self, index: int, job: Any) -> None:
+        self.index, self.began = index, time.monotonic()
+        self.pipe.send(job)
+
+    def stop(self) -> None:
+        self.process.kill()
+        self.process.join()
+        self.pipe.close()
+
+
+def _serve(work: Callable[[Any], Any], pipe: Any, inherited: list[Any]) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    for end in inherited:  # or the parent's death would not close the pipe
+        end.close()
+    with suppress(EOFError, ConnectionError):
+        while True:
+            job = pipe.recv()
+            try:
+                reply = (work(job), None)
+            except Exception as error:
+                reply = (None, error)
+            pipe.send(reply)
+
+
+def _on_cores(work: Any, jobs: list[Any], count: int, timeout_s: float | None) -> Generator[Any, None, None]:
+    waiting = deque(enumerate(jobs))
+    busy: dict[Any, _Worker] = {}
+    try:
+        while waiting or busy:
+            while waiting and len(busy) < count:
+                worker = _Worker(work, busy)
+                busy[worker.pipe] = worker
+                worker.give(*waiting.popleft())
+            ready = wait(list(busy), timeout=0.5)
+            for worker in list(busy.values()):
+                index, error = worker.index, None
+                if worker.pipe in ready:
+                    try:
+                        answer, error = worker.pipe.recv()
+                    except (EOFError, ConnectionError):
+                        worker.process.join(1)
+                        answer = Crashed(f"ended its process (status {worker.process.exitcode})")
+                elif timeout_s and time.monotonic() - worker.began > timeout_s:
+                    answer = Crashed(f"was stopped after {timeout_s:g} s")
+                else:
+                    continue
+                if error:
+                    raise error
+                if waiting and not isinstance(answer, Crashed):
+                    worker.give(*waiting.popleft())
+                else:
+                    busy.pop(worker.pipe).stop()
+                yield index, answer
+    finally:
+        for worker in busy.values():
+            worker.stop()
+
+
+def _isolated(work: Any, job: Any, timeout_s: float | None) -> Any:
+    """On a cluster too, a job gets its own process. Dask's workers are daemons, which may otherwise start none."""
+    multiprocessing.current_process()._config["daemon"] = False  # type: ignore[attr-defined]
+    with closing(_on_cores(work, [job], 1, timeout_s)) as answers:
+        return next(answers)[1]
+
+
+def _on_cluster(work: Any, jobs: list[Any], address: str, timeout_s: float | None) -> Generator[Any, None, None]:
+    distributed = require("distributed", "--scheduler")
+    try:
+        client = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ComponentError(f"No Dask scheduler answers at {address}. Start one with: dask scheduler") from error
+    with client:
+        futures = {client.submit(_isolated, work, job, timeout_s, pure=False): index for index, job in enumerate(jobs)}
+        for future in distributed.as_completed(futures, loop=client.loop):
+            try:
+                yield futures[future], future.result()
+            except distributed.KilledWorker:
+                yield futures[future], Crashed("took down every worker that it was given to")

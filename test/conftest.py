@@ -1,0 +1,52 @@
+import os
+import shutil
+import subprocess
+from functools import lru_cache
+
+import pytest
+from hypothesis import HealthCheck, settings
+from support.rosrig import ROS_ENV, Ros
+
+settings.register_profile(
+    "quick", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+NEEDS = {"ros": "ROS and Gazebo (scripts/ros-env true sets them up)", "browser": "Chromium on the PATH"}
+
+
+@lru_cache(maxsize=None)
+def available(marker):
+    if marker == "browser":
+        return bool(shutil.which("chromium") or shutil.which("chromium-browser"))
+    return os.name == "posix" and all(
+        subprocess.run([ROS_ENV, word], capture_output=True).returncode == 0 for word in ("--ready", "true")
+    )
+
+
+def pytest_runtest_setup(item):
+    for marker, what in NEEDS.items():
+        if item.get_closest_marker(marker) and not available(marker):
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"left out: needs {what}")
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport(item):
+    report = (yield).get_result()
+    if report.skipped and os.environ.get("CI") and any(map(item.get_closest_marker, NEEDS)):
+        report.outcome, report.longrepr = "failed", f"CI may not skip this test: {report.longrepr}"
+
+
+def pytest_terminal_summary(terminalreporter):
+    for marker, what in NEEDS.items():
+        count = sum(marker in report.keywords for report in terminalreporter.stats.get("skipped", []))
+        if count:
+            terminalreporter.write_line(f"LEFT OUT: {count} tests that need {what}.", yellow=True)
+
+
+@pytest.fixture
+def ros(tmp_path):
+    """Terminals that share a ROS master of their own. Whatever they start is stopped afterwards."""
+    rig = Ros(tmp_path)
+    yield rig
+    rig.close()
