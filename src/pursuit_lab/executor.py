@@ -96,7 +96,7 @@ def _serve(work: Callable[[Any], Any], pipe: Any, inherited: list[Any]) -> None:
         while True:
             job = pipe.recv()
             try:
-                reply = (work(job), None)
+                reply: tuple[Any, Exception | None] = (work(job), None)
             except Exception as error:
                 reply = (None, error)
             pipe.send(reply)
