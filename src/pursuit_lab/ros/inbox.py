@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+import time
 from math import isfinite
 from typing import Any
 
@@ -11,10 +12,11 @@ from geometry_msgs.msg import Twist
 from std_msgs.msg import Empty
 
 from pursuit_lab.msg import Command, Drive
-from pursuit_lab.ros.node import COMMAND, DONE, MIRROR
+from pursuit_lab.ros.node import COMMAND, DONE, MIRROR, OVERRIDE
 from pursuit_lab.vehicle.base import Vehicle
 from pursuit_lab.vehicle.car import Car
 
+OVERRIDE_HOLDS_S = 5.0  # wall-clock; an overriding node that dies must not lock the others out for good
 ANY_RUN = 0  # runs count from 1, so this marks a command from a topic that knows nothing of runs and steps
 
 
@@ -23,6 +25,8 @@ class Inbox:
         self._arrived = threading.Event()
         self._lock = threading.Lock()
         self._newest: Any = None
+        self._overridden_until = 0.0
+        self._listen(OVERRIDE, Command, lambda message: message)
         self._listen(COMMAND, Command, lambda message: message)
         self._listen(DONE, Empty, lambda message: Command(kind=Command.DONE))
         self._listen("cmd_vel", Twist, lambda twist: _drive(*vehicle.from_twist(twist.linear.x, twist.angular.z)))
@@ -56,6 +60,10 @@ class Inbox:
                 command = Command(kind=Command.FAULT, fault=f"sent NaN or infinity on {rospy.resolve_name(topic)}")
             command.controller = command.controller or message._connection_header.get("callerid", "")
             with self._lock:
+                if topic == OVERRIDE:  # its DONE hands the vehicle back
+                    self._overridden_until = time.monotonic() + OVERRIDE_HOLDS_S * (command.kind == Command.DRIVE)
+                elif time.monotonic() < self._overridden_until:
+                    return
                 if self._newest is None or self._newest.kind == Command.DRIVE:  # an ending is never overwritten
                     self._newest = command
                 self._arrived.set()

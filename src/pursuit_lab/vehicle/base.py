@@ -74,8 +74,8 @@ class Vehicle(ABC):
         """Fresh actuators, at rest. Both simulators use them."""
 
     @abstractmethod
-    def motion(self, start: Pose) -> Motion:
-        """A fresh chassis for the built-in simulator, at rest at `start` and at time 0."""
+    def motion(self, start: Pose, v: float = 0.0, w: float = 0.0, v_lat: float = 0.0) -> Motion:
+        """A fresh chassis for the built-in simulator, at `start` at time 0. It holds no more than a State does."""
 
     @abstractmethod
     def follow_arc(self, speed: float, curvature: float) -> tuple[float, float]:

@@ -71,8 +71,8 @@ class Car(Vehicle):
 
         return actuate
 
-    def motion(self, start: Pose) -> Motion:
-        return single_track(self, start)
+    def motion(self, start: Pose, v: float = 0.0, w: float = 0.0, v_lat: float = 0.0) -> Motion:
+        return single_track(self, start, (v, v_lat, w))
 
     def follow_arc(self, speed: float, curvature: float) -> tuple[float, float]:
         steer = clamp(atan(curvature * self.wheelbase_m), -self.max_steer_rad, self.max_steer_rad)

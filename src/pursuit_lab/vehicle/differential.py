@@ -50,9 +50,8 @@ class DifferentialDrive(Vehicle):
 
         return actuate
 
-    def motion(self, start: Pose) -> Motion:
+    def motion(self, start: Pose, v: float = 0.0, w: float = 0.0, v_lat: float = 0.0) -> Motion:
         x, y, theta = start
-        v = w = 0.0
         ticks = 0
 
         def move(accel: float, turn_accel: float) -> State:

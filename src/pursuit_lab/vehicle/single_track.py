@@ -24,8 +24,8 @@ if TYPE_CHECKING:
     from pursuit_lab.vehicle.car import Car
 
 
-def single_track(car: Car, start: Pose) -> Motion:
-    """A chassis at rest at `start`. Forces appear as impulses per unit mass: the change of speed in one tick."""
+def single_track(car: Car, start: Pose, moving: tuple[float, float, float] = (0.0, 0.0, 0.0)) -> Motion:
+    """A chassis at `start`, `moving` at (v, v_lat, w). Forces appear as the change of speed that they make in a tick."""
     dt, half_dt = TICK_S, TICK_S / 2
     to_rear, to_front = car.centre_of_mass_m, car.wheelbase_m - car.centre_of_mass_m
     spin = car.total_mass_kg / car.yaw_inertia_kgm2
@@ -40,7 +40,7 @@ def single_track(car: Car, start: Pose) -> Motion:
     new = tuple.__new__  # State(...) would cost a quarter of the tick
 
     x, y, theta = start
-    vx = vy = w = 0.0  # at the centre of mass, in the car's frame
+    vx, vy, w = moving[0], moving[1] + to_rear * moving[2], moving[2]  # at the centre of mass, in the car's frame
     ticks = 0
 
     def move(accel: float, steer: float) -> State:

@@ -57,13 +57,14 @@ class CarDrivetrain:
     def __init__(self, car: Car):
         self.vehicle, half = car, car.track_m / 2
         self._front_share = car.centre_of_mass_m / car.wheelbase_m
-        self._spread = half / car.wheelbase_m
+        front_half = getattr(car, "front_track_m", car.track_m) / 2
+        self._spread = front_half / car.wheelbase_m
         weight = car.total_mass_kg * GRAVITY_MPS2 / 2
         front = (True, weight * self._front_share, 1 / (car.friction * car.front_stiffness_per_rad))
         rear = (False, weight * (1 - self._front_share), 1 / (car.friction * car.rear_stiffness_per_rad))
         self.wheels = [
-            Wheel("front_left", car.wheelbase_m, half, *front),
-            Wheel("front_right", car.wheelbase_m, -half, *front),
+            Wheel("front_left", car.wheelbase_m, front_half, *front),
+            Wheel("front_right", car.wheelbase_m, -front_half, *front),
             Wheel("rear_left", 0.0, half, *rear),
             Wheel("rear_right", 0.0, -half, *rear),
         ]
