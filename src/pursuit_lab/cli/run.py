@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import argparse
 import sys
+from pathlib import Path
 
 from pursuit_lab.cli import _options
 from pursuit_lab.cli._shell import print_json, prints_to_stderr
@@ -17,6 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     _options.add_controller_arguments(parser)
     _options.add_sim_argument(parser)
     parser.add_argument("--out", metavar="RUN", help="save the run record as JSON, gzipped if RUN ends in .gz")
+    parser.add_argument("--report", metavar="HTML", help="write a report of the run; a .png name gives one figure")
     _options.add_json_argument(parser)
 
 
@@ -25,9 +27,12 @@ def main(args: argparse.Namespace) -> int:
     from pursuit_lab.course.prepare import prepare
     from pursuit_lab.files import check_writable
     from pursuit_lab.judge.run import run
+    from pursuit_lab.report.write import check_report, write_report
 
     if args.out:
         check_writable(args.out)
+    if args.report:
+        check_report(args.report)
     scenario, design = prepare(load_assignment(args.assignment), _options.options_from(args), args.controller)
     with prints_to_stderr(args.json):
         record = run(scenario, design, args.sim)
@@ -39,4 +44,7 @@ def main(args: argparse.Namespace) -> int:
         print_json(record.result.to_dict())
     else:
         print(record.result.summary())
+    if args.report:
+        write_report([record], args.report)
+        print(f"Report: {Path(args.report).absolute()}", file=sys.stderr if args.json else sys.stdout)
     return 0 if record.result.finished else 1

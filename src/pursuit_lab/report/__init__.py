@@ -1,0 +1,1 @@
+"""Plots and HTML: why a run went the way it did."""

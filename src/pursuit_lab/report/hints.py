@@ -1,0 +1,185 @@
+"""Hints drawn from a trace: what went wrong, where, and what to try."""
+
+from __future__ import annotations
+
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from pursuit_lab.judge.record import Record
+from pursuit_lab.report import timeline
+from pursuit_lab.vehicle.base import GRAVITY_MPS2
+
+MIN_SWINGS = 6
+SWING_RADPS = 0.3  # a change of yaw rate that counts as a swing, for a vehicle 1 m long
+MAX_SWING_S = 3.0
+BEND_RAD = 0.3
+SATURATED_SHARE = 0.02
+SLIDE_S = 0.15
+
+
+class Hint(NamedTuple):
+    tag: str
+    title: str
+    text: str
+    t: float  # when it is best seen
+
+
+def hints_for(record: Record) -> list[Hint]:
+    """The gravest first."""
+    if len(record.trace["t"]) < 3:
+        return []
+    found = (
+        finder(record) for finder in (too_fast, oscillation, corner_cutting, steering_saturation, speed_saturation)
+    )
+    return [hint for hint in found if hint]
+
+
+def too_fast(record: Record) -> Hint | None:
+    """The tyres slid in a bend whose radius does not allow that speed."""
+    trace, scene = record.trace, record.scenario.scene
+    grip, speed = scene.vehicle.friction * GRAVITY_MPS2, np.abs(trace["v"])
+    reach_m = np.maximum(1.5 * scene.vehicle.length_m, 0.4 * speed)
+    curvature = np.abs(_turn(record, reach_m)) / (2 * reach_m)
+    needed = speed**2 * curvature
+    slides = timeline.stretches(scene.vehicle.sliding(trace), bridge=round(0.1 / scene.dt_s))
+    # A slide begins a moment after its cause, and one that ends the run has no time to last.
+    moments = [
+        slice(max(first - round(0.5 / scene.dt_s), 0), end)
+        for first, end in slides
+        if (end - first) * scene.dt_s >= SLIDE_S or end == len(speed)
+    ]
+    if record.result.outcome in ("off_track", "collision") and needed[-round(1 / scene.dt_s) :].max() > grip:
+        moments.append(slice(max(len(speed) - round(1 / scene.dt_s), 0), len(speed)))
+    rows = [moment.start + int(np.argmax(needed[moment])) for moment in moments]
+    row = max(rows, key=lambda each: needed[each], default=None)
+    if row is None or needed[row] < 0.75 * grip:
+        return None
+    text = (
+        f"{_place(record, row)} it took a bend of about {1 / curvature[row]:.3g} m radius at {speed[row]:.1f} m/s. That"
+        f" needs {needed[row]:.1f} m/s² sideways; the tyres give {grip:.1f} at best, and less while braking or"
+        f" speeding up. Slow to about {sqrt(0.7 * grip / curvature[row]):.1f} m/s before the bend."
+    )
+    return Hint("too-fast", "Too fast for the bend", text, float(trace["t"][row]))
+
+
+def oscillation(record: Record) -> Hint | None:
+    """The yaw rate swings to and fro far more often than the track asks it to."""
+    trace, length_m = record.trace, record.scenario.scene.vehicle.length_m
+    t, swing = trace["t"], SWING_RADPS / sqrt(length_m)
+    peaks = _reversals(trace["w"], swing)
+    asked = _reversals(np.abs(trace["v"]) * _turn(record, length_m / 2) / length_m, swing / 2)
+    best = peaks[:0]
+    for first, end in timeline.stretches(np.diff(t[peaks]) < MAX_SWING_S):
+        burst = peaks[first : end + 1]
+        # Of a long burst, the part in which the swings most outnumber the track's.
+        excess = np.arange(len(burst)) - 2 * np.searchsorted(asked, burst)
+        last = int(np.argmax(excess - np.minimum.accumulate(excess)))
+        begin = int(np.argmin(excess[: last + 1]))
+        if excess[last] - excess[begin] >= MIN_SWINGS and last - begin >= len(best):
+            best = burst[begin : last + 1]
+    if not len(best):
+        return None
+    period = 2 * (t[best[-1]] - t[best[0]]) / (len(best) - 1)
+    weave = np.ptp(trace["error"][best[0] : best[-1] + 1])
+    text = (
+        f"{_place(record, best[0])} it began to swing from side to side: {len(best) - 1} swings, a full cycle every"
+        f" {period:.2g} s, with the error ranging over {weave:.2f} m. Look farther ahead, lower the gain on the"
+        " lateral error, add damping, or slow down."
+    )
+    return Hint("oscillation", "Oscillation", text, float(t[best[0]]))
+
+
+def corner_cutting(record: Record) -> Hint | None:
+    """In a bend it is on the inside of the line by more than half its own width."""
+    trace, vehicle = record.trace, record.scenario.scene.vehicle
+    turn = _turn(record, np.maximum(2 * vehicle.length_m, 2 * np.abs(trace["error"]) + 0.5 * np.abs(trace["v"])))
+    inside = np.where(np.abs(turn) > BEND_RAD, trace["error"] * np.sign(turn), 0.0)
+    # It must have come from the line and gone back to it: starting or crashing on the inside cuts no corner.
+    cuts = timeline.stretches(np.abs(trace["error"]) > 0.6 * vehicle.width_m)
+    rows = [
+        first + int(np.argmax(inside[first:end]))
+        for first, end in cuts
+        if first > 0 and inside[first:end].max() > 0.8 * np.abs(trace["error"][first:end]).max()
+    ]
+    if not rows:
+        return None
+    row = max(rows, key=lambda each: inside[each])
+    text = (
+        f"{_place(record, row)} it was {inside[row]:.2f} m inside a {'left' if turn[row] > 0 else 'right'} bend"
+        f"{f', the worst of {len(rows)}' if len(rows) > 1 else ''}. It turns in too early: look less far ahead,"
+        " at least in bends."
+    )
+    return Hint("corner-cutting", "Corner cutting", text, float(trace["t"][row]))
+
+
+def steering_saturation(record: Record) -> Hint | None:
+    trace, vehicle = record.trace, record.scenario.scene.vehicle
+    past = timeline.saturation(record)[1]
+    if past.mean() >= SATURATED_SHARE:
+        text = (
+            f"The turning command was past the vehicle's limit for {past.mean():.0%} of the run, so it turned less"
+            " than it was told to. Lower the gains, look farther ahead, or limit the command yourself."
+        )
+        return Hint("saturation", "Steering saturated", text, _longest(record, past))
+    top_rate = getattr(vehicle, "max_steer_rate_radps", np.inf)
+    slewing = np.abs(np.diff(trace["steer"])) > 0.98 * top_rate * np.diff(trace["t"])
+    if slewing.mean() < 0.3:
+        return None
+    text = (
+        f"The steering moved at its top rate, {top_rate:g} rad/s, for {slewing.mean():.0%} of the run, so it lagged"
+        " behind the command. Ask for gentler changes: lower gains, or a longer look-ahead."
+    )
+    return Hint("saturation", "The steering cannot keep up", text, _longest(record, slewing))
+
+
+def speed_saturation(record: Record) -> Hint | None:
+    past = timeline.saturation(record)[0]
+    if past.mean() < SATURATED_SHARE:
+        return None
+    text = (
+        f"The speed command was past the vehicle's limits for {past.mean():.0%} of the run. The vehicle then does its"
+        " utmost, and asking for more changes nothing."
+    )
+    return Hint("saturation", "Speed command saturated", text, _longest(record, past))
+
+
+def _turn(record: Record, reach_m: np.ndarray | float) -> np.ndarray:
+    """At each row, how far the track turns to the left from `reach_m` behind the vehicle to as far ahead."""
+    track = record.scenario.scene.track
+    turns = track.turns.copy()
+    turns[track.cusps] = 0.0  # a vehicle reverses there, or turns on the spot
+    turned = np.append(0.0, np.cumsum(turns))
+
+    def until(s: np.ndarray) -> np.ndarray:
+        laps, within = np.divmod(s, track.length) if track.closed else (0.0, s)
+        return np.asarray(laps * turned[-1] + turned[np.searchsorted(track.s[: len(turns)], within, side="right")])
+
+    return np.asarray(until(record.trace["s"] + reach_m) - until(record.trace["s"] - reach_m))
+
+
+def _reversals(values: np.ndarray, swing: float) -> np.ndarray:
+    """The rows of the peaks and troughs from which `values` went back by more than `swing`."""
+    rows: list[int] = []
+    numbers = values.tolist()
+    low = high = direction = 0
+    for row, value in enumerate(numbers):
+        low, high = (row if value < numbers[low] else low), (row if value > numbers[high] else high)
+        if direction <= 0 and value > numbers[low] + swing:
+            rows.append(low)
+            direction, high = 1, row
+        elif direction >= 0 and value < numbers[high] - swing:
+            rows.append(high)
+            direction, low = -1, row
+    return np.array(rows, dtype=int)
+
+
+def _longest(record: Record, flags: np.ndarray) -> float:
+    """When the longest stretch of true values began."""
+    spans = timeline.stretches(flags)
+    return float(record.trace["t"][spans[np.argmax(spans[:, 1] - spans[:, 0]), 0]])
+
+
+def _place(record: Record, row: int) -> str:
+    return f"At {record.trace['t'][row]:.1f} s, {record.trace['s'][row]:.1f} m along,"

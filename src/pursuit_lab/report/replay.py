@@ -1,0 +1,168 @@
+"""Run records as the compact data that static/player.js replays. docs/report.md describes the player."""
+
+from __future__ import annotations
+
+import json
+import math
+from pathlib import Path
+from typing import Any, Sequence
+
+import numpy as np
+
+from pursuit_lab.judge.record import Record
+from pursuit_lab.report import timeline
+from pursuit_lab.report.scenery import PAINT, Scenery, scenery_of
+from pursuit_lab.vehicle.base import State
+
+STATIC = Path(__file__).parent / "static"
+COLOURS = (
+    *("#0b62c4", "#e06a00", "#12875a", "#b0369b", "#7a5200", "#00a2b8"),
+    *("#5b45c9", "#7f8f00", "#c2185b", "#455a64", "#d49a00", "#00574b"),
+)
+MAX_MARKED_POINTS = 25_000  # in one run's replay, over all names
+MAX_SEEN_SEGMENTS = 12_000
+
+
+def replay_data(
+    records: Sequence[Record],
+    labels: Sequence[str] | None = None,
+    *,
+    frames: int = 3000,
+    marks: bool = True,
+    timed_only: bool = False,
+) -> dict[str, Any]:
+    """What the player needs. Positions are measured from `origin`, which keeps their digits few.
+
+    At most about `frames` poses of each run are kept. Without `marks`, what the controller marked and saw is left
+    out. With `timed_only`, so is the untimed lap before a flying start.
+    """
+    scenes = [record.scenario.scene for record in records]
+    origin = np.round(scenes[0].track.xy[0])
+    digits = max(2, 2 - math.floor(math.log10(min(scene.vehicle.length_m for scene in scenes) / 3)))
+    packer = _Packer(origin, digits)
+    distinct = [
+        record
+        for index, record in enumerate(records)
+        if not any(timeline.same_track(record, earlier) for earlier in records[:index])
+    ]
+    runs = []
+    for index, record in enumerate(records):
+        first = timeline.first_timed_row(record) if timed_only else 0
+        rows = _frame_rows(record, first, frames)
+        runs.append(
+            {
+                "label": labels[index] if labels else record.controller,
+                "colour": COLOURS[index % len(COLOURS)],
+                **_motion(record, rows, packer),
+                "marks": _marks(record, rows, packer) if marks else [],
+                "seen": _seen(record, rows, packer) if marks else None,
+            }
+        )
+    return {
+        "format": 1,
+        "origin": origin.tolist(),
+        "paint": PAINT,
+        "scenes": [_scene(scenery_of(record.scenario.scene), packer) for record in distinct],
+        "runs": runs,
+    }
+
+
+def script_json(value: Any) -> str:
+    """JSON that cannot end the <script> element that holds it."""
+    return json.dumps(value, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+
+
+def rounded(values: Any, digits: int) -> list[float]:
+    """A flat list whose numbers print short."""
+    numbers = np.round(np.clip(values, -timeline.HUGE, timeline.HUGE), digits).ravel().tolist()
+    return [int(number) if number.is_integer() and abs(number) < 1e9 else number for number in map(float, numbers)]
+
+
+class _Packer:
+    def __init__(self, origin: np.ndarray, digits: int):
+        self.origin, self.digits = origin, digits
+
+    def __call__(self, points: np.ndarray) -> list[float]:
+        """World points as x, y, x, y…"""
+        return rounded(points - self.origin, self.digits)
+
+
+def _scene(scenery: Scenery, pack: _Packer) -> dict[str, Any]:
+    return {
+        "line": pack(scenery.line),
+        "waypoints": pack(scenery.waypoints),
+        "areas": [{"colour": colour, "quads": pack(quads)} for colour, quads in scenery.areas],
+        "edges": [pack(edge) for edge in scenery.edges],
+        "walls": [pack(wall) for wall in scenery.walls],
+    }
+
+
+def _frame_rows(record: Record, first: int, frames: int) -> np.ndarray:
+    """Evenly spaced rows, with the last one and the one of the largest error."""
+    error = np.abs(record.trace["error"][first:])
+    even = np.arange(0, len(error), math.ceil(len(error) / frames))
+    return first + np.unique(np.append(even, [np.argmax(error), len(error) - 1]))
+
+
+def _motion(record: Record, rows: np.ndarray, pack: _Packer) -> dict[str, Any]:
+    trace, vehicle, result = record.trace, record.scenario.scene.vehicle, record.result
+    return {
+        "outcome": result.outcome,
+        "body": {
+            **dict(zip(("rear", "front", "halfWidth"), vehicle.footprint)),
+            "wheelbase": getattr(vehicle, "wheelbase_m", 0),
+            "track": vehicle.track_m,
+            "wheelRadius": vehicle.wheel_radius_m,
+        },
+        "t": rounded(trace["t"][rows] - trace["t"][rows[0]], 3),
+        "xy": pack(np.column_stack([trace["x"][rows], trace["y"][rows]])),
+        "theta": rounded(np.unwrap(trace["theta"])[rows], 3),
+        **{name: rounded(trace[name][rows], 3) for name in ("v", "steer", "error", "s")},
+    }
+
+
+def _marks(record: Record, rows: np.ndarray, pack: _Packer) -> list[dict[str, Any]]:
+    """Per name, the points of the last step at which it was marked, each time that changes between frames."""
+    marks, t = [], record.trace["t"]
+    for name, (steps, points) in timeline.marked_points(record).items():
+        if not len(steps):
+            continue
+        share = MAX_MARKED_POINTS // len(record.points)
+        shown = np.unique(steps[np.maximum(np.searchsorted(steps, rows, side="right") - 1, 0)])
+        begins, ends = np.searchsorted(steps, shown), np.searchsorted(steps, shown, side="right")
+        every = math.ceil((ends - begins).sum() / share)
+        marks.append(
+            {
+                "name": name,
+                "t": rounded(t[shown[::every]] - t[rows[0]], 3),
+                "xy": [pack(points[begin:end][:share]) for begin, end in zip(begins[::every], ends[::every])],
+            }
+        )
+    return marks
+
+
+def _seen(record: Record, rows: np.ndarray, pack: _Packer) -> dict[str, Any] | None:
+    """The line segments that a camera gave, by colour. The sensor is seeded, so it gives the same ones again."""
+    scenario, t = record.scenario, record.trace["t"]
+    observe = scenario.sensor.observer(scenario.scene, scenario.seed)
+    if observe is None:
+        return None
+    wanted, views = set(rows.tolist()), []
+    for row, state in enumerate(zip(*(record.trace[name].tolist() for name in State._fields))):
+        segments = getattr(observe(State(*state)), "segments", None)
+        if segments is None:
+            return None
+        if row in wanted:
+            views.append((row, list(segments)))
+    views = views[:: math.ceil(sum(len(segments) for _, segments in views) / MAX_SEEN_SEGMENTS) or 1]
+
+    def by_colour(row: int, segments: list[Any]) -> dict[str, list[float]]:
+        ends: dict[str, list[float]] = {}
+        for each in segments:
+            ends.setdefault(str(each.color), []).extend((each.x1, each.y1, each.x2, each.y2))
+        return {colour: pack(timeline.in_world(record, row, np.reshape(xy, (-1, 2)))) for colour, xy in ends.items()}
+
+    return {
+        "t": rounded([t[row] - t[rows[0]] for row, _ in views], 3),
+        "segments": [by_colour(*view) for view in views],
+    }

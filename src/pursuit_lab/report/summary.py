@@ -1,0 +1,98 @@
+"""The words and the key figures of a report."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple, Sequence
+
+import numpy as np
+
+from pursuit_lab.judge.record import Record
+from pursuit_lab.report import timeline
+
+
+class Figure(NamedTuple):
+    name: str
+    value: str
+    unit: str = ""
+
+
+def key_figures(record: Record) -> list[Figure]:
+    result, trace, vehicle = record.result, record.trace, record.scenario.scene.vehicle
+    figures = _time_figures(record)
+    figures += [
+        Figure("Mean error", f"{result.mean_error_m:.3f}", "m"),
+        Figure("Largest error", f"{result.max_error_m:.3f}", "m"),
+        Figure("Top speed", f"{np.abs(trace['v']).max():.2f}", "m/s"),
+        Figure("Saturated", f"{100 * result.saturated_steps / max(result.steps, 1):.1f}", "% of steps"),
+    ]
+    if "steer" in vehicle.commands:
+        figures.append(Figure("Sliding", f"{vehicle.sliding(trace).sum() * record.scenario.scene.dt_s:.2f}", "s"))
+    return figures + [_score(name, value) for name, value in result.scores.items()]
+
+
+def verdict(records: Sequence[Record], labels: Sequence[str]) -> str:
+    """One run's own verdict, or how several compare."""
+    if len(records) == 1:
+        return records[0].result.detail
+    times = sorted(
+        (record.result.time_s, index)
+        for index, record in enumerate(records)
+        if record.result.finished and record.result.time_s is not None
+    )
+    count = f"{len(times) or 'None'} of {len(records)} runs finished"
+    if not all(timeline.same_track(record, records[0]) for record in records):
+        return f"{count}. They are on different tracks, so their times do not compare."
+    if len({(len(records[index].result.laps_s), records[index].scenario.rules) for _, index in times}) > 1:
+        return f"{count}. Their rules or numbers of laps differ, so their times do not compare."
+    if not times:
+        farthest = max(range(len(records)), key=lambda index: records[index].trace["s"].max())
+        return f"{count}; {labels[farthest]} got farthest."
+    (best, winner), *others = times
+    if not others:
+        return f"{count}: {labels[winner]}, in {best:.2f} s."
+    lead, second = others[0][0] - best, labels[others[0][1]]
+    margin = f"{lead:.2f} s ahead of" if lead >= 0.005 else "level with"
+    return f"{count}; {labels[winner]} was fastest in {best:.2f} s, {margin} {second}."
+
+
+def setup(record: Record) -> str:
+    """What was driven, in one line."""
+    scenario, track = record.scenario, record.scenario.scene.track
+    parts = [
+        scenario.assignment,
+        f"controller {record.controller}",
+        f"track {track.name} ({track.length:.1f} m, {'closed' if track.closed else 'open'})",
+        f"{record.simulator} simulator",
+        f"seed {scenario.seed}",
+        *(f"{name} = {_short(value)}" for name, value in scenario.params.items()),
+    ]
+    return " · ".join(parts)
+
+
+def _time_figures(record: Record) -> list[Figure]:
+    """The time and what it compares with; or, for a run that has none, how far it got."""
+    result, trace = record.result, record.trace
+    if result.time_s is None:
+        figures = [
+            Figure("Ended after", f"{trace['t'][-1]:.2f}", "s"),
+            Figure("Got as far as", f"{trace['s'].max() - trace['s'][0]:.1f}", "m"),
+        ]
+    else:
+        figures = [Figure("Time", f"{result.time_s:.2f}", "s")]
+    if result.laps_s and (len(result.laps_s) > 1 or result.time_s is None):
+        figures.append(Figure(f"Best of {len(result.laps_s)} laps", f"{min(result.laps_s):.2f}", "s"))
+    return figures
+
+
+def _score(name: str, value: Any) -> Figure:
+    """A judge's own figure. Its name ends in its unit, if it has one."""
+    stem, _, suffix = name.rpartition("_")
+    unit = {"m": "m", "s": "s", "mps": "m/s", "rad": "rad", "deg": "°"}.get(suffix, "") if stem else ""
+    return Figure((stem if unit else name).replace("_", " ").capitalize(), _short(value), unit * (value is not None))
+
+
+def _short(value: Any) -> str:
+    if value is None or isinstance(value, bool):
+        return {None: "none", True: "yes", False: "no"}[value]
+    text = f"{value:.4g}" if isinstance(value, float) else str(value)
+    return text if len(text) <= 80 else f"{text[:79]}…"
