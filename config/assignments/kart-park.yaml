@@ -1,0 +1,22 @@
+format: 1
+title: Reverse the go-kart into its dock
+vehicle: kart
+track: kart_dock
+start: [7.0, 0.0, 0.0]
+start_spread: [3.0, 3.5, 3.1416]   # anywhere in the middle of the yard, facing any way
+dt_s: 0.02
+road_width_m: 2.0                  # drawn, not judged
+extra_walls:
+  - [-0.65, -6.0, -0.65, 6.0]      # the yard
+  - [-0.65, 6.0, 12.5, 6.0]
+  - [12.5, 6.0, 12.5, -6.0]
+  - [12.5, -6.0, -0.65, -6.0]
+  - [-0.65, 1.0, 1.7, 1.0]         # the dock, with 0.3 m to spare on each side and behind
+  - [-0.65, -1.0, 1.7, -1.0]
+reference: park
+rules:
+  kind: dock
+  stay_on_road: false
+  within_m: 0.1
+  within_deg: 3.0
+  grace_s: 120.0
