@@ -25,10 +25,17 @@ from pursuit_lab.track.progress import Progress
 from pursuit_lab.track.speeds import SpeedLimits, speed_profile
 
 PARAMS = {
+    # BEGIN TODO 3: Choose the four gains, none of them negative.
+    # Try a set without editing this file: --set k_x=0.5 k_y=0.05. Then write your best set here.
+    # STARTER: "k_x": 0.0,  # 1/s
+    # STARTER: "k_y": 0.0,  # rad/m
+    # STARTER: "k_v": 0.0,
+    # STARTER: "k_theta": 0.0,
     "k_x": 0.06,  # 1/s
     "k_y": 0.07,  # rad/m
     "k_v": 4.0,
     "k_theta": 0.6,
+    # END TODO
     "speed": None,  # m/s, in place of the waypoints' speeds
 }
 GRIP_SHARE = 0.55
@@ -37,9 +44,12 @@ CREEP_MPS = 0.5  # a waypoint recorded at rest must not stop the reference for g
 
 def tracking_errors(seen: Any, x_ref: float, y_ref: float, theta_ref: float, v_ref: float) -> tuple[float, ...]:
     """(δx, δy, δθ, δv)."""
+    # BEGIN TODO 1: Return the four errors, in the reference's frame.
+    # The car is at seen.x, seen.y, with heading seen.theta and forward speed seen.v. Headings lie in (-π, π].
     dx, dy = x_ref - seen.x, y_ref - seen.y
     c, s = cos(theta_ref), sin(theta_ref)
     return c * dx + s * dy, c * dy - s * dx, wrap_angle(theta_ref - seen.theta), v_ref - seen.v
+    # END TODO
 
 
 def drivable_speeds(task: Any) -> list[float]:
@@ -106,4 +116,11 @@ class Controller:
         x_ref, y_ref, theta_ref, v_ref = self.reference.advance(seen)
         delta_x, delta_y, delta_theta, delta_v = tracking_errors(seen, x_ref, y_ref, theta_ref, v_ref)
         k_x, k_y, k_v, k_theta = self.gains
-        return k_x * delta_x + k_v * delta_v, k_y * delta_y + k_theta * delta_theta
+        # BEGIN TODO 2: Set speed and steer from the errors and the gains.
+        # The car itself saturates a command that is past its limits.
+        speed = k_x * delta_x + k_v * delta_v
+        steer = k_y * delta_y + k_theta * delta_theta
+        # END TODO
+        # STARTER: if not any(self.gains):
+        # STARTER:     raise NotImplementedError("TODO 3: Choose the four gains. They are all still zero.")
+        return speed, steer

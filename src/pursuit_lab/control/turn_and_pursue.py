@@ -20,16 +20,23 @@ REACHED_M = 0.2  # a waypoint this near is done with
 
 PARAMS = {
     "speed": MAX_SPEED_MPS,
+    # STARTER: # Put your thresholds and turn rates here. Then --set NAME=VALUE tries another value.
+    # BEGIN SOLUTION
     "fast_turn_above": 0.8,  # threshold 1, rad
     "slow_turn_above": 0.3,  # threshold 2, rad
     "fast_turn_rate": 3.0,  # rad/s
     "slow_turn_rate": 1.5,  # rad/s
     "approach": 1.0,  # it slows for each waypoint at this rate, m/s²
+    # END SOLUTION
 }
 
 
 def get_control(robot: Any, goal: Any, params: Any = PARAMS) -> tuple[float, float]:
     """(v, w) that takes `robot` (.x, .y, .theta) towards `goal` (.x, .y)."""
+    # BEGIN TODO 1: Return (v, w) that takes the robot towards the goal.
+    # Find the goal's bearing in the robot's frame. Above a first threshold, stop and turn fast towards the goal.
+    # Above a second, smaller one, stop and turn slowly. Otherwise drive along the arc of pure pursuit.
+    # The thresholds, the turn rates and the speed are yours to choose, within the robot's limits.
     ahead, left = to_local(robot.x, robot.y, robot.theta, goal.x, goal.y)
     distance = math.hypot(ahead, left)
     if distance < 1e-6:
@@ -45,6 +52,7 @@ def get_control(robot: Any, goal: Any, params: Any = PARAMS) -> tuple[float, flo
     if abs(curvature) * v > MAX_TURN_RATE_RADPS:  # slow down, so that the arc stays the same
         v = MAX_TURN_RATE_RADPS / abs(curvature)
     return v, curvature * v
+    # END TODO
 
 
 class Controller:
@@ -57,6 +65,10 @@ class Controller:
         self.index = 0
 
     def step(self, seen: Any) -> tuple[float, float] | None:
+        # BEGIN TODO 2: Drive through the waypoints in order, and stop at the last.
+        # step is called once every control period. Return get_control's command for the current waypoint.
+        # Take the next waypoint once within REACHED_M of this one. When the last is reached, return None.
+        # STARTER: get_control(seen, self.waypoints[-1], self.params)  # only so that TODO 1 comes up first
         while self.index < len(self.waypoints):
             goal = self.waypoints[self.index]
             if math.hypot(goal.x - seen.x, goal.y - seen.y) > REACHED_M:
@@ -64,3 +76,4 @@ class Controller:
                 return get_control(seen, goal, self.params)
             self.index += 1
         return None
+        # END TODO

@@ -1,0 +1,102 @@
+"""Grade a submission, or a whole class.
+
+A submission is a .py file, a folder, a .zip or a .tar.gz. Its code runs in a sandbox.
+Exit status: 0 every check passed (with --class: everyone was graded), 1 a check failed, 2 nothing could be scored.
+"""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pursuit_lab.cli import _options
+from pursuit_lab.cli._shell import print_json
+from pursuit_lab.errors import ComponentError, InputError
+
+if TYPE_CHECKING:
+    from pursuit_lab.course.grading.grader import Grader
+    from pursuit_lab.course.sandbox.jail import Jail
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("assignment", metavar="ASSIGNMENT", help="a name, such as gem or pioneer, or a YAML file")
+    parser.add_argument("path", metavar="PATH", nargs="?", help="the submission")
+    parser.add_argument(
+        "--class", dest="folder", metavar="DIR", help="grade each submission in DIR; run again to resume"
+    )
+    parser.add_argument("--reference", action="store_true", help="grade the assignment's own solution")
+    parser.add_argument("--out", metavar="DIR", help="write the results here (with --class, by default DIR-grades)")
+    parser.add_argument("--jobs", type=int, metavar="N", help="with --class: how many at once (default: one per core)")
+    parser.add_argument("--require-isolation", action="store_true", help="refuse to run without bubblewrap")
+    _options.add_sim_argument(parser)
+    _options.add_json_argument(parser)
+
+
+def main(args: argparse.Namespace) -> int:
+    from pursuit_lab.course.assignment import load_assignment
+    from pursuit_lab.course.grading.grader import Grader
+    from pursuit_lab.files import check_writable
+
+    if [bool(args.path), bool(args.folder), args.reference].count(True) != 1:
+        raise InputError("Name one thing to grade: pursuit grade ASSIGNMENT PATH, or --class DIR, or --reference.")
+    if args.out:
+        check_writable(Path(args.out, "results.json"))
+    grader = Grader(load_assignment(args.assignment), args.sim)
+    return _grade_class(args, grader) if args.folder else _grade_one(args, grader)
+
+
+def _grade_one(args: argparse.Namespace, grader: Grader) -> int:
+    from pursuit_lab.course.grading.grade import as_text, passed, save
+    from pursuit_lab.course.sandbox.jail import open_jail
+    from pursuit_lab.course.starter.markers import solution_path
+
+    path = solution_path(grader.assignment) if args.reference else Path(args.path).expanduser()
+    submission = grader.read(path, neighbours=True)
+    with open_jail(grader.assignment, [path.parent]) as jail:
+        _check_isolation(args, jail, warn=args.json)
+        results, printed = grader.grade(submission, jail)
+    if printed:
+        print(f"The start of what the controller printed:\n{printed.rstrip()}\n", file=sys.stderr)
+    if args.out:
+        save(results, Path(args.out))
+    if args.json:
+        print_json(results)
+    else:
+        print(as_text(results))
+    return 0 if passed(results) else 1
+
+
+def _grade_class(args: argparse.Namespace, grader: Grader) -> int:
+    from pursuit_lab.course.grading.classroom import find_teams, grade_class
+    from pursuit_lab.course.grading.gradebook import summary_text, write_gradebook
+    from pursuit_lab.course.sandbox.jail import open_jail
+    from pursuit_lab.files import check_writable
+
+    folder = Path(args.folder).expanduser().resolve()
+    out = Path(args.out).resolve() if args.out else Path(f"{folder}-grades")
+    teams, ignored = find_teams(folder, out)
+    check_writable(out / "gradebook.csv")
+    if ignored:
+        print(f"Not taken for submissions: {', '.join(map(ascii, ignored))}", file=sys.stderr)
+    with open_jail(grader.assignment, [folder, out], precompile=True) as jail:
+        _check_isolation(args, jail, warn=True)
+        outcomes = grade_class(grader, teams, jail, out, args.jobs)
+    summary = write_gradebook(grader.rubric, outcomes, out)
+    if args.json:
+        print_json(summary)
+    else:
+        print(f"{summary_text(summary)}\nThe gradebook, this summary and each team's feedback are in {out}")
+    if summary["not_graded"]:
+        raise ComponentError(
+            f"{len(summary['not_graded'])} not graded, by a fault of ours. Run it again to retry them."
+        )
+    return 0
+
+
+def _check_isolation(args: argparse.Namespace, jail: Jail, warn: bool) -> None:
+    if jail.warning and args.require_isolation:
+        raise ComponentError(f"Nothing was graded, because {jail.why_not}.")
+    if jail.warning and warn:
+        print(jail.warning, file=sys.stderr)

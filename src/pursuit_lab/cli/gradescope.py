@@ -1,0 +1,23 @@
+"""Write an assignment's autograder zip for Gradescope. It holds the hidden checks, so keep it from students."""
+
+from __future__ import annotations
+
+import argparse
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("assignment", metavar="ASSIGNMENT", help="a name, such as gem or pioneer, or a YAML file")
+    parser.add_argument("--out", metavar="ZIP", help="default: ASSIGNMENT-autograder.zip")
+
+
+def main(args: argparse.Namespace) -> int:
+    from pursuit_lab.course.assignment import load_assignment
+    from pursuit_lab.course.grading.rubric import rubric_of
+    from pursuit_lab.course.release.gradescope import autograder_zip
+    from pursuit_lab.files import write_atomically
+
+    assignment = load_assignment(args.assignment)
+    target = args.out or f"{assignment.name}-autograder.zip"
+    write_atomically(target, autograder_zip(assignment))
+    print(f"Wrote {target}. Upload it to a programming assignment of {rubric_of(assignment).points:g} points.")
+    return 0

@@ -1,0 +1,29 @@
+"""Write the catkin package for students: no solutions, no other controllers and no hidden checks."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", metavar="DIR", help="a new or empty folder, which becomes the package")
+    parser.add_argument(
+        "--assignment",
+        metavar="NAME|FILE",
+        action="extend",
+        nargs="+",
+        help="hand out only these, your own among them (default: all that are shipped)",
+    )
+
+
+def main(args: argparse.Namespace) -> int:
+    from pursuit_lab.course.assignment import load_assignment
+    from pursuit_lab.course.release.handout import handout_files, write_folder
+    from pursuit_lab.resources import config_files
+
+    assignments = {each.name: each for each in map(load_assignment, args.assignment or config_files("assignment"))}
+    files = handout_files(list(assignments.values()))
+    write_folder(files, Path(args.folder).expanduser().absolute())
+    print(f"Wrote {len(files)} files to {args.folder}, for {', '.join(assignments)}.")
+    return 0

@@ -1,0 +1,1 @@
+"""Rubrics, and grading one submission or a class by them."""

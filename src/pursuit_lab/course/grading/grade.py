@@ -1,0 +1,112 @@
+"""A grade, and its forms: Gradescope's results.json, text for the student, and JUnit XML."""
+
+from __future__ import annotations
+
+import json
+import textwrap
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Mapping
+from xml.etree import ElementTree
+
+from pursuit_lab.course.grading.rubric import Check, Rubric
+from pursuit_lab.files import write_atomically
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Mark:
+    """What one check gave."""
+
+    share: float  # of its points
+    passed: bool
+    feedback: str
+    tags: tuple[str, ...] = ()
+    figure: float | None = None  # what its scale measured
+
+
+def results_of(rubric: Rubric, marks: Mapping[str, Mark], summary: str, **facts: Any) -> dict[str, Any]:
+    """Gradescope's results.json. `marks` are by the checks' names, and `facts` go into its extra_data."""
+    tests = [_test(number, check, marks[check.name]) for number, check in enumerate(rubric.checks, start=1)]
+    leaderboard = [
+        {"name": check.name, "value": round(figure, 3), "order": "asc" if scale.full < scale.none else "desc"}
+        for check in rubric.checks
+        if (scale := check.scale) and not check.hidden and (figure := marks[check.name].figure) is not None
+    ]
+    return {
+        "score": round(sum(test["score"] for test in tests), 2),
+        "output": summary,
+        "output_format": "text",
+        "stdout_visibility": "hidden",
+        "tests": tests,
+        "leaderboard": leaderboard,
+        "extra_data": {"format": FORMAT, "max_score": rubric.points, **facts},
+    }
+
+
+def forfeit(rubric: Rubric, why: str, earlier: Mapping[str, Mark] | None = None, **facts: Any) -> dict[str, Any]:
+    """No points at all. The mistakes that `earlier` checks had named are still told."""
+    marks = {check.name: Mark(0.0, False, why) for check in rubric.checks}
+    marks.update(
+        {name: Mark(0.0, False, mark.feedback, mark.tags) for name, mark in (earlier or {}).items() if mark.tags}
+    )
+    return results_of(rubric, marks, f"No points. {why}", **facts)
+
+
+def passed(results: Mapping[str, Any]) -> bool:
+    return all(test["status"] == "passed" for test in results["tests"])
+
+
+def tags_in(results: Mapping[str, Any]) -> list[str]:
+    return list(dict.fromkeys(tag for test in results["tests"] for tag in test["tags"]))
+
+
+def as_text(results: Mapping[str, Any], show_hidden: bool = True) -> str:
+    """A line per check, with the feedback under those that lost points. The same feedback is given once."""
+    lines, told = [], {results["output"].split("\n")[0].replace("No points. ", "", 1)}
+    for test in results["tests"]:
+        hidden = test["visibility"] != "visible"
+        labels = "".join(f" [{label}]" for label in [*test["tags"], *["hidden"] * hidden])
+        points = f"{test['score']:g}/{test['max_score']:g}"
+        lines.append(f"{'pass' if test['status'] == 'passed' else 'FAIL'} {points:>8}  {test['name']}{labels}")
+        lost = test["score"] < test["max_score"] or test["status"] != "passed"
+        if lost and (show_hidden or not hidden) and test["output"] not in told:
+            told.add(test["output"])
+            for line in test["output"].splitlines():
+                lines += textwrap.wrap(line, 110, initial_indent=" " * 15, subsequent_indent=" " * 17)
+    total = f"Score: {results['score']:g} of {results['extra_data']['max_score']:g}"
+    return "\n".join([*lines, "", total, results["output"]]).rstrip()
+
+
+def as_junit(results: Mapping[str, Any]) -> bytes:
+    tests, name = results["tests"], results["extra_data"]["assignment"]
+    failures = sum(test["status"] != "passed" for test in tests)
+    suite = ElementTree.Element("testsuite", name=name, tests=str(len(tests)), failures=str(failures), errors="0")
+    for test in tests:
+        case = ElementTree.SubElement(suite, "testcase", classname=name, name=test["name"])
+        if test["status"] != "passed":
+            kind = " ".join(test["tags"]) or "failed"
+            ElementTree.SubElement(case, "failure", type=kind, message=test["output"].split("\n")[0]).text = test[
+                "output"
+            ]
+        ElementTree.SubElement(case, "system-out").text = f"{test['score']:g} of {test['max_score']:g} points"
+    return bytes(ElementTree.tostring(suite, encoding="utf-8", xml_declaration=True))
+
+
+def save(results: Mapping[str, Any], folder: Path) -> None:
+    write_atomically(folder / "junit.xml", as_junit(results))
+    write_atomically(folder / "results.json", json.dumps(results, indent=1))
+
+
+def _test(number: int, check: Check, mark: Mark) -> dict[str, Any]:
+    return {
+        "name": check.name,
+        "number": str(number),
+        "score": check.points if mark.share == 1 else round(check.points * mark.share, 2),
+        "max_score": check.points,
+        "status": "passed" if mark.passed else "failed",
+        "output": mark.feedback,
+        "tags": list(mark.tags),
+        "visibility": "after_published" if check.hidden else "visible",
+    }

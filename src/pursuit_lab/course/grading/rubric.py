@@ -1,0 +1,132 @@
+"""An assignment's `grading:` section. docs/grading.md describes it."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from math import inf
+from typing import Any, Dict, Optional, Tuple
+
+from pursuit_lab.course.assignment import Assignment
+from pursuit_lab.errors import InputError, unknown
+from pursuit_lab.resources import find_module
+from pursuit_lab.schema import between, build, convert, positive
+
+MAX_RUNS = 1000
+
+
+@dataclass(frozen=True)
+class Limits:
+    call_cpu_s: float = positive(5.0)  # for loading the file and making the Controller, or for one step
+    total_cpu_s: float = positive(120.0)
+    memory_mb: float = between(500, 1e6, 2000.0)  # of address space; Python with NumPy and SciPy takes about 400
+    output_mb: float = positive(20.0)
+
+
+@dataclass(frozen=True)
+class Variation:
+    move: bool = False
+    mirror: bool = False  # on odd seeds
+    stretch: float = between(0, 0.5, 0.0)
+    jitter_m: float = between(0, 100, 0.0)
+
+
+@dataclass(frozen=True)
+class Drive:
+    track: Optional[str] = None
+    set: Dict[str, Any] = field(default_factory=dict)
+    start: Optional[Tuple[float, float, float]] = None
+    laps: Optional[int] = None
+    seeds: Tuple[int, ...] = (0,)
+    vary: Optional[Variation] = None
+
+
+@dataclass(frozen=True)
+class Bound:
+    at_least: float = -inf
+    at_most: float = inf
+
+
+@dataclass(frozen=True)
+class Scale:
+    figure: str
+    full: float
+    none: float
+
+    def share(self, value: float) -> float:
+        return min(max((value - self.none) / (self.full - self.none), 0.0), 1.0)
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    points: float = between(0, 1e6)
+    probe: Optional[str] = None  # SUITE/TAG
+    drive: Optional[Drive] = None
+    require: Dict[str, Bound] = field(default_factory=dict)
+    scale: Optional[Scale] = None
+    hidden: bool = False
+    hint: str = ""
+
+
+@dataclass(frozen=True)
+class Handout:
+    theory: str = ""
+    figure: str = ""
+
+
+@dataclass(frozen=True)
+class Rubric:
+    checks: Tuple[Check, ...]
+    handout: Handout = Handout()
+    limits: Limits = Limits()
+    provides: Tuple[str, ...] = ()
+    packages: Tuple[str, ...] = ()
+    archive: str = "{team}.tar.gz"
+    withheld_points: float = between(0, 1e9, 0.0)  # of the hidden checks that the students' copy lacks
+
+    @property
+    def points(self) -> float:
+        return sum(check.points for check in self.checks)
+
+
+def rubric_of(assignment: Assignment) -> Rubric:
+    if not assignment.grading:
+        raise InputError(f"{assignment.source} has no 'grading:' section. docs/grading.md shows how to write one.")
+    where, values = f"{assignment.source}: grading", dict(assignment.grading)
+    listed = convert(Tuple[Any, ...], values.get("checks", ()), f"{where}: checks")
+    checks = tuple(_check(each, f"{where}: check {number}") for number, each in enumerate(listed, start=1))
+    rubric = build(Rubric, {**values, "checks": listed}, where)
+    names = [check.name for check in checks]
+    if not checks or len(set(names)) < len(names):
+        raise InputError(f"{where}: give at least one check, and each a name of its own.")
+    if not re.fullmatch(r"[^/\\{}]*\{team\}[^/\\{}]*\.tar\.gz", rubric.archive.replace("{assignment}", "")):
+        raise InputError(f"{where}: archive must be a file name with {{team}} that ends in .tar.gz.")
+    for package in rubric.packages:
+        if not re.fullmatch(r"\w[\w.\[\],<>=!~*-]*", package):
+            raise InputError(f"{where}: packages: {package!r} is not a pip requirement, such as daqp or cma>=3.")
+    return rubric
+
+
+def _check(values: Any, where: str) -> Check:
+    check = build(Check, values, where)
+    if (check.probe is None) == (check.drive is None):
+        raise InputError(f"{where} needs either 'probe: SUITE/TAG' or 'drive: {{}}'.")
+    if check.probe is not None:
+        if check.require or check.scale:
+            raise InputError(f"{where}: require and scale go with a drive, not with a probe.")
+        suite, _, tag = check.probe.partition("/")
+        try:
+            tags = find_module("course.probes", suite, "TAGS", "suite of probes").TAGS
+            if tag not in tags:
+                raise unknown(f"probe of {suite}", tag, tags)
+        except InputError as error:
+            raise InputError(f"{where}: {error}") from error
+    if check.drive and not 0 < len(check.drive.seeds) <= MAX_RUNS:
+        raise InputError(f"{where}: give from 1 to {MAX_RUNS} seeds.")
+    if check.scale and check.scale.full == check.scale.none:
+        raise InputError(f"{where}: the scale's full and none must differ.")
+    for figure, bound in check.require.items():
+        if bound == Bound() or bound.at_least > bound.at_most:
+            raise InputError(f"{where}: require: {figure} needs at_least or at_most, and a value that can meet them.")
+    return check

@@ -1,0 +1,65 @@
+"""Probes put a controller in chosen situations, and name its mistake from its answers alone.
+
+A suite is a module here with `TAGS`, and `examine(bench)`, which returns a finding for each of them.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Callable, Iterable, NamedTuple
+
+from pursuit_lab.judge.record import Record
+from pursuit_lab.judge.scenario import Scenario
+from pursuit_lab.sim.faults import Fault
+
+if TYPE_CHECKING:
+    from pursuit_lab.course.sandbox.host import Answer, Student
+
+
+@dataclass(frozen=True)
+class Bench:
+    student: Student
+    course: Scenario
+    drive_course: Callable[[], Record]
+
+
+class Finding(NamedTuple):
+    passed: bool
+    text: str
+    named: bool = False  # it failed by this probe's own kind of mistake, rather than for another one
+
+
+SOUND = Finding(True, "No such mistake showed in any situation tried.")
+
+
+def mistake(tried: str, got: str, expected: str, likely: str) -> Finding:
+    return Finding(False, f"Tried: {tried}.\nGot: {got}.\nExpected: {expected}.\nLikely mistake: {likely}.", True)
+
+
+def unjudged(why: str) -> Finding:
+    """No points, and no mistake named."""
+    return Finding(False, why)
+
+
+def crashed(fault: Fault) -> Finding:
+    trace = "" if "(TODO " in fault.what else fault.traceback
+    return unjudged(f"The controller {fault.what}.\n{trace}".rstrip())
+
+
+def first(findings: Iterable[Finding | None]) -> Finding:
+    """The first that failed."""
+    return next((finding for finding in findings if finding and not finding.passed), SOUND)
+
+
+def command_in(answer: Answer) -> tuple[float, float] | None:
+    return None if isinstance(answer, Fault) else answer
+
+
+def is_arithmetic(fault: Fault) -> bool:
+    return any(sign in fault.what for sign in ("must be finite", "ZeroDivision", "math domain", "FloatingPoint", "NaN"))
+
+
+def show(answer: Answer, names: tuple[str, str]) -> str:
+    if isinstance(answer, Fault):
+        return f"it {answer.what}"
+    return "None" if answer is None else f"{names[0]} = {answer[0] + 0.0:.4g}, {names[1]} = {answer[1] + 0.0:.4g}"

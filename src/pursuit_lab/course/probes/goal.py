@@ -1,0 +1,250 @@
+"""Probes for a differential drive that seeks one goal after another, with `get_control(robot, goal)`.
+
+Thresholds, turn rates and speeds are the student's, so no probe expects a value of them. Bearings and distances are
+irregular numbers, which no threshold will tie with.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from math import cos, pi, sin
+from typing import Callable, Iterable, NamedTuple, Sequence
+
+from pursuit_lab.course.probes import (
+    SOUND,
+    Bench,
+    Finding,
+    command_in,
+    crashed,
+    first,
+    is_arithmetic,
+    mistake,
+    show,
+    unjudged,
+)
+from pursuit_lab.course.probes.invariance import LONG_WAY, Invariance
+from pursuit_lab.course.probes.waypoint_loop import examine_loop
+from pursuit_lab.course.sandbox.host import Answer
+from pursuit_lab.errors import InputError
+from pursuit_lab.geometry import Point, Pose, to_world
+from pursuit_lab.sim.faults import Fault
+from pursuit_lab.track.path import Track
+from pursuit_lab.vehicle.base import State
+from pursuit_lab.vehicle.differential import DifferentialDrive
+
+TAGS = ("not-finite", "turn-sign", "frame", "angle-wrap", "goal-behind", "curvature", "limits", "termination")
+NAMES = ("v", "w")
+STILL = 1e-3  # m/s or rad/s
+SMALL = (0.0137, 0.031, 0.067, 0.123)
+TINY = (0.0043, 0.0013)
+FRONT = (*SMALL, 0.23, 0.37, 0.57, 0.83, 1.13, 1.47)
+REAR = (1.73, 2.17, 2.59, 2.93)
+DISTANCES = (0.33, 0.61, 1.37, 2.9, 6.3, 14.3)
+
+
+class Goal(NamedTuple):
+    bearing: float
+    distance: float
+
+    def __str__(self) -> str:
+        if not self.distance:
+            return "a goal exactly where the robot stands"
+        side = f"{abs(self.bearing):.3g} rad to the {'left' if self.bearing > 0 else 'right'}"
+        return f"a goal {self.distance:g} m away, { {0: 'dead ahead', pi: 'straight behind'}.get(self.bearing, side) }"
+
+    def seen_from(self, pose: Pose) -> Point:
+        left = 0.0 if self.bearing == pi else self.distance * sin(self.bearing)
+        return Point(*to_world(*pose, self.distance * cos(self.bearing), left))
+
+
+Ask = Callable[[Sequence["tuple[Goal, Pose]"]], "list[Answer]"]
+
+
+def examine(bench: Bench) -> dict[str, Finding]:
+    vehicle = bench.course.scene.vehicle
+    if not isinstance(vehicle, DifferentialDrive):
+        raise InputError("The rubric is at fault, and nothing is scored: the goal probes need a differential drive.")
+
+    def ask_function(trials: Sequence[tuple[Goal, Pose]]) -> list[Answer]:
+        calls = [(State(0.0, *pose), goal.seen_from(pose)) for goal, pose in trials]
+        return bench.student.call("get_control", calls) or []
+
+    def ask_controller(trials: Sequence[tuple[Goal, Pose]]) -> list[Answer]:
+        return [_through_step(bench, goal, pose) for goal, pose in trials]
+
+    has_function = bool(ask_function([(Goal(0.1, 1.0), Pose(0.0, 0.0, 0.0))]))
+    findings = _Steering(ask_function if has_function else ask_controller, vehicle).examine()
+    steers_well = all(finding.passed for finding in findings.values())
+    if any(finding.passed or finding.named for finding in findings.values()):
+        in_loop = examine_loop(bench, steers_well)
+        if steers_well and has_function and not bench.drive_course().result.finished and in_loop["termination"].passed:
+            # The mistake may lie between get_control and what step returns.
+            in_step = _Steering(ask_controller, vehicle).examine()
+            in_loop.update({tag: finding for tag, finding in in_step.items() if finding.named})
+        for tag, finding in in_loop.items():
+            findings[tag] = first([findings.get(tag), finding])
+    return {"termination": findings["turn-sign"], **findings}
+
+
+def _through_step(bench: Bench, goal: Goal, pose: Pose) -> Answer:
+    """The command on a track that runs from the robot, through the goal, and on."""
+    ends = [pose[:2], goal.seen_from(pose), Goal(goal.bearing, goal.distance + 5).seen_from(pose)]
+    scene = replace(bench.course.scene, track=Track(ends, speeds=[1.0] * 3), start=pose)
+    script = [State(step * scene.dt_s, *pose) for step in range(4)]
+    return bench.student.play(replace(bench.course, scene=scene).task(), script)[-1]
+
+
+def _goals(bearings: Iterable[float], distances: Sequence[float] = DISTANCES) -> list[Goal]:
+    return [Goal(side * bearing, distance) for bearing in bearings for distance in distances for side in (1, -1)]
+
+
+class _Steering:
+    def __init__(self, ask: Ask, vehicle: DifferentialDrive):
+        self.ask, self.vehicle = ask, vehicle
+        self.heard: list[tuple[Goal, Pose, Answer]] = []
+
+    def examine(self) -> dict[str, Finding]:
+        tags = TAGS[:-1]
+        answers = list(self._at(0.3, _goals(FRONT + REAR, (1.37, 6.3))).values())
+        faults = [answer for answer in answers if isinstance(answer, Fault)]
+        todos = [fault for fault in faults if "(TODO " in fault.what]
+        if todos or len(faults) == len(answers):
+            findings = dict.fromkeys(tags, crashed((todos or faults)[0]))
+            return {**findings, "not-finite": self._not_finite()} if is_arithmetic(faults[0]) else findings
+        if not any(abs(value) > STILL for answer in answers for value in command_in(answer) or ()):
+            return dict.fromkeys(tags, unjudged("The robot is never told to move, wherever the goal is."))
+
+        cases = _goals((0.031, 0.123, 0.37, 0.83, 1.47, 2.17, 2.93), (0.61, 2.9))
+        causes = (
+            "an angle or an offset is used in the world's frame, not the robot's. Check that the heading is taken off, "
+            "that sine and cosine are not swapped, and that the arctangent is atan2(y, x), with two arguments"
+        )
+        frame, wrap = Invariance(
+            cases, [goal.bearing for goal in cases], self._ask_each, NAMES, (0.01, 0.02), 0.01, causes
+        ).examine()
+        steady = frame.passed and wrap.passed
+        one_sided = self._one_sided() if frame.passed else None
+
+        def judged(probe: Callable[[float], Finding]) -> Finding:
+            """Where answers depend on the heading, a mistake of another kind is one that shows at every heading."""
+            findings = [probe(heading) for heading in (0.0, pi / 4, pi / 2)]
+            return first(findings) if steady or not any(each.passed for each in findings) else SOUND
+
+        behind = judged(self._goal_behind)
+        bearings = FRONT + REAR if steady and behind.passed else FRONT
+        sign = judged(lambda heading: self._turn_sign(heading, bearings))
+        return {
+            "frame": frame,
+            "angle-wrap": first([wrap, one_sided]),
+            "turn-sign": unjudged("This cannot be judged until angles are wrapped.") if one_sided else sign,
+            "goal-behind": behind,
+            "curvature": judged(self._curvature),
+            "limits": self._limits(),
+            "not-finite": self._not_finite(),
+        }
+
+    def _ask_each(self, trials: Sequence[tuple[Goal, Pose]]) -> list[list[Answer]]:
+        answers = self.ask(trials)
+        self.heard += [(goal, pose, answer) for (goal, pose), answer in zip(trials, answers)]
+        return [[answer] for answer in answers]
+
+    def _at(self, heading: float, goals: Sequence[Goal], x: float = 0.0, y: float = 0.0) -> dict[Goal, Answer]:
+        answers = self._ask_each([(goal, Pose(x, y, heading)) for goal in goals])
+        return {goal: answer for goal, (answer,) in zip(goals, answers)}
+
+    def _commands(self, heading: float, goals: Sequence[Goal]) -> dict[Goal, tuple[float, float]]:
+        return {goal: pair for goal, answer in self._at(heading, goals).items() if (pair := command_in(answer))}
+
+    def _one_sided(self) -> Finding | None:
+        """A bearing from 0 to 2π is the same in every scene, but a goal just to one side seems far to the other."""
+        for side in (1, -1):
+            near, other, far = Goal(side * 0.0013, 2.9), Goal(-side * 0.0013, 2.9), Goal(-side * 2.93, 2.9)
+            got = self._commands(pi / 2, [near, other, far])
+            if len(got) < 3:
+                continue
+            (v, w), (other_v, other_w) = got[near], got[other]
+            turns_hard = w * side < -0.1 and abs(w) > 0.9 * abs(got[far][1])
+            if turns_hard and (abs(other_w) < abs(w) / 2 or other_v > v + STILL):
+                return mistake(str(near), show((v, w), NAMES), "almost no turn, not one the long way round", LONG_WAY)
+        return None
+
+    def _turn_sign(self, heading: float, bearings: Sequence[float]) -> Finding:
+        commands = self._commands(heading, _goals(bearings, (1.37, 2.9, 0.61)))
+        for goal, (v, w) in commands.items():
+            if w * goal.bearing < 0 and abs(w) > STILL and (v > -STILL or abs(goal.bearing) < pi / 2):
+                return mistake(
+                    str(goal),
+                    f"{show((v, w), NAMES)}, a turn away from it",
+                    f"w {'above' if goal.bearing > 0 else 'below'} 0",
+                    "a sign is reversed or lost. Here x is ahead, y is to the left, and a positive w turns left",
+                )
+        turns = any(abs(w) > STILL for _, w in commands.values())
+        return SOUND if turns else unjudged("The robot is never told to turn, wherever the goal is.")
+
+    def _goal_behind(self, heading: float) -> Finding:
+        goals = [Goal(pi, distance) for distance in (2.9, 0.61, 6.3)] + _goals((3.11, *REAR[::-1]), (2.9, 6.3))
+        for goal, (v, w) in self._commands(heading, goals).items():
+            turns_round = abs(w) > 0.02 and v <= abs(w) * max(1.0, goal.distance / 4)  # on the spot, or tightly
+            if not turns_round and v > -0.02:
+                return mistake(
+                    str(goal),
+                    f"{show((v, w), NAMES)}, so it {'drives off' if v > 0.02 else 'stalls'}",
+                    "a turn on the spot, until the goal is ahead",
+                    "the sideways offset, or its sine, decides when to turn, and that is as small behind the robot as "
+                    "ahead of it. Decide by the full bearing, and turn even when it is exactly π",
+                )
+        return SOUND
+
+    def _curvature(self, heading: float) -> Finding:
+        commands = self._commands(heading, _goals(SMALL + TINY))
+        moving = {goal: pair for goal, pair in commands.items() if pair[0] > STILL}
+        if not moving:
+            ahead = self._commands(heading, [Goal(0.0, 2.9)])
+            drives = any(v > STILL for v, _ in ahead.values())
+            return SOUND if drives else unjudged("The robot does not drive forward, even with the goal dead ahead.")
+        # The tiny bearings count only for a design that pursues at no others: a guard against zero may cover them.
+        pursuing = {goal: pair for goal, pair in moving.items() if abs(goal.bearing) in SMALL} or moving
+        for goal, (v, w) in sorted(pursuing.items(), key=lambda item: abs(item[0].distance - 2.9)):
+            top = max(pair[0] for other, pair in moving.items() if other.distance == goal.distance)
+            arc = abs(2 * sin(goal.bearing) / goal.distance * v)
+            # Past its second threshold a design may creep as it turns, and it may cap a fast turn.
+            if v >= 0.7 * top and arc <= 0.5 and abs(abs(w) - arc) > 0.03 * arc + 0.0006:
+                return mistake(
+                    str(goal),
+                    show((v, w), NAMES),
+                    f"a turn rate of size {arc:.4g} at that speed, which follows the arc through the goal",
+                    "a small offset is treated as none (a dead band)"
+                    if w == 0
+                    else "w is not the arc's curvature times the speed that is sent: a fixed rate or gain, a wrong "
+                    "power of the distance, a fixed look-ahead for the real distance, or v limited after w was found",
+                )
+        return SOUND
+
+    def _limits(self) -> Finding:
+        self._at(0.0, [*_goals((0.0013, *FRONT, *REAR, 3.11), (0.21, 61.0)), Goal(0.0, 61.0), Goal(pi, 2.9)])
+        top_v, top_w = self.vehicle.max_speed_mps, self.vehicle.max_turn_rate_radps
+        for goal, pose, answer in self.heard:
+            v, w = command_in(answer) or (0.0, 0.0)
+            if abs(v) > 1.001 * top_v or abs(w) > 1.001 * top_w:
+                return mistake(
+                    f"{goal}, with heading {pose.theta:.3g} rad",
+                    show(answer, NAMES),
+                    f"|v| at most {top_v:g} m/s and |w| at most {top_w:.3f} rad/s",
+                    "a command grows with the distance or the bearing and is not capped, or a rate is in degrees",
+                )
+        return SOUND
+
+    def _not_finite(self) -> Finding:
+        edges = [Goal(0.0, 2.0), Goal(0.0, 0.0), Goal(0.0, 0.5), Goal(pi, 2.0), Goal(pi / 2, 2.0), Goal(-pi / 2, 2.0)]
+        for x, y, heading in ((0.0, 0.0, 0.0), (1.0, 2.0, pi / 2), (-4.0, 4.0, pi), (3.0, -1.0, pi / 4)):
+            self._at(heading, edges, x, y)
+        for goal, pose, answer in self.heard:
+            if isinstance(answer, Fault):
+                return mistake(
+                    f"{goal}, from ({pose.x:g}, {pose.y:g}) with heading {pose.theta:.3g} rad",
+                    show(answer, NAMES),
+                    "two finite numbers",
+                    "a division by something that is zero here, such as the distance or the sideways offset, or a "
+                    "case that no branch covers. A straight line has a curvature, but no radius",
+                )
+        return SOUND

@@ -1,0 +1,271 @@
+"""Probes for a car that follows a line with `speed = k_x·δx + k_v·δv` and `steer = k_y·δy + k_theta·δθ`.
+
+They use only `Controller.step`. The reference, the gains and any clamping are the student's, so each probe compares
+two rides with each other rather than one with a formula.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from math import ceil, pi
+from statistics import median
+from typing import Sequence
+
+import numpy as np
+
+from pursuit_lab.course.probes import (
+    SOUND,
+    Bench,
+    Finding,
+    command_in,
+    crashed,
+    first,
+    is_arithmetic,
+    mistake,
+    show,
+    unjudged,
+)
+from pursuit_lab.course.probes.invariance import LONG_WAY, Invariance
+from pursuit_lab.course.probes.scripted_car import Ride, ScriptedCar
+from pursuit_lab.course.sandbox.host import Answer
+from pursuit_lab.geometry import Pose
+from pursuit_lab.sim.faults import Fault
+
+TAGS = ("not-finite", "turn-sign", "frame", "angle-wrap", "limits", "termination")
+NAMES = ("speed", "steer")
+SPEED, STEER = 0, 1
+TINY = 1e-6
+TRIAL_GAINS = {"k_x": 0.5, "k_y": 0.1, "k_v": 1.0, "k_theta": 1.0}
+# Per gain: its command, and pairs of rides. A positive gain gives the first of a pair the larger command.
+_PAIRS = {
+    "k_y": (STEER, [(Ride(left_m=-0.43), Ride(left_m=0.43))]),
+    "k_theta": (STEER, [(Ride(heading_rad=-0.043), Ride(heading_rad=0.043))]),
+    "k_v": (SPEED, [(Ride(speed=0.0), Ride(speed=1.12)), (Ride(speed=0.9), Ride(speed=1.12))]),
+    "k_x": (SPEED, [(Ride(speed=speed, steps=100, slip=0.03), Ride(speed=speed, steps=100)) for speed in (0.9, 0.45)]),
+}
+_CASES = (
+    Ride(0.43, 0.043),
+    Ride(-0.31, -0.053, 0.55),
+    Ride(0.11, -0.021, 1.12),
+    Ride(0.23, 0.011, 0.93, 200, weave_rad=0.03),
+)
+_WEAVING = _CASES[-1]
+_CAUSES = (
+    "an error is taken in the world's frame, not the reference's. Check that sine and cosine are not swapped, that the "
+    "arctangent is atan2(y, x), and that the speed is the car's forward speed and not its velocity along the x axis"
+)
+
+
+def examine(bench: Bench) -> dict[str, Finding]:
+    car = ScriptedCar(bench)
+    idle = _idle(car)
+    if idle is None:
+        return _examine(car)
+    # The errors and the law can be judged before the gains are chosen, with gains of ours.
+    lent = ScriptedCar(bench, TRIAL_GAINS)
+    if _idle(lent) is None:
+        return {**_examine(lent), "limits": idle, "termination": idle}
+    findings = dict.fromkeys(TAGS, idle)
+    if any(isinstance(answers[-1], Fault) and is_arithmetic(answers[-1]) for _, answers in car.heard):
+        findings["not-finite"] = _not_finite(car)
+    elif any(answers[-1] is None for _, answers in car.heard) or _idles_between_waypoints(car):
+        findings["termination"] = _termination(car)
+    return findings
+
+
+def _examine(car: ScriptedCar) -> dict[str, Finding]:
+    def ask(trials: Sequence[tuple[Ride, Pose]]) -> list[list[Answer]]:
+        return [car.ride(*trial) for trial in trials]
+
+    angles = [-ride.heading_rad for ride in _CASES]
+    frame, wrap = Invariance(_CASES, angles, ask, NAMES, (0.15, 0.003), 0.15, _CAUSES).examine()
+    one_sided = _one_sided(car) if frame.passed else None
+    # Where answers depend on the heading, a mistake of another kind is one that shows at every heading.
+    directions = (pi / 2,) if frame.passed else (0.0, pi / 4, pi / 2)
+    sign: list[Finding] = []
+    limits: list[Finding | None] = []
+    for gain, (channel, _) in _PAIRS.items():
+        negative, settable = _negative_default(car, gain)
+        backwards = [_backwards(car, gain, direction) for direction in directions]
+        wrong = backwards[0] if all(backwards) else None
+        if negative:
+            limits.append(negative)
+        if wrong and channel == STEER and one_sided:
+            sign.append(unjudged("This cannot be judged until angles are wrapped."))
+        elif wrong and channel == STEER:
+            sign.append(unjudged(f"This cannot be judged while {gain} is negative.") if negative else wrong)
+            limits.append(None if settable else wrong)  # a fixed negative gain and a reversed error look alike
+        elif wrong and _speed_is_wrong(car, gain):
+            limits.append(wrong)
+    return {
+        "frame": frame,
+        "angle-wrap": first([wrap, one_sided]),
+        "turn-sign": first(sorted(sign, key=lambda finding: not finding.named)),
+        "limits": first([*limits, None if one_sided else _past_limits(car, directions)]),
+        "termination": SOUND if car.params else _termination(car),
+        "not-finite": _not_finite(car),
+    }
+
+
+def _column(answers: Sequence[Answer], channel: int) -> np.ndarray:
+    return np.array([command[channel] for command in map(command_in, answers) if command])
+
+
+def _gap(one: Sequence[Answer], other: Sequence[Answer], channel: int) -> np.ndarray:
+    first, second = _column(one, channel), _column(other, channel)
+    count = min(len(first), len(second))
+    return np.asarray(first[:count] - second[:count])
+
+
+def _typical(values: np.ndarray) -> float:
+    """The median of those that are not zero: a clamp hides some, and a change of waypoint upsets a few."""
+    telling = values[np.abs(values) > TINY].tolist()
+    return median(telling) if len(telling) >= 3 else 0.0
+
+
+def _idle(car: ScriptedCar) -> Finding | None:
+    """Why nothing can be judged, if the controller fails at once or does not steer."""
+    rides = [car.ride(ride) for ride in _CASES[:3]]
+    faults = [answers[-1] for answers in rides if isinstance(answers[-1], Fault)]
+    if len(faults) == len(rides):
+        return crashed(faults[0])
+    if len({round(steer, 9) for answers in rides for steer in _column(answers, STEER)}) < 2:
+        return unjudged("The steering does not change with the car's place or heading. Are the gains still zero?")
+    return None
+
+
+def _idles_between_waypoints(car: ScriptedCar) -> bool:
+    return len(set(_column(car.ride(_WEAVING), STEER))) > 1
+
+
+def _facing(ride: Ride, direction: float) -> Pose:
+    """The start at which the line runs in `direction`."""
+    return Pose(0.0, 0.0, direction + ride.heading_rad)
+
+
+def _one_sided(car: ScriptedCar) -> Finding | None:
+    """An angle taken from 0 to 2π is the same in every scene, but leaps as the error passes zero."""
+    rides = [Ride(heading_rad=side * 1e-5) for side in (1, -1)]
+    answers = [command_in(car.ride(ride, _facing(ride, pi / 2))[-1]) for ride in rides]
+    if not (answers[0] and answers[1]) or abs(abs(answers[0][STEER]) - abs(answers[1][STEER])) < 0.04:
+        return None
+    tried = "the car on the line, pointing a hair to the left of it, and then a hair to the right"
+    return mistake(tried, ", and then ".join(show(each, NAMES) for each in answers), "almost no steering", LONG_WAY)
+
+
+def _negative_default(car: ScriptedCar, gain: str) -> tuple[Finding | None, bool]:
+    """Whether the file's own gain pulls against a positive one; and whether setting the gain has any effect."""
+    channel, pairs = _PAIRS[gain]
+    settable = False
+    for ride in (pair[0] for pair in pairs):
+        at = _facing(ride, pi / 2)
+        own, zero, positive = (car.ride(ride, at, **params) for params in ({}, {gain: 0.0}, {gain: TRIAL_GAINS[gain]}))
+        effect, own_effect = _gap(positive, zero, channel), _gap(own, zero, channel)
+        settable = settable or bool(_typical(effect) or _typical(own_effect))
+        if len(effect) == len(own_effect) and _typical(np.sign(effect.round(6)) * own_effect) < 0:
+            got = f"{show(own[-1], NAMES)} with yours, {show(zero[-1], NAMES)} with 0"
+            return mistake(
+                f"{ride}, with your {gain}, with {gain} = 0, and with {gain} = {TRIAL_GAINS[gain]:g}",
+                f"{got}, and {show(positive[-1], NAMES)} with the last",
+                "your gain to act in the same direction as a positive one",
+                f"{gain} is negative. If only that makes the car follow the line, an error has the wrong sign",
+            ), True
+    return None, settable
+
+
+def _backwards(car: ScriptedCar, gain: str, direction: float) -> Finding | None:
+    """The command answers this gain's error the wrong way."""
+    channel, pairs = _PAIRS[gain]
+    for rides in pairs:
+        larger, smaller = (car.ride(ride, _facing(ride, direction)) for ride in rides)
+        if _typical(_gap(larger, smaller, channel)) < 0:
+            error = {"k_x": "δx", "k_y": "δy", "k_v": "δv", "k_theta": "δθ"}[gain]
+            return mistake(
+                f"{rides[0]}{', but falling behind' * bool(rides[0].slip)}; then {rides[1]}",
+                f"{show(larger[-1], NAMES)}, and then {show(smaller[-1], NAMES)}",
+                "more speed the first time"
+                if channel == SPEED
+                else "steering to the left (positive), then to the right",
+                f"{error} has the wrong sign (an error is the reference minus the car), or {gain} is negative",
+            )
+    return None
+
+
+def _speed_is_wrong(car: ScriptedCar, gain: str) -> bool:
+    """A sound design may ask for more speed the faster or the further it has gone, to ramp up from rest."""
+    if gain == "k_x":
+        return not car.bench.drive_course().result.finished
+    return not (_column(car.ride(Ride(speed=0.0)), SPEED)[:3] > 0).any()
+
+
+def _past_limits(car: ScriptedCar, directions: Sequence[float]) -> Finding | None:
+    """The published law overshoots the limits when its errors are large, so only a command without cause counts."""
+    top, lock = car.vehicle.max_speed_mps, car.vehicle.max_steer_rad
+    too_fast, almost_right = Ride(speed=1.3 * top / car.reference_mps), Ride(0.05, 0.02)
+    expected = f"a speed of at most {top:g} m/s, and steering within ±{lock:g} rad"
+
+    def commands(ride: Ride) -> list[tuple[float, float]]:
+        return [command_in(car.ride(ride, _facing(ride, direction))[-1]) or (0.0, 0.0) for direction in directions]
+
+    # Just under the speed that it has, a design that ramps its commands is slowing down as fast as it means to.
+    if all(speed > 1.02 * top and not 1.2 * top < speed < 1.3 * top for speed, _ in commands(too_fast)):
+        likely = "the speed is not cut back when the car is too fast already, or is not in m/s"
+        return mistake(str(too_fast), show(commands(too_fast)[0], NAMES), expected, likely)
+    if all(abs(steer) > 1.001 * lock for _, steer in commands(almost_right)):
+        likely = "the steering is in degrees, or a gain is far too large"
+        return mistake(str(almost_right), show(commands(almost_right)[0], NAMES), expected, likely)
+    return None
+
+
+def _not_finite(car: ScriptedCar) -> Finding:
+    exact = Ride(from_m=0.0, speed=1.0, steps=200)
+    for ride in (replace(exact, speed=0.0, steps=12), exact, replace(exact, from_m=car.reference_mps * car.dt_s)):
+        car.ride(ride)
+    step_m = car.reference_mps * car.dt_s
+    car.ride(replace(exact, speed=float(car.track.s[1]) / ceil(car.track.s[1] / step_m) / step_m))  # onto a waypoint
+    faults = [(str(ride), answers[-1]) for ride, answers in car.heard if isinstance(answers[-1], Fault)]
+    lap = None if car.params else car.bench.drive_course().fault
+    for tried, fault in faults + [("a lap of the course", lap)] * bool(lap and is_arithmetic(lap)):
+        likely = "a division by something that is zero here, such as the speed, a distance or an error"
+        return mistake(tried, show(fault, NAMES), "two finite numbers", likely)
+    return SOUND
+
+
+def _termination(car: ScriptedCar) -> Finding:
+    track, expected = car.track, "a new command at every step, until the car has crossed the finish line"
+    early = "the test for the end is off by one, or is already true at the start of a loop, or a branch returns nothing"
+    steering = _column(car.ride(_WEAVING), STEER)
+    held = len(steering) == _WEAVING.steps and np.count_nonzero(np.diff(steering)) <= 1 + _waypoints_passed(car)
+    if held and np.abs(steering).max() < car.vehicle.max_steer_rad:  # not merely at its lock
+        likely = "the command is worked out only on reaching a waypoint"
+        return mistake(str(_WEAVING), "the same steering from one waypoint to the next", expected, likely)
+
+    record = car.bench.drive_course()
+    near_the_end_m = track.length - track.lengths[-1] / 2
+    if record.result.finished:  # perhaps only by rolling on over the line
+        driven = np.flatnonzero(record.commands[:, SPEED])
+        stopped_m = record.trace["s"][driven[-1] + 1] - record.trace["s"][0]
+        if stopped_m >= near_the_end_m:
+            return SOUND
+        return mistake(
+            "a lap of the course", f"a stop {track.length - stopped_m:.1f} m before the line", expected, early
+        )
+
+    step_m = 0.98 * car.reference_mps * car.dt_s
+    lap = Ride(0.11, 0.011, steps=int((track.length - 1.0) / step_m))
+    answers = car.ride(lap)
+    car.heard.pop()  # a failure at the end of the lap is this probe's to name
+    last, tried = answers[-1], "the car was carried round a whole lap, close to the line"
+    if isinstance(last, Fault):
+        if is_arithmetic(last) or len(answers) * step_m < 0.8 * track.length:
+            return crashed(last)
+        return mistake(tried, f"it {last.what}", expected, "it looks for a waypoint after the last one")
+    commands = [index for index, answer in enumerate(answers) if answer is not None and answer != (0.0, 0.0)]
+    stopped_m = step_m * (commands[-1] + 1 if commands else 0)
+    if stopped_m < near_the_end_m:
+        return mistake(tried, f"{show(last, NAMES)}, {track.length - stopped_m:.1f} m before the line", expected, early)
+    return SOUND
+
+
+def _waypoints_passed(car: ScriptedCar) -> int:
+    return int((car.track.s < _WEAVING.speed * car.reference_mps * car.dt_s * _WEAVING.steps).sum())

@@ -1,0 +1,81 @@
+"""A car that is carried along the course in a set way, whatever its controller says."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from math import pi, sin
+from typing import Any, Mapping
+
+from pursuit_lab.course.grading.variation import transformed
+from pursuit_lab.course.probes import Bench
+from pursuit_lab.course.sandbox.host import Answer
+from pursuit_lab.errors import InputError
+from pursuit_lab.geometry import Pose, to_world, wrap_angle
+from pursuit_lab.vehicle.base import State
+from pursuit_lab.vehicle.car import Car
+
+
+@dataclass(frozen=True)
+class Ride:
+    left_m: float = 0.0  # of the line
+    heading_rad: float = 0.0  # to the left of the line's direction
+    speed: float = 0.98  # as a share of the reference speed
+    steps: int = 12
+    from_m: float = 0.37  # not on a waypoint, where two segments would tie
+    weave_rad: float = 0.0  # the heading swings by this much
+    slip: float = 0.0  # it covers this share less ground than its speed says
+
+    def __str__(self) -> str:
+        def side(value: float, unit: str) -> str:
+            return f"{abs(value):g} {unit} to the {'left' if value > 0 else 'right'} of"
+
+        place = f"{side(self.left_m, 'm')} the line" if self.left_m else "exactly on the line"
+        facing = f"pointing {side(self.heading_rad, 'rad')} it" if self.heading_rad else "pointing along it"
+        pace = f"at {self.speed:.0%} of the reference speed" if self.speed else "at rest"
+        return f"the car {place}, {facing}{' and weaving' * bool(self.weave_rad)}, {pace}"
+
+
+class ScriptedCar:
+    """`heard` keeps every ride under the controller's own parameters, with its answers."""
+
+    def __init__(self, bench: Bench, params: Mapping[str, Any] | None = None):
+        if not isinstance(bench.course.scene.vehicle, Car):
+            raise InputError("The rubric is at fault, and nothing is scored: the line probes need a car.")
+        self.vehicle: Car = bench.course.scene.vehicle
+        self.bench, self.params = bench, dict(params or {})
+        self.track, self.dt_s = bench.course.scene.track, bench.course.scene.dt_s
+        self.reference_mps = max((self.track.speeds or [1.0])[:2])
+        self.heard: list[tuple[Ride, list[Answer]]] = []
+        self._known: dict[Any, list[Answer]] = {}
+        self._scripts: dict[Ride, list[State]] = {}
+
+    def ride(self, ride: Ride, at: Pose | None = None, **params: float) -> list[Answer]:
+        """The answers. With `at`, the whole scene is moved so that the car starts at that pose."""
+        key = ride, at, tuple(params.items())
+        if key not in self._known:
+            course, script = self.bench.course, self.script(ride)
+            scene = replace(course.scene, start=Pose(*script[0][1:4]))
+            if at:
+                turn = at.theta - scene.start.theta
+                x, y = to_world(at.x, at.y, turn, -scene.start.x, -scene.start.y)
+                scene = transformed(scene, turn, (x, y))
+                script = [
+                    State(each.t, *to_world(x, y, turn, each.x, each.y), wrap_angle(each.theta + turn), each.v)
+                    for each in script
+                ]
+            task = replace(course, scene=scene, params={**course.params, **self.params, **params}).task()
+            self._known[key] = self.bench.student.play(task, script)
+            if not params:
+                self.heard.append((ride, self._known[key]))
+        return self._known[key]
+
+    def script(self, ride: Ride) -> list[State]:
+        if ride not in self._scripts:
+            v, states = ride.speed * self.reference_mps, []
+            for step in range(ride.steps):
+                t = step * self.dt_s
+                line = self.track.pose_at(ride.from_m + (1 - ride.slip) * v * t)
+                heading = wrap_angle(line.theta + ride.heading_rad + ride.weave_rad * sin(2 * pi * t))
+                states.append(State(t, *to_world(*line, 0.0, ride.left_m), heading, v))
+            self._scripts[ride] = states
+        return self._scripts[ride]

@@ -1,0 +1,98 @@
+"""Probes of the loop that takes a differential drive from waypoint to waypoint, and ends.
+
+The robot is carried along the course whatever it is told, so that the loop is judged even when the steering is wrong.
+"""
+
+from __future__ import annotations
+
+from math import ceil, hypot
+
+import numpy as np
+
+from pursuit_lab.course.probes import SOUND, Bench, Finding, command_in, crashed, is_arithmetic, mistake
+from pursuit_lab.geometry import to_world, wrap_angle
+from pursuit_lab.sim.faults import Fault
+from pursuit_lab.sim.interface import Scene
+from pursuit_lab.vehicle.base import State
+
+NEAR_THE_END_M = 0.5
+_CARRIED = "the robot was carried along the course, through every waypoint, and left at rest on the last"
+_ENDING = "commands until the last waypoint is reached, and then None"
+
+
+def examine_loop(bench: Bench, steers_well: bool) -> dict[str, Finding]:
+    """The finding on `termination`, and on any other tag that only the whole run shows."""
+    record = bench.drive_course()
+    findings = {"termination": SOUND}
+    vehicle, sent = record.scenario.scene.vehicle, record.commands / 1.001
+    past = np.flatnonzero(vehicle.saturated(sent[:, 0], sent[:, 1]))
+    if len(past):
+        v, w = record.commands[past[0]]
+        got = f"v = {v:.4g}, w = {w:.4g} from step at t = {record.trace['t'][past[0]]:.2f} s"
+        findings["limits"] = mistake("the course", got, "commands within the robot's limits", "a command is not capped")
+    if record.fault and is_arithmetic(record.fault):
+        likely = "a division by zero. The robot starts exactly on the first waypoint, and may face a later one exactly"
+        findings["not-finite"] = mistake("the course", f"it {record.fault.what}", "two finite numbers", likely)
+    if record.result.finished:
+        return findings
+    findings["termination"] = _carried(bench, steers_well)
+    detail = record.result.detail
+    ended_badly = record.result.outcome == "stopped_early" or "never returned None" in detail
+    if findings["termination"].passed and steers_well and ended_badly:
+        likely = "the distance at which a waypoint counts as reached is too large, or too small to be met"
+        findings["termination"] = mistake("the course", detail.rstrip("."), _ENDING, likely)
+    return findings
+
+
+def _carried(bench: Bench, steers_well: bool) -> Finding:
+    scene = bench.course.scene
+    script, legs = _script(scene)
+    answers = bench.student.play(bench.course.task(), script)
+    last, index, count = answers[-1], len(answers) - 1, len(scene.track.line)
+    seen, (end_x, end_y) = script[index], scene.track.line[-1]
+    to_go = hypot(end_x - seen.x, end_y - seen.y)
+    at_end = legs[index] == legs[-1] and to_go <= NEAR_THE_END_M
+    if isinstance(last, Fault):
+        if (
+            is_arithmetic(last)
+            or "(TODO " in last.what
+            or not (at_end or "IndexError" in last.what or "StopIter" in last.what)
+        ):
+            return crashed(last)
+        return mistake(_CARRIED, f"it {last.what}", _ENDING, "it looks for a waypoint after the last one")
+    if last is None and not at_end:
+        got = f"None at ({seen.x:.2f}, {seen.y:.2f}), on the way to waypoint {legs[index] + 1} of {count}"
+        likely = "the test for the end is off by one, or step returns nothing in some branch (Python then gives None)"
+        return mistake(_CARRIED, got, _ENDING, likely)
+    # Between its waypoints, the robot's heading swings to both sides. Some command must change with that.
+    middle = [
+        command_in(answer)
+        for answer, state, leg in zip(answers, script, legs)
+        if leg == legs[-1] and state.v and state.w
+    ]
+    if len(middle) > 10 and len(set(middle)) == 1 and (steers_well or not any(middle[0] or ())):
+        return mistake(
+            "the robot was carried towards the last waypoint, with its heading swinging to the left and the right",
+            "the same command all the way",
+            "a new command at every step",
+            "the command is worked out only on reaching a waypoint, or the loop has ended one waypoint early",
+        )
+    if last is not None:
+        likely = "step never returns None (a command of (0, 0) does not end the run), or never takes the next waypoint"
+        return mistake(_CARRIED, "more commands, 3 s after it arrived", _ENDING, likely)
+    return SOUND
+
+
+def _script(scene: Scene) -> tuple[list[State], list[int]]:
+    """The states, and the waypoint that each is going to. It passes a hair to the side, as a real robot would."""
+    rows = [(*scene.start, 0.0, 0.0, 0)] * 5
+    for leg, segment in enumerate(scene.track.segments, start=1):
+        heading, steps = float(scene.track.headings[leg - 1]), max(ceil(segment.length / 0.03), 2)
+        for step in range(1, steps + 1):
+            share = step / steps
+            swing = float(0.9 * np.sin(5 * np.pi * (share - 0.3))) if 0.3 < share < 0.7 else 0.0
+            x, y = to_world(segment.x, segment.y, heading, share * segment.length, 0.002)
+            rows.append((x, y, wrap_angle(heading + swing + 0.003), 0.5, swing, leg))
+        rest_s = 3.0 if leg == len(scene.track.segments) else 0.5
+        rows += [(*rows[-1][:3], 0.0, 0.0, leg)] * ceil(rest_s / scene.dt_s)
+    return [State(step * scene.dt_s, *row[:5]) for step, row in enumerate(rows)], [row[5] for row in rows]

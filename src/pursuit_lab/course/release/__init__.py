@@ -1,0 +1,1 @@
+"""What leaves the staff's hands: the students' package and the Gradescope autograder."""

@@ -1,0 +1,145 @@
+"""The student's process. It answers the grader's requests, and holds nothing that a grade depends on."""
+
+from __future__ import annotations
+
+import builtins
+import errno
+import json
+import os
+import pickle
+import site
+import sys
+from contextlib import suppress
+from pathlib import Path
+from types import ModuleType
+from typing import Any, Callable
+
+from pursuit_lab.control.load import run_file
+from pursuit_lab.control.task import Task
+from pursuit_lab.course.sandbox import wire
+from pursuit_lab.course.sandbox.confine import confine
+from pursuit_lab.course.sandbox.steady import Steady
+from pursuit_lab.sim.faults import ControllerFault, checked_command, describe
+from pursuit_lab.vehicle.base import State
+
+MAX_REPEATS = 200
+
+
+class AskedForInput(BaseException):
+    """Not an Exception, so that a prompt which retries on bad input does not catch it."""
+
+
+class Guest:
+    """Its public methods are the requests."""
+
+    def __init__(self) -> None:
+        self.steady = Steady()
+        self._step: Callable[[Any], Any] = lambda seen: None
+
+    def begin(self, entry: str, limits: dict[str, Any], samples: Any) -> list[str]:
+        """`samples` are a task and an observation: that they arrived shows that our side of the sandbox works."""
+        self._path, self._source, self._folder = Path(entry), Path(entry).read_bytes(), os.getcwd()
+        return confine(**limits)
+
+    def make(self, task: Task) -> None:
+        module = self._load(task.seed)
+        if not callable(getattr(module, "Controller", None)):
+            raise ControllerFault("file has no class Controller, with __init__(self, task) and step(self, seen)")
+        self._step = module.Controller(task).step
+
+    def step(self, seen: Any) -> tuple[float, float] | None:
+        self.steady.t = seen.t
+        command = self._step(seen)
+        if type(command) is tuple and len(command) == 2:
+            first, second = command
+            if type(first) is type(second) is float and first - first == second - second:
+                return command
+        return None if command is None else checked_command(command)
+
+    def call(self, name: str, calls: list[tuple[Any, ...]]) -> list[Any] | None:
+        """A function's command for each set of arguments; None if the file has no such function."""
+        function = getattr(self._load(0), name, None)
+        return [self._settled(function, arguments) for arguments in calls] if callable(function) else None
+
+    def _settled(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+        """It is asked until it repeats itself, since a design may ramp or filter its commands."""
+        command = None
+        try:
+            for _ in range(MAX_REPEATS):
+                self.steady.t += 0.02
+                before, command = command, checked_command(function(*arguments))
+                if command == before:
+                    break
+        except Exception as error:
+            fault = _fault(error)
+            if fault["breach"]:
+                raise
+            return {
+                **fault,
+                "what": fault["what"].replace("step must", "it must").replace(", or None when it is done", ""),
+            }
+        return command
+
+    def _load(self, seed: int) -> ModuleType:
+        """The file afresh, and its neighbours too."""
+        for name, module in list(sys.modules.items()):
+            if str(getattr(module, "__dict__", {}).get("__file__")).startswith(self._folder):
+                del sys.modules[name]
+        self.steady.restart(seed)
+        return run_file(self._path, self._source)
+
+
+def _fault(error: BaseException) -> dict[str, str]:
+    """`breach` names the rule of the sandbox that it broke, if any."""
+    breach = ""
+    if isinstance(error, (MemoryError, SystemExit, AskedForInput)):
+        breach = "memory" if isinstance(error, MemoryError) else "exit" if isinstance(error, SystemExit) else "input"
+    elif isinstance(error, OSError):
+        breach = {errno.EPERM: "system", errno.ENOMEM: "memory", errno.EFBIG: "disk"}.get(error.errno or 0, "")
+    elif isinstance(error, RuntimeError) and "start new thread" in str(error):
+        breach = "threads"
+    if breach:
+        return {"what": "", "traceback": "", "breach": breach}
+    fault = describe(error)
+    return {"what": fault.what, "traceback": fault.traceback[-2000:], "breach": ""}
+
+
+def _no_input(prompt: object = "") -> str:
+    raise AskedForInput
+
+
+def serve() -> None:
+    # The student's code gets an empty standard input, and both of its outputs go to standard error.
+    requests, replies = open(os.dup(0), "rb"), open(os.dup(1), "wb")  # noqa: SIM115
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    site.setquit()
+    builtins.input = _no_input
+    guest, command_header = Guest(), wire.HEADER.pack(wire.COMMAND, wire.PAIR.size)
+    reserve = bytearray(4_000_000)  # given up to report a MemoryError
+    while header := requests.read(wire.HEADER.size):
+        kind, size = wire.HEADER.unpack(header)
+        payload = requests.read(size)
+        try:
+            if kind == wire.STEP_STATE:
+                answer = guest.step(tuple.__new__(State, wire.STATE.unpack(payload)))
+            else:
+                method, arguments = pickle.loads(payload)
+                answer = getattr(guest, method)(*arguments)
+            if type(answer) is tuple:
+                reply = command_header + wire.PAIR.pack(*answer)
+            else:
+                reply = wire.frame(wire.VALUE, json.dumps(answer).encode())
+        except BaseException as error:
+            if isinstance(error, MemoryError):
+                reserve.clear()
+            reply = wire.frame(wire.FAULT, json.dumps(_fault(error)).encode())
+        replies.write(reply)
+        replies.flush()
+    with suppress(Exception):
+        sys.stdout.flush()
+    os._exit(0)  # without waiting for the student's threads
+
+
+if __name__ == "__main__":
+    serve()

@@ -1,0 +1,125 @@
+"""What the student's process can see: Python, the students' view of our package, and a copy of the submission."""
+
+from __future__ import annotations
+
+import compileall
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Iterable, Iterator, Mapping
+
+from pursuit_lab.course.assignment import Assignment
+from pursuit_lab.course.release.library import PACKAGE, student_library
+from pursuit_lab.course.starter.markers import solution_path
+from pursuit_lab.errors import ComponentError
+from pursuit_lab.resources import cache_dir, share_dir
+
+_ABOVE_THE_JUDGE = ("course", "tune", "report", "leaderboard", "cli", "ros")
+_GUEST_FILES = ("__init__.py", "wire.py", "confine.py", "steady.py", "guest.py")
+_SYSTEM = ("/usr", "/bin", "/lib", "/lib64", "/etc/ld.so.cache", "/etc/alternatives", "/etc/fonts", "/etc/matplotlibrc")
+_DEVICES = ("/dev/null", "/dev/zero", "/dev/random", "/dev/urandom")
+_LIBRARY, _WORK = "/pursuit/library", "/pursuit/submission"
+
+
+@dataclass(frozen=True)
+class Jail:
+    folder: Path  # holds the library, and each submission's copy while it runs
+    bubblewrap: tuple[str, ...]  # the start of its command line; empty where it does not work
+    why_not: str = ""
+
+    @property
+    def warning(self) -> str:
+        if self.bubblewrap:
+            return ""
+        return (
+            f"Not isolated: {self.why_not}. The graded code runs in a limited process of its own, but may be able to "
+            "read and change your files, solutions and other submissions included, and to use the network."
+        )
+
+    def command(self, work: Path, info_fd: int) -> list[str]:
+        """The guest's command line. Bubblewrap writes the guest's process id to `info_fd`."""
+        python = [_python(), "-S", "-s", "-B", "-m", "pursuit_lab.course.sandbox.guest"]
+        if not self.bubblewrap:
+            return python
+        mounts = ["--bind", str(work), _WORK, "--chdir", _WORK, "--remount-ro", "/"]
+        return [*self.bubblewrap, *mounts, "--info-fd", str(info_fd), *python]
+
+    def environment(self, work: Path) -> dict[str, str]:
+        """Nothing of ours, such as a token, is passed on."""
+        library, home = (_LIBRARY, _WORK) if self.bubblewrap else (str(self.folder / "library"), str(work))
+        needed = ("SYSTEMROOT", "LD_LIBRARY_PATH", "OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE")
+        return {
+            **{name: os.environ[name] for name in needed if name in os.environ},
+            **dict.fromkeys(("HOME", "TMPDIR", "TEMP", "USERPROFILE"), home),
+            **dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "PYTHONUTF8"), "1"),
+            "PYTHONPATH": os.pathsep.join([library, *_site_folders()]),
+            "PYTHONHASHSEED": "0",
+            "MPLBACKEND": "Agg",
+        }
+
+
+@contextmanager
+def open_jail(assignment: Assignment, secrets: Iterable[Path] = (), precompile: bool = False) -> Iterator[Jail]:
+    """`secrets` are further folders to keep out of sight. `precompile` pays off over many submissions."""
+    with tempfile.TemporaryDirectory(prefix="pursuit-grader-") as name:
+        folder = Path(name).resolve()
+        files = student_library([assignment], _ABOVE_THE_JUDGE)
+        files["course/__init__.py"] = b""
+        files.update({f"course/sandbox/{each}": (Path(__file__).parent / each).read_bytes() for each in _GUEST_FILES})
+        lay_out(files, folder / "library" / "pursuit_lab")
+        if precompile:
+            compileall.compile_dir(folder / "library", quiet=2)
+        folder.chmod(0o711)
+        hidden = [PACKAGE, share_dir(), cache_dir(), assignment.folder, solution_path(assignment).parent, *secrets]
+        yield _best_jail(folder, hidden)
+
+
+def lay_out(files: Mapping[str, bytes], folder: Path) -> None:
+    try:
+        for name, content in files.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(content)
+    except OSError as error:
+        raise ComponentError(f"Cannot write in {folder}: {error.strerror}. Nothing is scored.") from error
+
+
+def _best_jail(folder: Path, secrets: list[Path]) -> Jail:
+    program = shutil.which("bwrap")
+    if not program:
+        remedy = "install it with: apt install bubblewrap" if sys.platform == "linux" else "it runs only on Linux"
+        return Jail(folder, (), f"bubblewrap is missing ({remedy})")
+    words = [program, "--unshare-all", "--die-with-parent", "--as-pid-1", "--cap-drop", "ALL"]
+    python = [_python(), *(os.path.join(sys.base_prefix, part) for part in ("lib", "lib64"))]
+    shown = [Path(path) for path in dict.fromkeys([*_SYSTEM, *python, *_site_folders()]) if os.path.exists(path)]
+    shown = [path for path in shown if not any(other in path.parents for other in shown)]
+    for path in shown:
+        words += ["--ro-bind", str(path), str(path)]
+    for device in _DEVICES:
+        words += ["--dev-bind", device, device]
+    # An installed copy of this package lies among the libraries, and a course may be kept under /usr/local.
+    masked = {path.resolve() for path in [*secrets, *(Path(site, "pursuit_lab") for site in _site_folders())]}
+    for path in shown:
+        inside = sorted(secret for secret in masked if path.resolve() in secret.parents and secret.is_dir())
+        for secret in (each for each in inside if set(inside).isdisjoint(each.parents)):
+            seen_at = str(path / secret.relative_to(path.resolve()))
+            words += ["--tmpfs", seen_at, "--remount-ro", seen_at]
+    words += ["--ro-bind", str(folder / "library"), _LIBRARY]
+    trial = subprocess.run([*words, _python(), "-S", "-c", ""], capture_output=True, text=True, errors="replace")
+    if trial.returncode:
+        return Jail(folder, (), f"bubblewrap does not work here ({' '.join(trial.stderr.split())[:200]})")
+    return Jail(folder, tuple(words))
+
+
+def _python() -> str:
+    """The interpreter itself, rather than a virtual environment's link to it."""
+    return os.path.realpath(getattr(sys, "_base_executable", sys.executable))
+
+
+def _site_folders() -> list[str]:
+    folders = (os.path.realpath(path) for path in sys.path if Path(path).name in ("site-packages", "dist-packages"))
+    return [folder for folder in dict.fromkeys(folders) if os.path.isdir(folder)]

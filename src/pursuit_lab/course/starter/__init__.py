@@ -1,0 +1,1 @@
+"""What a student starts from: the solution with its answers cut out, and the assignment sheet."""

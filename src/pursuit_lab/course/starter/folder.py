@@ -1,0 +1,53 @@
+"""A student's folder: the starter file, and the assignment sheet with its pictures."""
+
+from __future__ import annotations
+
+import ast
+import shlex
+from pathlib import Path
+
+import jinja2
+
+from pursuit_lab.course.assignment import Assignment
+from pursuit_lab.course.grading.driving import describe_check
+from pursuit_lab.course.grading.rubric import rubric_of
+from pursuit_lab.course.prepare import make_scenario
+from pursuit_lab.course.starter import figures
+from pursuit_lab.course.starter.markers import starter_of, todos_in
+from pursuit_lab.files import MB, read_bytes
+from pursuit_lab.resources import config_files, share_dir
+
+
+def starter_files(assignment: Assignment) -> dict[str, bytes]:
+    rubric, starter, scene = rubric_of(assignment), starter_of(assignment), make_scenario(assignment).scene
+    files = {"controller.py": starter.encode(), "course.png": figures.png(lambda axes: figures.course(axes, scene))}
+    figure, picture = rubric.handout.figure, ""
+    if figure in figures.NAMED:
+        picture = "theory.png"
+        files[picture] = figures.png(figures.NAMED[figure])
+    elif figure:
+        picture = f"theory{Path(figure).suffix}"
+        files[picture] = read_bytes(assignment.folder / figure, "handout's figure", 10 * MB)
+
+    name = name_for_commands(assignment)
+    has_launch_file = (share_dir() / "launch" / f"{name}.launch").is_file()
+    template = (Path(__file__).parent / "templates" / "sheet.md").read_text(encoding="utf-8")
+    sheet = jinja2.Template(template, trim_blocks=True, undefined=jinja2.StrictUndefined).render(
+        title=assignment.title or assignment.name,
+        name=name,
+        launch=f"{name}.launch" if has_launch_file else f"simulation.launch assignment:={name}",
+        theory=(rubric.handout.theory or ast.get_docstring(ast.parse(starter)) or "").strip(),
+        picture=picture,
+        todos=todos_in(starter),
+        checks=[(check.name, describe_check(check), check.points) for check in rubric.checks if not check.hidden],
+        hidden_points=rubric.withheld_points + sum(check.points for check in rubric.checks if check.hidden),
+        limits=rubric.limits,
+        archive=rubric.archive.format(team="TEAM", assignment=assignment.name),
+    )
+    return {**files, "README.md": f"{sheet}\n".encode()}
+
+
+def name_for_commands(assignment: Assignment) -> str:
+    """A shipped assignment's name, or else its file's path."""
+    shipped = {str(path.resolve()): name for name, path in config_files("assignment").items()}
+    return shipped.get(assignment.source) or shlex.quote(assignment.source)
