@@ -1,0 +1,58 @@
+"""Run the leaderboard: its page, and the check of every upload.
+
+Add teams with pursuit team, and manage runs with pursuit board. Both work while it runs.
+"""
+
+from __future__ import annotations
+
+import argparse
+
+from pursuit_lab.cli._staff import add_db_argument
+from pursuit_lab.errors import InputError, require
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_db_argument(parser)
+    parser.add_argument("--host", default="127.0.0.1", help="default: 127.0.0.1, this computer alone")
+    parser.add_argument("--port", type=int, default=8000, metavar="N", help="default: 8000; 0 takes a free one")
+    parser.add_argument(
+        "--assignment",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="NAME|FILE",
+        help="rank only these (default: all the shipped ones)",
+    )
+    parser.add_argument(
+        "--seed",
+        action="extend",
+        nargs="+",
+        type=int,
+        default=[],
+        metavar="N",
+        help="where the seed moves the start, rank only these (default: any, each on its own board)",
+    )
+    parser.add_argument("--rate", type=int, default=30, metavar="N", help="uploads per team and minute (default: 30)")
+    parser.add_argument(
+        "--max-mb", type=float, default=8.0, metavar="MB", help="of an upload; 4 times that unpacked (default: 8)"
+    )
+
+
+def main(args: argparse.Namespace) -> int:
+    if not 0 <= args.port <= 65535:
+        raise InputError(f"--port must be from 0 to 65535, not {args.port}.")
+    if args.rate < 1:
+        raise InputError(f"--rate must be 1 or more, not {args.rate}.")
+    if not 0.001 <= args.max_mb <= 100:
+        raise InputError(f"--max-mb must be from 0.001 to 100, not {args.max_mb:g}.")
+    for module in ("flask", "waitress"):
+        require(module, "The leaderboard")
+    from pursuit_lab.course.official import Course
+    from pursuit_lab.files import MB
+    from pursuit_lab.leaderboard.app import Policy
+    from pursuit_lab.leaderboard.database import Database
+    from pursuit_lab.leaderboard.server import serve
+
+    course, policy = Course(args.assignment), Policy(round(args.max_mb * MB), args.rate, tuple(args.seed))
+    serve(Database(args.db, create=True), course, policy, args.host, args.port)
+    return 0

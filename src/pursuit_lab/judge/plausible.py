@@ -1,0 +1,135 @@
+"""Could Gazebo have made this trace from these commands?
+
+Gazebo's contacts are not the built-in model's, so each step may differ a little from what the model predicts, and by
+more in a hard turn. Each difference is bounded twice: in one step, and summed over every stretch of steps, so that a
+small gain cannot be taken again and again. Allowances grow only with the recorded motion, never with the commands.
+"""
+
+from __future__ import annotations
+
+from typing import Iterator, Mapping, NamedTuple
+
+import numpy as np
+
+from pursuit_lab.judge.record import Record
+from pursuit_lab.judge.replay import wrapped
+from pursuit_lab.vehicle.base import GRAVITY_MPS2
+from pursuit_lab.vehicle.car import Car
+
+STEER_RAD = 0.001  # Gazebo's steering joints are servos, and follow the actuators closely
+GRIP_MARGIN = 1.1
+CAR_CREEP, DIFFERENTIAL_CREEP = 0.0005, 0.015  # the share of the distance that the speeds may leave unexplained
+ROCKING_S = 0.6  # a body rocks for this long after a jolt
+TOUCHING_M = 0.03  # walls are sampled every 2 cm
+
+
+class Allowance(NamedTuple):
+    """How far a speed may stray from the model's. See `_speeds` for how the terms add up."""
+
+    drift_mps2: float  # at all times
+    turn_share: float  # of the sideways acceleration
+    jolt_share: float  # of a sudden change in acceleration; in one step only
+    slack_mps: float  # over a stretch of any length
+
+
+# Measured on gentle runs and on random commands, and about doubled. Yaw rates count at half the body's length.
+CAR = {
+    "v": Allowance(0.05, 0.15, 1.5, 0.3),
+    "w": Allowance(0.1, 1.0, 2.0, 0.3),
+    "v_lat": Allowance(0.1, 0.4, 2.0, 0.3),
+}
+DIFFERENTIAL = {
+    "v": Allowance(0.05, 0.5, 3.0, 0.2),
+    "w": Allowance(0.05, 0.7, 3.0, 0.2),
+    "v_lat": Allowance(0.1, 5.0, 3.0, 0.1),
+}
+
+
+class Bound(NamedTuple):
+    column: str  # "pose", "grip", or the state's field that is bounded
+    used: np.ndarray  # by step: the share of the allowance that is used. Above 1, the step cannot be Gazebo's.
+
+
+def bounds(record: Record, residuals: Mapping[str, np.ndarray]) -> list[Bound]:
+    """Every bound on a trace of at least one step."""
+    found = [*_pose(record), Bound("steer", np.abs(residuals["steer"]) / STEER_RAD)]
+    free = list(_speeds(record, residuals, np.zeros(len(residuals["v"]), dtype=bool)))
+    if record.scenario.scene.walls and any((bound.used > 1).any() for bound in free):
+        return [*found, *_speeds(record, residuals, _touching(record))]
+    return found + free
+
+
+def _pose(record: Record) -> Iterator[Bound]:
+    """The pose must move as the recorded speeds say. Within a step, those may change early or late."""
+    trace, scene = record.trace, record.scenario.scene
+    dt, size = scene.dt_s, scene.vehicle.length_m
+    velocity = (trace["v"] + 1j * trace["v_lat"]) * np.exp(1j * trace["theta"])
+    unexplained = np.diff(trace["x"] + 1j * trace["y"]) - _middle(velocity) * dt
+    unexplained *= np.exp(-1j * trace["theta"][1:])  # ahead + i·left
+    turn = wrapped(np.diff(trace["theta"]) - _middle(trace["w"]) * dt)
+    change = np.abs(np.diff(velocity)) + np.abs(np.diff(trace["w"])) * size / 2
+    creep = CAR_CREEP if isinstance(scene.vehicle, Car) else DIFFERENTIAL_CREEP
+    allowed = (0.002 + creep * np.abs(velocity[1:]) + change) * dt
+    for metres in (unexplained.real, unexplained.imag, turn * size / 2):
+        yield Bound("pose", _overdraft(metres, allowed, 0.002 + 0.002 * size))
+
+
+def _speeds(record: Record, residuals: Mapping[str, np.ndarray], touching: np.ndarray) -> Iterator[Bound]:
+    """The speeds must change as the model says. A wall may change them in any way, except to add energy."""
+    trace, scene = record.trace, record.scenario.scene
+    vehicle, dt, arm = scene.vehicle, scene.dt_s, scene.vehicle.length_m / 2
+    centre = vehicle.centre_of_mass_m if isinstance(vehicle, Car) else 0.0
+    v, w, sideways = trace["v"], trace["w"], trace["v_lat"] + centre * trace["w"]
+    errors = {"v": residuals["v"], "w": residuals["w"] * arm, "v_lat": residuals["v_lat"] + centre * residuals["w"]}
+
+    side_change = np.diff(sideways) + _middle(v * w) * dt
+    rocking = round(ROCKING_S / dt)
+    turning = _recent((np.abs(_middle(v * w)) + _middle(w * w) * arm) * dt + np.abs(np.diff(w)) * arm, rocking)
+    jolt = _recent(sum(np.abs(np.diff(speed, 2, prepend=speed[0])) for speed in (v, w * arm, sideways)), rocking)
+    steady = {}
+    for column, allowance in (CAR if isinstance(vehicle, Car) else DIFFERENTIAL).items():
+        error = np.where(touching, 0.0, errors[column])
+        steady[column] = allowed = allowance.drift_mps2 * dt + allowance.turn_share * turning
+        yield Bound(column, np.abs(error) / (0.002 + allowed + allowance.jolt_share * jolt))
+        yield Bound(column, _overdraft(error, allowed, allowance.slack_mps))
+    grip = GRIP_MARGIN * vehicle.friction * GRAVITY_MPS2 * dt
+    yield Bound("grip", _overdraft(np.where(touching, 0.0, side_change), grip, 0.2))
+
+    if touching.any():
+        gyration = np.sqrt(vehicle.yaw_inertia_kgm2 / vehicle.total_mass_kg)
+        recorded = np.array([v, w * gyration, sideways])[:, 1:]
+        modelled = recorded - [errors["v"], residuals["w"] * gyration, errors["v_lat"]]
+        gained = np.linalg.norm(recorded, axis=0) - np.linalg.norm(modelled, axis=0)
+        yield Bound("v", _excess(np.where(touching, gained, 0.0) - steady["v"]) / 0.5)
+
+
+def _touching(record: Record) -> np.ndarray:
+    """The steps during which the body touches a wall, or still rocks from it."""
+    trace, scene = record.trace, record.scenario.scene
+    assert scene.walls is not None
+    body, poses = scene.vehicle.footprint, np.column_stack([trace["x"], trace["y"], trace["theta"]])
+    near = np.flatnonzero(scene.walls.tree.query(poses[:, :2])[0] <= body.reach_m + TOUCHING_M)
+    touching = np.zeros(len(poses))
+    touching[near] = [scene.walls.clearance(x, y, theta, body) <= TOUCHING_M for x, y, theta in poses[near].tolist()]
+    return np.asarray(_recent(touching, round(ROCKING_S / scene.dt_s))[1:] > 0)
+
+
+def _middle(values: np.ndarray) -> np.ndarray:
+    return np.asarray((values[1:] + values[:-1]) / 2)
+
+
+def _recent(values: np.ndarray, steps: int) -> np.ndarray:
+    """The largest value from `steps` before each step to the one after it."""
+    padded = np.pad(values, (steps, 1))
+    return np.asarray(np.maximum.reduce([padded[shift : shift + len(values)] for shift in range(steps + 2)]))
+
+
+def _excess(values: np.ndarray) -> np.ndarray:
+    """By step: the largest sum over any stretch that ends there (a CUSUM)."""
+    total = np.cumsum(values)
+    return np.asarray(total - np.minimum(np.minimum.accumulate(total), 0.0))
+
+
+def _overdraft(error: np.ndarray, allowed: np.ndarray | float, slack: float) -> np.ndarray:
+    """The share of `slack` by which errors of one sign outrun their allowances."""
+    return np.asarray(np.maximum(_excess(error - allowed), _excess(-error - allowed)) / slack)

@@ -1,0 +1,118 @@
+"""Playing a record back: through the vehicle's model, and past the judge."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from math import pi, tau
+from typing import Any
+
+import numpy as np
+
+from pursuit_lab.errors import ComponentError, PursuitError
+from pursuit_lab.geometry import Pose
+from pursuit_lab.judge.record import Record
+from pursuit_lab.judge.run import judge_run
+from pursuit_lab.sim.faults import ControllerFault
+from pursuit_lab.vehicle.base import TICK_S, TICKS_PER_S, State
+
+OPENING_STEPS = 20
+
+
+class Refused(PursuitError):
+    """A record that is well formed, and does not hold. `reason` is a word for programs; docs/leaderboard.md lists them."""
+
+    def __init__(self, reason: str, message: str):
+        super().__init__(message)
+        self.reason = reason
+
+
+def states(record: Record) -> np.ndarray:
+    """One row per state, in the order of State's fields."""
+    return np.column_stack([record.trace[name] for name in State._fields])
+
+
+def wrapped(angles: np.ndarray) -> np.ndarray:
+    return np.asarray((angles + pi) % tau - pi)
+
+
+def residuals(record: Record) -> dict[str, np.ndarray]:
+    """By column and step: the recorded state, less what the model makes of the state before it and its command.
+
+    The chassis starts again from the record at each step. Left to run on by itself, a sliding car would blow the
+    last bit of another platform's sine up into metres.
+    """
+    # Over ROS the actuators may have idled before the run, and a PID treats its very first sample differently.
+    fresh, idled = (_residuals(record, waited, OPENING_STEPS) for waited in (False, True))
+    waited = _misfit(idled) < _misfit(fresh)
+    return _residuals(record, waited, len(record.commands))
+
+
+def _residuals(record: Record, waited: bool, steps: int) -> dict[str, np.ndarray]:
+    scene, rows = record.scenario.scene, states(record)[: steps + 1]
+    actuate, motion, ticks = scene.vehicle.actuators(), scene.vehicle.motion, range(scene.ticks)
+    if waited:
+        actuate(0.0, 0.0, State(-TICK_S, *scene.start))
+    predicted, count = [], 0
+    for (_, *now), (first, second) in zip(rows.tolist(), record.commands[:steps].tolist()):
+        x, y, theta, v, w, _, v_lat = now
+        move = motion(Pose(x, y, theta), v, w, v_lat)
+        for _ in ticks:
+            now = list(move(*actuate(first, second, State(count / TICKS_PER_S, *now)))[1:])
+            count += 1
+        predicted.append(now)
+    found = dict(zip(State._fields[1:], (rows[1:, 1:] - predicted).T))
+    found["theta"] = wrapped(found["theta"])
+    return found
+
+
+def _misfit(errors: dict[str, np.ndarray]) -> float:
+    """The steering weighs most: it is exact in Gazebo too."""
+    return float(1000 * np.abs(errors["steer"]).sum() + np.abs(errors["v"]).sum())
+
+
+def judge_again(record: Record) -> Record:
+    """The record that the judge makes of the same states and commands. It may end sooner than they do."""
+    playback = _Playback(record)
+    again = judge_run(record.scenario, playback, lambda: _Commands(playback), record.simulator, record.controller)
+    return replace(again, result=replace(again.result, wall_s=record.result.wall_s))
+
+
+class _Playback:
+    """Stands for the simulator."""
+
+    def __init__(self, record: Record):
+        self.record, self.number = record, 0
+        self.rows, self.commands = states(record).tolist(), record.commands.tolist()
+        self.state = State._make(self.rows[0])
+
+    def step(self, first: float, second: float) -> State:
+        self.number += 1
+        if self.number == len(self.rows):
+            raise Refused(
+                "cut-short", f"The trace is cut short: it ends at t = {self.state.t:.2f} s, before the run does."
+            )
+        self.state = State._make(self.rows[self.number])
+        return self.state
+
+    def place(self, pose: Pose) -> State:
+        raise ComponentError("A record that is being played back cannot be moved.")
+
+    def close(self) -> None:
+        """It holds nothing."""
+
+
+class _Commands:
+    """Stands for the controller."""
+
+    def __init__(self, playback: _Playback):
+        self._playback = playback
+
+    def step(self, seen: Any) -> tuple[float, float] | None:
+        number, record, commands = self._playback.number, self._playback.record, self._playback.commands
+        if number == record.done_step:
+            return None
+        if number < len(commands):
+            return commands[number][0], commands[number][1]
+        if record.fault:
+            raise ControllerFault(record.fault.what)
+        return 0.0, 0.0  # the next step finds that there is no next state
