@@ -7,8 +7,40 @@ road_width_m: 4.5
 barriers: true
 wrappers: [mishap]   # a faulty driver leaves the line at a place and an angle drawn from the seed
 reference: take_me_home
+params: {speed: 3.0} # until the mishap
 rules:
   kind: home
   stay_on_road: false
   rest_within_m: 0.5
   grace_s: 120.0     # shunting round takes time and gains no ground
+grading:
+  # Without `rescue: false`, a file that is no recovery would be brought home by ours.
+  checks:
+    - name: Gets home from early in the lap
+      points: 20
+      drive: {set: {rescue: false}, seeds: [5]}
+      hint: Return None until seen.going_home is true, and again once the kart is at rest at the origin.
+    - name: Gets home from late in the lap
+      points: 20
+      drive: {set: {rescue: false}, seeds: [0]}
+    - name: Reverses all the way when that is quicker
+      points: 10
+      drive: {set: {rescue: false}, seeds: [5]}
+      require:
+        time_s: {at_most: 26}
+      hint: Compare the time back with the time on round the lap.
+    - name: Drives on round the lap when that is quicker
+      points: 10
+      drive: {set: {rescue: false}, seeds: [0]}
+      scale: {figure: time_s, full: 36, none: 60}
+    - name: Gets home after a spin
+      points: 15
+      drive: {set: {rescue: false}, seeds: [4]}
+      hint: When the recorded path is of no use, return None from the route, and the planner takes over.
+    - name: Unseen mishaps
+      points: 25
+      hidden: true
+      drive:
+        set: {rescue: false}
+        seeds: [1001, 1002, 1004]
+        vary: {move: true, mirror: true}

@@ -20,3 +20,26 @@ rules:
   within_m: 0.1
   within_deg: 3.0
   grace_s: 120.0
+grading:
+  checks:
+    - name: Parks from in line with the dock
+      points: 25
+      drive: {start: [5.0, 0.3, 0.1]}
+      hint: In reverse, the wheels that turn the kart to the left make its tail go to the left too.
+    - name: Parks from across the yard
+      points: 25
+      drive: {seeds: [0, 2]}
+    - name: Stops on the spot
+      points: 10
+      drive: {seeds: [0, 2]}
+      scale: {figure: position_error_m, full: 0.03, none: 0.1}
+    - name: Parking time
+      points: 10
+      drive: {seeds: [0, 2]}
+      scale: {figure: time_s, full: 28, none: 60}
+    - name: Unseen starts and docks
+      points: 30
+      hidden: true
+      drive:
+        seeds: [1001, 1002, 1003]
+        vary: {move: true, mirror: true}

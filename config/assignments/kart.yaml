@@ -10,3 +10,43 @@ params: {speed: 3.0}
 rules:
   kind: tracking
   slowest_mps: 0.25
+grading:
+  handout:
+    figure: arc
+  checks:
+    - name: Finishes a lap at 3 m/s
+      points: 20
+      drive: {}
+      hint: Look at the goal point in the report. It should stand still, and jump on as the kart comes near.
+    - name: Tracks as closely as the real kart at 2 m/s
+      points: 15
+      drive: {set: {speed: 2, rider_kg: 55}}
+      require:
+        mean_error_m: {at_most: 0.203}
+        time_s: {at_most: 42}
+      hint: A look-ahead that is too long cuts the bends. Keep to the speed that is asked for.
+    - name: Tracks as closely as the real kart at 4 m/s, with a heavy rider
+      points: 20
+      drive: {set: {speed: 4, rider_kg: 90}}
+      require:
+        mean_error_m: {at_most: 0.727}
+        time_s: {at_most: 22}
+    - name: Steers smoothly at 4 m/s
+      points: 15
+      drive: {set: {speed: 4, rider_kg: 90}}
+      require:
+        steer_rate_rms_radps: {at_most: 0.22}
+        time_s: {at_most: 22}
+      hint: Plot the commanded steering angle. The ramp and a longer look-ahead both calm it.
+    - name: Lap time at 3 m/s
+      points: 10
+      drive: {}
+      scale: {figure: time_s, full: 28, none: 42}
+    - name: Unseen variations of the track
+      points: 20
+      hidden: true
+      drive:
+        seeds: [101, 102, 103]
+        vary: {move: true, mirror: true, stretch: 0.1}
+      require:
+        mean_error_m: {at_most: 0.375}

@@ -6,8 +6,11 @@ is held until the kart is within `min_distance` of it. Then both are chosen agai
     forward, 2 to 4 m/s:        L = v + 1        min_distance = 0.55·L + 0.76
     reverse, 1.5 to 2.5 m/s:    L = 2·v − 1      min_distance = 0.8·L
 
-The kart steers for the arc through the goal, δ = atan(γ·wheelbase), which is the same arc in either gear. A new goal
-makes δ jump, and a jump makes the rear skid, so the steering reference follows δ on a ramp.
+The kart steers for the arc through the goal, which is the same arc in either gear. With the goal at (ahead, left):
+
+    γ = 2·left / (ahead² + left²)        δ = atan(γ·wheelbase)
+
+A new goal makes δ jump, and a jump makes the rear skid, so the steering reference follows δ on a ramp.
 
 Source: T. Goyal, "Pure Pursuit controller of an Autonomous Gokart", ETH Zürich, 2021.
 """
@@ -35,23 +38,32 @@ ARRIVED_M = 0.05
 
 def lookahead_law(speed: float, gear: int) -> float:
     """L in metres, for a speed without its sign. `gear` is 1 forward and -1 in reverse."""
+    # BEGIN TODO 1: Return the look-ahead, by the law for this gear.
     return speed + 1 if gear > 0 else 2 * speed - 1
+    # END TODO
 
 
 def min_distance_law(lookahead_m: float, gear: int) -> float:
     """How near the kart comes to its goal before it takes another."""
+    # BEGIN TODO 2: Return `min_distance`, by the law for this gear.
     return 0.55 * lookahead_m + 0.76 if gear > 0 else 0.8 * lookahead_m
+    # END TODO
 
 
 def steering_for(seen: Any, goal: tuple[float, float], wheelbase_m: float) -> float:
     """The steering angle of the arc from the rear axle through the goal."""
+    # BEGIN TODO 3: Return the steering angle that takes the kart through the goal.
+    # `to_local(seen.x, seen.y, seen.theta, x, y)` gives a point as (ahead, left). In reverse the goal is behind.
     ahead, left = to_local(seen.x, seen.y, seen.theta, *goal)
     return math.atan(2 * left / max(ahead**2 + left**2, 1e-9) * wheelbase_m)
+    # END TODO
 
 
 def ramp(reference: float, wanted: float, most: float) -> float:
     """The reference, moved towards `wanted` by at most `most`."""
+    # BEGIN TODO 4: Return the next steering reference on the ramp.
     return reference + clamp(wanted - reference, -most, most)
+    # END TODO
 
 
 def check_params(params: dict[str, Any]) -> None:
@@ -67,8 +79,8 @@ class Pursuit:
         self.task, self.car, self.progress, self.gear = task, task.vehicle, progress, gear
         self.params = {**PARAMS, **params}
         self.goal = progress.point
-        self.min_distance_m = math.inf  # so that the first step chooses a goal
-        self.chosen_at_s = self.lookahead_m = self.reference = 0.0
+        self.chosen_at_s = -math.inf  # so that the first step chooses a goal
+        self.lookahead_m = self.min_distance_m = self.reference = 0.0
 
     def step(self, seen: Any) -> tuple[float, float] | None:
         """(speed, steer), or None at the end of an open path."""
@@ -90,7 +102,10 @@ class Pursuit:
         return self.gear * self.speed(remaining_m), self.reference
 
     def goal_is_reached(self, seen: Any) -> bool:
+        # BEGIN TODO 5: Say whether it is time to let go of `self.goal`.
+        # `self.min_distance_m` was set when the goal was chosen.
         return math.dist((seen.x, seen.y), self.goal) < self.min_distance_m
+        # END TODO
 
     def choose_goal(self, speed: float, remaining_m: float) -> None:
         progress, gear = self.progress, self.gear

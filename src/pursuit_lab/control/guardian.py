@@ -51,10 +51,14 @@ class Guardian:
         self._last_moved: tuple[float, float, float] | None = None
 
     def step(self, seen: Any) -> Any:
-        command = None if self.reason else self.drive(seen)
+        if self.reason is None:
+            command = self.drive(seen)
+            if self.reason is None:
+                return command
+            self.recovery.lap_is_timed = True
         if self.reason == GAVE_UP:  # that is the controller's right, and the car only has to stop safely
             return self.stop(seen)
-        return self.go_home(seen) if self.reason else command
+        return self.go_home(seen)
 
     def drive(self, seen: Any) -> Any:
         """The controller's command, or None once there is a `reason` not to obey it."""

@@ -88,6 +88,7 @@ def planned_route(track: Track, car: Car, walls: Walls | None, gear: int, start:
         line = CentreLine(track, car, facing)
         free = clearances(walls, line.poses, car.footprint, car.wheelbase_m) > 0.05 * car.wheelbase_m
         back_s = np.where(np.logical_and.accumulate(free), line.s / SPEED_MPS[-facing], np.inf)
+        free[-1] = True  # it stops short of that one
         open_onward = np.logical_and.accumulate(free[::-1])[::-1] & track.closed
         onward_s = np.where(open_onward, (track.length - line.s) / SPEED_MPS[facing], np.inf)
         usable = np.flatnonzero(np.isfinite(np.minimum(back_s, onward_s)))[::5]

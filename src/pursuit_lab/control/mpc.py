@@ -16,7 +16,7 @@ from __future__ import annotations
 
 from ctypes import c_int
 from dataclasses import dataclass
-from math import exp, log, pi
+from math import exp, log, pi, sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,7 +41,7 @@ class Tuning:
     horizon: float = 1.5  # s; longer at low speed, so that it always sees a few wheelbases ahead
     steps: int = 20
     damping: float = 0.15  # s
-    response: float = 0.2  # s; about how fast an error is taken out. Longer steers more smoothly
+    response: float | None = None  # s; how fast an error is taken out. Longer is smoother. By default from the size
     max_iterations: int = 200  # of the solver; past it, the step falls back on pure pursuit
 
 
@@ -57,7 +57,7 @@ ACTIVE, AT_LOWER_BOUND = 1, 2  # DAQP's flags for a constraint
 def check_params(params: dict[str, Any]) -> None:
     limits = {"steps": (2, 100), "horizon": (0.1, 10), "response": (0.01, 10), "damping": (0, 10), "grip": (0.01, 10)}
     for name, (low, high) in {**limits, "max_iterations": (1, 100_000)}.items():
-        if not low <= params[name] <= high:
+        if params[name] is not None and not low <= params[name] <= high:
             raise InputError(f"{name} must be from {low:g} to {high:g}, not {params[name]:g}.")
 
 
@@ -133,7 +133,8 @@ class Steering:
         rates = slice(STATES, STATES + steps)
         # In a steady bend e'' = gain·δ, so r drives e''', and this weight gives the loop the time `response`.
         gain = speed**2 / (car.wheelbase_m + max(self.gear * car.understeer_rad_per_mps2, 0.0) * speed**2)
-        smoothing = gain * max(tuning.response, step_s) ** 3
+        response_s = tuning.response or 0.5 * sqrt(car.wheelbase_m / GRAVITY_MPS2)
+        smoothing = gain * max(response_s, step_s) ** 3
         by_rates = costed[:, rates] / smoothing
         return Programme(
             by_rates.T @ by_rates + np.eye(steps),

@@ -14,11 +14,11 @@ The speed has its sign, so the same equations hold in reverse.
 from __future__ import annotations
 
 import numpy as np
-from scipy.linalg import expm
 
 from pursuit_lab.vehicle.base import GRAVITY_MPS2
 from pursuit_lab.vehicle.car import Car
 
+SLICES = 2**16
 STATES = 6
 ERROR, HEADING, SIDEWAYS, YAW_RATE, STEER, COMMAND, RATE, PATH = range(STATES + 2)
 
@@ -42,7 +42,9 @@ def dynamics(car: Car, v: float) -> np.ndarray:
 
 def predicted_errors(car: Car, v: float, step_s: float, steps: int) -> np.ndarray:
     """e now and after each step, as a matrix times (the state, each step's r, each step's ψ_path)."""
-    step = expm(dynamics(car, v) * step_s)
+    # The matrix exponential, by squaring. SciPy's wakes BLAS threads, which can hold a step up for milliseconds.
+    tiny = dynamics(car, v) * step_s / SLICES
+    step = np.linalg.matrix_power(np.eye(len(tiny)) + tiny + tiny @ tiny / 2, SLICES)
     rows = np.zeros((steps + 1, STATES + 2))  # row k: e after k steps, if the inputs last for the first step alone
     rows[0, ERROR] = 1.0
     for k in range(steps):

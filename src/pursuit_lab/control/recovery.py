@@ -9,8 +9,9 @@ from pursuit_lab.control.gear import car_of, ruled_gear
 from pursuit_lab.control.homeward import Trail, planned_route
 from pursuit_lab.control.legs import Follower, Leg, is_at_rest
 from pursuit_lab.control.stopping import Brake
-from pursuit_lab.geometry import Pose, wrap_angle
+from pursuit_lab.geometry import Pose, to_local, to_world, wrap_angle
 from pursuit_lab.track.clearance import clearances
+from pursuit_lab.track.walls import Walls
 
 HOME_WITHIN_M = 0.35
 SQUARE_WITHIN_RAD = 0.25
@@ -37,6 +38,7 @@ class Recovery:
         self.brake = Brake(self.car, task.walls, MARGIN_M)
         self.follower: Follower | None = None
         self.status, self.home, self.over = "Stopping.", False, False
+        self.lap_is_timed = False
         self._hold_steps = max(round(LOOK_EVERY_S / task.dt), 1)
         self._steps, self._pinned_s = 0, 0.0
 
@@ -82,12 +84,27 @@ class Recovery:
         elif self.plans_left:
             self.plans_left -= 1
             task.log("plans", MAX_PLANS - self.plans_left)
-            legs = planned_route(task.track, self.car, task.walls, gear, Pose(seen.x, seen.y, seen.theta))
+            if self.lap_is_timed:
+                self._fence_off_line(seen)
+            legs = planned_route(task.track, self.car, self.brake.walls, gear, Pose(seen.x, seen.y, seen.theta))
             stay = "Home." if near else "There is no room to get home, so it stays where it is."
             self.status = stay if legs is None else "Going home by a planned path."
         else:
             self.status = "Its route does not lead home from here, so it stays where it is."
         return legs
+
+    def _fence_off_line(self, seen: Any) -> None:
+        """Just before the finish line, a plan might cross it on the way, and so complete a lap that had failed."""
+        track, body, walls = self.task.track, self.car.footprint, self.task.walls
+        x, y, theta = track.start
+        before = to_local(x, y, theta, seen.x, seen.y)[0] < 0 and hypot(seen.x - x, seen.y - y) < 3 * self.car.length_m
+        if not (before and track.closed) or track.widths is None:
+            return
+        ahead_m = (body.front_m if ruled_gear(self.task) > 0 else body.rear_m) + 0.04 * self.car.wheelbase_m
+        right_m, left_m = track.widths[0]
+        fence = Walls([*to_world(x, y, theta, ahead_m, -right_m), *to_world(x, y, theta, ahead_m, left_m)])
+        if fence.clearance(seen.x, seen.y, seen.theta, body) > 0:
+            self.brake.walls = Walls([*fence.segments, *(walls.segments if walls else ())])
 
     def _may_go_on(self, seen: Any, command: tuple[float, float]) -> bool:
         self._pinned_s = self._pinned_s + self.task.dt if is_at_rest(seen) else 0.0
@@ -99,4 +116,4 @@ class Recovery:
         return self._pinned_s < PINNED_S and self.brake.allows(seen, command, self._hold_steps * self.task.dt)
 
     def _gap_m(self, seen: Any) -> float:
-        return float(clearances(self.task.walls, [seen.x, seen.y, seen.theta], self.car.footprint, 1.0)[0])
+        return float(clearances(self.brake.walls, [seen.x, seen.y, seen.theta], self.car.footprint, 1.0)[0])
