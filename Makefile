@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 .PHONY: demo test lint bench generated
 
 demo: $(VENV)/.user
-	$(BIN)/pursuit run gem --out runs/demo.json.gz
+	$(BIN)/pursuit run gem --out runs/demo.json.gz --report runs/demo.html
 
 test: $(VENV)/.dev
 	@command -v chromium >/dev/null || scripts/system-packages chromium || echo "No Chromium: the browser tests are left out."

@@ -8,6 +8,12 @@
   <arg name="gui" default="$(eval optenv('DISPLAY', '') != '')" doc="open Gazebo's window"/>
   <arg name="rviz" default="$(eval arg('gui') and arg('sim') == 'builtin')" doc="open RViz"/>
   <arg name="track" default="" doc="a name or a file, in place of the assignment's"/>
+  <arg name="columns" default="" doc="what the track file's columns are"/>
+  <arg name="speed_unit" default="" doc="the unit of its speeds"/>
+  <arg name="closed" default="" doc="true or false, where the file leaves it open to doubt"/>
+  <arg name="map" default="" doc="a map_server map: its walls, and its centre line if there is no track"/>
+  <arg name="reverse" default="false" doc="the other way round"/>
+  <arg name="guardian" default="false" doc="main.py drives under the guardian"/>
   <arg name="lockstep" default="false" doc="wait for each command, and run as fast as they come"/>
   <arg name="laps" default=""/>
   <arg name="seed" default="0"/>
@@ -23,6 +29,12 @@
     <param name="sim" type="str" value="$(arg sim)"/>
     <param name="gui" type="bool" value="$(arg gui)"/>
     <param name="track" type="str" value="$(arg track)"/>
+    <param name="columns" type="str" value="$(arg columns)"/>
+    <param name="speed_unit" type="str" value="$(arg speed_unit)"/>
+    <param name="closed" type="str" value="$(arg closed)"/>
+    <param name="map" type="str" value="$(arg map)"/>
+    <param name="reverse" type="str" value="$(arg reverse)"/>
+    <param name="guardian" type="str" value="$(arg guardian)"/>
     <param name="lockstep" type="bool" value="$(arg lockstep)"/>
     <param name="laps" type="str" value="$(arg laps)"/>
     <param name="seed" type="str" value="$(arg seed)"/>

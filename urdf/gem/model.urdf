@@ -364,6 +364,8 @@
     <mu1>0.9</mu1>
     <mu2>0.9</mu2>
     <fdir1>0 1 0</fdir1>
+    <kp>728267.79661</kp>
+    <kd>17292.9165841</kd>
     <collision>
       <surface>
         <contact>
@@ -449,6 +451,8 @@
     <mu1>0.9</mu1>
     <mu2>0.9</mu2>
     <fdir1>0 1 0</fdir1>
+    <kp>728267.79661</kp>
+    <kd>17292.9165841</kd>
     <collision>
       <surface>
         <contact>
@@ -520,6 +524,8 @@
     <mu1>0.9</mu1>
     <mu2>0.9</mu2>
     <fdir1>0 1 0</fdir1>
+    <kp>606889.830508</kp>
+    <kd>15786.2008302</kd>
     <collision>
       <surface>
         <contact>
@@ -591,6 +597,8 @@
     <mu1>0.9</mu1>
     <mu2>0.9</mu2>
     <fdir1>0 1 0</fdir1>
+    <kp>606889.830508</kp>
+    <kd>15786.2008302</kd>
     <collision>
       <surface>
         <contact>

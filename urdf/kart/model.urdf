@@ -337,6 +337,8 @@
     <mu1>1</mu1>
     <mu2>1</mu2>
     <fdir1>0 1 0</fdir1>
+    <kp>431456.806723</kp>
+    <kd>6930.59213609</kd>
     <collision>
       <surface>
         <contact>
@@ -422,6 +424,8 @@
     <mu1>1</mu1>
     <mu2>1</mu2>
     <fdir1>0 1 0</fdir1>
+    <kp>431456.806723</kp>
+    <kd>6930.59213609</kd>
     <collision>
       <surface>
         <contact>
@@ -493,6 +497,8 @@
     <mu1>1</mu1>
     <mu2>1</mu2>
     <fdir1>0 1 0</fdir1>
+    <kp>570585.994398</kp>
+    <kd>10040.2550882</kd>
     <collision>
       <surface>
         <contact>
@@ -564,6 +570,8 @@
     <mu1>1</mu1>
     <mu2>1</mu2>
     <fdir1>0 1 0</fdir1>
+    <kp>570585.994398</kp>
+    <kd>10040.2550882</kd>
     <collision>
       <surface>
         <contact>

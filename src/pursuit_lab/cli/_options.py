@@ -31,9 +31,26 @@ def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
     """ASSIGNMENT and what changes it, apart from --set."""
     parser.add_argument("assignment", metavar="ASSIGNMENT", help="a name, such as gem or pioneer, or a YAML file")
     parser.add_argument("--track", metavar="NAME|FILE", help="drive this track, from its first point")
+    add_reading_arguments(parser)
+    parser.add_argument("--map", metavar="FILE", help="a map_server map: its walls, and its centre line if no --track")
+    parser.add_argument("--reverse", action="store_true", help="drive the track the other way round")
+    add_guardian_argument(parser)
     parser.add_argument("--start", nargs=3, type=float, metavar=("X", "Y", "THETA"), help="the start pose (m, m, rad)")
     parser.add_argument("--laps", type=int, metavar="N", help="how many laps to time")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="seeds noise and random starts (default: 0)")
+
+
+def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
+    """What settles an ambiguous track file."""
+    parser.add_argument("--columns", metavar="NAMES", help="what the track file's columns are, as in x,y,-,v")
+    parser.add_argument("--speed-unit", metavar="UNIT", help="the unit of its speeds: m/s, km/h or mph")
+    ends = parser.add_mutually_exclusive_group()
+    ends.add_argument("--closed", action="store_const", const=True, help="the track is a loop")
+    ends.add_argument("--open", dest="closed", action="store_const", const=False, help="the track has two ends")
+
+
+def add_guardian_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--guardian", action="store_true", help="brake before a wall, and then drive home")
 
 
 def add_sim_argument(parser: argparse.ArgumentParser) -> None:
@@ -47,7 +64,27 @@ def add_json_argument(parser: argparse.ArgumentParser) -> None:
 def options_from(args: argparse.Namespace) -> Options:
     from pursuit_lab.course.prepare import Options
 
-    return Options(args.track or None, parse_settings(getattr(args, "set", [])), args.start, args.laps, args.seed)
+    return Options(
+        args.track or None,
+        parse_settings(getattr(args, "set", [])),
+        args.start,
+        args.laps,
+        args.seed,
+        wrappers=("guardian",) * args.guardian,
+        reading=reading_from(args),
+        map=args.map,
+        reverse=args.reverse,
+    )
+
+
+def reading_from(args: argparse.Namespace) -> dict[str, Any]:
+    return reading(args.columns, args.speed_unit, args.closed)
+
+
+def reading(columns: str | None, speed_unit: str | None, closed: bool | None) -> dict[str, Any]:
+    """The keywords of `load_track`."""
+    chosen = {"columns": columns, "speed_unit": speed_unit, "closed": closed}
+    return {key: value for key, value in chosen.items() if value is not None}
 
 
 def parse_settings(pairs: Iterable[str]) -> dict[str, Any]:

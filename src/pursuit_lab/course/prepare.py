@@ -11,6 +11,7 @@ import numpy as np
 
 from pursuit_lab.control.load import Design, checked_params, load_controller
 from pursuit_lab.course.assignment import Assignment
+from pursuit_lab.course.layout import Layout, barriers, given_layout, load_layout
 from pursuit_lab.errors import InputError
 from pursuit_lab.geometry import Pose, wrap_angle
 from pursuit_lab.judge.base import rules_from
@@ -19,8 +20,8 @@ from pursuit_lab.resources import find_module
 from pursuit_lab.schema import build, field_names
 from pursuit_lab.sim.interface import Scene
 from pursuit_lab.sim.sensors import sensor_from
+from pursuit_lab.track.occupancy import load_map
 from pursuit_lab.track.path import Track
-from pursuit_lab.track.read import load_track
 from pursuit_lab.track.speeds import SpeedLimits, speed_profile
 from pursuit_lab.track.walls import Walls
 from pursuit_lab.vehicle.base import GRAVITY_MPS2, Vehicle
@@ -39,6 +40,12 @@ class Options:
     walls: Walls | None = None
     wrappers: tuple[str, ...] = ()  # outside the assignment's own
     reading: Mapping[str, Any] = field(default_factory=dict)  # how to read `track`: keywords of load_track
+    map: str | None = None  # a map_server map: its walls, and its centre line unless `track` is given
+    reverse: bool = False  # the other way round
+
+    @property
+    def own_track(self) -> bool:
+        return not (self.track or self.map or self.reverse)
 
 
 def prepare(
@@ -63,10 +70,10 @@ def make_scenario(assignment: Assignment, options: Options | None = None) -> Sce
         elif options.laps != 1:
             raise InputError(f"The assignment {assignment.name} is not driven in laps, so --laps does not apply.")
 
-    track = _track(assignment, options, vehicle)
-    scene = Scene(
-        vehicle, track, _start(assignment, options, track), assignment.dt_s, _walls(assignment, options, track)
-    )
+    layout = _layout(assignment, options)
+    track = _completed(layout.track, assignment, vehicle)
+    walls = options.walls or layout.walls or _walls(assignment, options, track)
+    scene = Scene(vehicle, track, _start(assignment, options, track), assignment.dt_s, walls, layout.tiles)
     wrappers = tuple(dict.fromkeys(assignment.wrappers + options.wrappers))
     return Scenario(assignment.name, scene, rules, sensor, options.seed, {**assignment.params, **params}, wrappers)
 
@@ -105,13 +112,20 @@ def _overridden(part: Any, settings: dict[str, Any]) -> dict[str, Any]:
     return {**asdict(part), **{name: settings.pop(name) for name in settable(part) if name in settings}}
 
 
-def _track(assignment: Assignment, options: Options, vehicle: Vehicle) -> Track:
+def _layout(assignment: Assignment, options: Options) -> Layout:
     if isinstance(options.track, Track):
-        track = options.track
+        layout = given_layout(options.track, options.reverse)
     elif options.track:
-        track = load_track(options.track, **options.reading)
+        layout = load_layout(options.track, None, options.reading, options.reverse)
+    elif options.map:
+        occupancy = load_map(options.map)
+        return given_layout(occupancy.centre_line(), options.reverse)._replace(walls=occupancy.walls())
     else:
-        track = load_track(assignment.track, assignment.folder)
+        layout = load_layout(assignment.track, assignment.folder, {}, options.reverse)
+    return layout._replace(walls=load_map(options.map).walls()) if options.map else layout
+
+
+def _completed(track: Track, assignment: Assignment, vehicle: Vehicle) -> Track:
     if track.widths is None:
         track = track.replace(widths=np.full((len(track.xy), 2), assignment.road_width_m / 2))
     if track.speeds is None:
@@ -127,7 +141,7 @@ def _start(assignment: Assignment, options: Options, track: Track) -> Pose:
     else:
         x, y, theta = track.start
         theta += pi * assignment.backwards
-        if assignment.start and not options.track:
+        if assignment.start and options.own_track:
             x, y, theta = assignment.start
         if assignment.start_spread:
             uniform = random.Random(f"start {options.seed}").uniform
@@ -136,10 +150,7 @@ def _start(assignment: Assignment, options: Options, track: Track) -> Pose:
 
 
 def _walls(assignment: Assignment, options: Options, track: Track) -> Walls | None:
-    if options.walls:
-        return options.walls
     segments = [] if options.track else list(assignment.extra_walls)
     if assignment.barriers:
-        edges = [np.vstack([edge, edge[:1]]) if track.closed else edge for edge in track.edges()]
-        segments += Walls.along(*edges).segments.tolist()
+        segments += barriers(track).segments.tolist()
     return Walls(segments) if segments else None

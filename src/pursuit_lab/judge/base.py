@@ -68,6 +68,9 @@ class Judge(ABC):
         self._next_review = 0.0
         self._best_gain, self._best_gain_at = -inf, 0.0
         self._clear_of_walls = (scene.start.x, scene.start.y, scene.start.theta, -1.0 if scene.walls else inf)
+        # Per segment, how far the pose may be from the line with no wall in the body's reach.
+        reach_m = scene.vehicle.footprint.reach_m
+        self._wall_free = [room - reach_m for room in scene.walls.room_along(scene.track)] if scene.walls else None
 
     @abstractmethod
     def reached(self, state: State) -> None:
@@ -91,7 +94,7 @@ class Judge(ABC):
         self.s = s = progress.s
         if not -self._safe_offset <= error <= self._safe_offset:
             self._check_road(state)
-        if self._clear_of_walls[3] != inf:
+        if self._wall_free and abs(error) >= self._wall_free[progress.index]:
             self._check_walls(state)
         if s >= self.watch_from_s and self.verdict is None:
             self.reached(state)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from dataclasses import asdict, dataclass, field, fields, replace
-from typing import Any, Mapping, Tuple
+from typing import Any, Mapping, Optional, Tuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from pursuit_lab.schema import convert
 from pursuit_lab.sim.interface import Scene
 from pursuit_lab.sim.sensors import Sensor, sensor_from
 from pursuit_lab.track.path import Track
+from pursuit_lab.track.tiles import TileMap
 from pursuit_lab.track.walls import Walls
 from pursuit_lab.vehicle.load import vehicle_from
 
@@ -54,6 +55,7 @@ class Scenario:
             "sensor": asdict(self.sensor),
             "track": scene.track.to_dict(),
             "walls": scene.walls.segments.tolist() if scene.walls else None,
+            **self._tiles(),
         }
 
     @classmethod
@@ -70,6 +72,7 @@ class Scenario:
                 Pose(*get("start", Tuple[float, float, float])),
                 get("dt_s", float),
                 None if values["walls"] is None else Walls(values["walls"]),
+                convert(Optional[TileMap], values.get("tiles"), f"{where}: tiles"),
             )
             rules = rules_from(values["rules"], f"{where}: rules")
             sensor = sensor_from(values["sensor"], f"{where}: sensor")
@@ -96,7 +99,12 @@ class Scenario:
             "track": [track.closed, _rounded(track.xy), _rounded(track.widths)],
             "walls": _rounded(scene.walls.segments) if scene.walls else None,
             "wrappers": list(self.wrappers),
+            **self._tiles(),
         }
+
+    def _tiles(self) -> dict[str, Any]:
+        tiles = self.scene.tiles
+        return {"tiles": {"tiles": list(map(list, tiles.tiles)), "tile_size": tiles.tile_size}} if tiles else {}
 
     @property
     def rules_hash(self) -> str:

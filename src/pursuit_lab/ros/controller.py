@@ -14,11 +14,11 @@ from typing import Any
 import rospy
 
 from pursuit_lab import msg
-from pursuit_lab.cli._options import add_controller_arguments, parse_settings
+from pursuit_lab.cli._options import add_controller_arguments, add_guardian_argument, parse_settings
 from pursuit_lab.control.load import load_controller
 from pursuit_lab.course.prepare import settable, with_params
 from pursuit_lab.errors import InputError
-from pursuit_lab.ros import node
+from pursuit_lab.ros import external, node
 from pursuit_lab.ros.driver import Driver
 from pursuit_lab.ros.outbox import Outbox
 from pursuit_lab.vehicle.base import State
@@ -44,8 +44,9 @@ class ControllerNode:
         for key in self.settings.keys() & {*settable(scenario.scene.vehicle), *settable(scenario.sensor)}:
             raise InputError(f"{key} belongs to the simulation. Give it to roslaunch, as set:={key}=VALUE.")
         design = self.design or load_controller(described.presets["reference"])
-        scenario = replace(scenario, params={**scenario.params, **self.settings})
-        self.outbox = self.outbox or Outbox(scenario.scene, mirror=True)
+        wrappers = tuple(dict.fromkeys(scenario.wrappers + ("guardian",) * self.args.guardian))
+        scenario = replace(scenario, params={**scenario.params, **self.settings}, wrappers=wrappers)
+        self.outbox = self.outbox or Outbox(scenario, mirror=True)
         return Driver(described.run, with_params(scenario, design, described.presets["params"]), design, self.outbox)
 
     def spin(self) -> int:
@@ -84,6 +85,12 @@ class ControllerNode:
 
 
 def drive(args: argparse.Namespace) -> int:
+    if args.pose_topic:
+        return external.drive(args)
+    if args.assignment or args.track or args.map:
+        raise InputError(
+            "--assignment, --track and --map go with --pose-topic. For our simulator, give them to roslaunch."
+        )
     controller = ControllerNode(args)
     try:
         return controller.spin()
@@ -95,4 +102,6 @@ def drive(args: argparse.Namespace) -> int:
 def main() -> int:
     parser = node.node_parser(__doc__)
     add_controller_arguments(parser)
+    add_guardian_argument(parser)
+    external.add_arguments(parser)
     return node.run_node(parser, drive)

@@ -26,7 +26,9 @@ class Driver:
         self.observe = scenario.sensor.observer(scenario.scene, scenario.seed)
         self.controller: Controller | None = None
         self.last: Any = None
-        self._identity = json.dumps({"name": design.name, "params": dict(scenario.params)})
+        self._identity = json.dumps(
+            {"name": design.name, "params": dict(scenario.params), "wrappers": scenario.wrappers}
+        )
 
     def answer(self, step: int, state: State) -> Any:
         """The command for a state. A state that comes again gets the same answer, without asking the controller."""

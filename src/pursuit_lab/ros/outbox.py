@@ -9,11 +9,11 @@ import rospy
 from geometry_msgs.msg import Twist, Vector3
 from visualization_msgs.msg import MarkerArray
 
+from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.msg import Drive
 from pursuit_lab.ros.markers import point_markers
 from pursuit_lab.ros.node import MIRROR
-from pursuit_lab.ros.telemetry import WORLD_FRAME
-from pursuit_lab.sim.interface import Scene
+from pursuit_lab.ros.telemetry import BODY_FRAME, WORLD_FRAME
 from pursuit_lab.vehicle.car import Car
 
 MARKER_INTERVAL_S = 0.05
@@ -22,7 +22,8 @@ MARKER_INTERVAL_S = 0.05
 class Outbox:
     """As a `mirror` it is only for others to watch: our simulator then ignores these topics."""
 
-    def __init__(self, scene: Scene, mirror: bool, frame: str = WORLD_FRAME):
+    def __init__(self, scenario: Scenario, mirror: bool, world_frame: str = WORLD_FRAME):
+        scene, frame = scenario.scene, BODY_FRAME if scenario.sensor.local else world_frame
         self._scene, self._frame, self._headers = scene, frame, {MIRROR: "1"} if mirror else None
         self._senders: list[tuple[Any, Any]] = []
         self._markers = rospy.Publisher("goal", MarkerArray, queue_size=1, latch=True)

@@ -120,7 +120,8 @@ def judge_next_run(timeout_s: float) -> tuple[int, Record]:
 def _judge(described: node.Described, playback: Playback) -> Record:
     who = playback.reply.controller  # main.py sends its name and parameters; another node is known by its name
     identity = json.loads(who) if who.startswith("{") else {"name": who, "params": {}}
-    name, scenario = identity["name"], replace(described.scenario, params=identity["params"])
+    name, wrappers = identity["name"], tuple(identity.get("wrappers", described.scenario.wrappers))
+    scenario = replace(described.scenario, params=identity["params"], wrappers=wrappers)
     print(f"Timing {name} on {scenario.assignment}.")
     return judge_run(
         scenario, playback, lambda: _PlayedController(playback), described.simulator, name, None, playback.logbook

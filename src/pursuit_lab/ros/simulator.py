@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import json
 import queue
-import shlex
 import time
 from concurrent.futures import Future
 from contextlib import closing
@@ -19,9 +18,7 @@ from std_msgs.msg import String
 from std_srvs.srv import Empty
 
 from pursuit_lab import srv
-from pursuit_lab.cli._options import parse_settings
-from pursuit_lab.course.assignment import Assignment, load_assignment
-from pursuit_lab.course.prepare import Options, make_scenario
+from pursuit_lab.course.assignment import Assignment
 from pursuit_lab.errors import InputError, PursuitError
 from pursuit_lab.geometry import Pose, yaw_of
 from pursuit_lab.judge.base import at_rest
@@ -30,7 +27,8 @@ from pursuit_lab.msg import Command
 from pursuit_lab.ros import node
 from pursuit_lab.ros.history import History
 from pursuit_lab.ros.inbox import ANY_RUN, Inbox
-from pursuit_lab.ros.markers import publish_scene
+from pursuit_lab.ros.markers import SegmentView, publish_scene
+from pursuit_lab.ros.parameters import scenario_from_params
 from pursuit_lab.ros.telemetry import Telemetry
 from pursuit_lab.schema import convert
 from pursuit_lab.sim.gazebo.simulator import GazeboSimulator
@@ -49,6 +47,7 @@ class SimulatorNode:
         self.through_ros = through_ros  # then gazebo_ros publishes /clock
         self.telemetry, self.inbox = Telemetry(scenario.scene, not through_ros), Inbox(scenario.scene.vehicle)
         self.scenery = publish_scene(scenario.scene)
+        self.segments = SegmentView() if scenario.sensor.local else None
         self.placements: queue.SimpleQueue[tuple[Pose | None, Future[Pose]]] = queue.SimpleQueue()
         self.begin_run(1, scenario)
         rospy.Subscriber(node.RESULT, String, self.on_result)
@@ -62,6 +61,8 @@ class SimulatorNode:
         dt_s, due = self.scenario.scene.dt_s, time.monotonic()
         while not rospy.is_shutdown():
             self.telemetry.publish(self.run, getattr(self.world, "clock_s", 0.0) if self.through_ros else self.clock_s)
+            if self.segments:
+                self.segments.publish(self.run)
             # Even in lockstep, nobody is waited for while the vehicle brakes at the end of a run.
             waits = self.lockstep and not self.run.stopping and (not self.run.over or at_rest(self.run.state))
             if not self.lockstep:
@@ -176,16 +177,6 @@ class SimulatorNode:
     def on_result(self, message: Any) -> None:
         run = self.run
         run.judged = run.judged or json.loads(message.data).get("run") == run.number
-
-
-def scenario_from_params() -> tuple[Assignment, Scenario]:
-    def text(name: str) -> str:
-        return str(rospy.get_param(f"~{name}", ""))
-
-    assignment = load_assignment(text("assignment"))
-    laps = convert(int, text("laps"), "laps") if text("laps") else None
-    seed, settings = convert(int, text("seed") or 0, "seed"), parse_settings(shlex.split(text("set")))
-    return assignment, make_scenario(assignment, Options(text("track") or None, settings, laps=laps, seed=seed))
 
 
 def serve(args: argparse.Namespace) -> int:

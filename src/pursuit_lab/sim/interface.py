@@ -9,6 +9,7 @@ from pursuit_lab.errors import InputError
 from pursuit_lab.geometry import Pose
 from pursuit_lab.resources import find_module
 from pursuit_lab.track.path import MAX_COORDINATE_M, Track
+from pursuit_lab.track.tiles import Marking, TileMap
 from pursuit_lab.track.walls import Walls
 from pursuit_lab.vehicle.base import TICK_S, TICKS_PER_S, State, Vehicle
 
@@ -22,12 +23,18 @@ class Scene:
     start: Pose
     dt_s: float = TICK_S  # the control period
     walls: Walls | None = None
+    tiles: TileMap | None = None
 
     def __post_init__(self) -> None:
         if not 0 < self.dt_s <= 1 or self.ticks < 1 or abs(self.ticks * TICK_S - self.dt_s) > 1e-9:
             raise InputError(f"The control period must be a multiple of {TICK_S} s, up to 1 s, not {self.dt_s}.")
         if not all(abs(value) <= MAX_COORDINATE_M for value in self.start):
             raise InputError(f"The start must be three finite numbers, each within {MAX_COORDINATE_M:g}.")
+
+    @property
+    def markings(self) -> list[Marking] | None:
+        """A tile map's road and painted lines, which are drawn in place of the track's own road."""
+        return self.tiles.markings if self.tiles else None
 
     @property
     def ticks(self) -> int:

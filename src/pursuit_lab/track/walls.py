@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pursuit_lab.errors import InputError
+from pursuit_lab.track.path import Track
 
 SAMPLE_M = 0.02
 MAX_LENGTH_M = 50_000.0
@@ -54,6 +55,16 @@ class Walls:
         from scipy.spatial import cKDTree
 
         return cKDTree(self.points)
+
+    def room_along(self, track: Track) -> list[float]:
+        """For each segment of a track, a distance within which there is no wall."""
+        step_m = max(0.1, track.length / 200_000)
+        counts = np.ceil(track.lengths / step_m).astype(int) + 1
+        firsts = np.cumsum(counts) - counts
+        index = np.repeat(np.arange(len(counts)), counts)
+        share = (np.arange(len(index)) - firsts[index]) / (counts[index] - 1)
+        distances = self.tree.query(track.xy[index] + share[:, None] * track.steps[index])[0]
+        return list((np.minimum.reduceat(distances, firsts) - step_m / 2).tolist())
 
     def clearance(self, x: float, y: float, theta: float, body: Footprint) -> float:
         """The gap between the body and the nearest wall; 0 when they touch."""

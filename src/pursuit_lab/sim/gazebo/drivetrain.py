@@ -72,23 +72,15 @@ class CarDrivetrain:
         self.caster_x: float | None = None
         self._torque_per_accel = car.total_mass_kg * (1 + 2 * WHEEL_MASS_SHARE) * car.wheel_radius_m
         self._pitch = car.centre_of_mass_height_m / (car.wheelbase_m * GRAVITY_MPS2)
-        self._roll = car.centre_of_mass_height_m / (car.track_m * GRAVITY_MPS2)
 
     def joint_values(self, accel: float, steer: float, state: State, angles: Sequence[float]) -> list[float]:
-        """Torque goes to the wheels by their load, as in the single-track model. `angles` are the steering joints'."""
+        """Torque goes to the axles by their load, as in the single-track model. `angles` are the steering joints'."""
         front = self._front_share - accel * self._pitch + (self.vehicle.brake_bias if accel < 0 < state.v else 0.0)
-        torque = self._torque_per_accel * accel
+        torque = self._torque_per_accel * accel / 2  # the same left and right, as through an open differential
         front_torque, rear_torque = torque * front, torque * (1 - front)
-        right = 0.5 + max(-0.45, min(state.v * state.w * self._roll, 0.45))
-        left_angle, right_angle = self.steering_joints(steer)
-        return [
-            front_torque * (1 - right),
-            front_torque * right,
-            rear_torque * (1 - right),
-            rear_torque * right,
-            (left_angle - angles[0]) / TICK_S,
-            (right_angle - angles[1]) / TICK_S,
-        ]
+        left, right = self.steering_joints(steer)
+        servo_rates = (left - angles[0]) / TICK_S, (right - angles[1]) / TICK_S
+        return [front_torque, front_torque, rear_torque, rear_torque, *servo_rates]
 
     def steering_angle(self, angles: Sequence[float]) -> float:
         """The angle of the one wheel that stands for both."""

@@ -21,14 +21,21 @@ class Surface(NamedTuple):
 
 
 def surfaces(scene: Scene) -> list[Surface]:
-    track, layer = _thinned(scene.track), scene.vehicle.wheel_radius_m / 40  # layers must not flicker, nor hide wheels
-    right, left = (np.vstack([edge, edge[:1]]) if track.closed else edge for edge in track.edges())
-    inward = (left - right) * 0.025
-    lines = [_strip(right, right + inward, 2 * layer), _strip(left - inward, left, 2 * layer)]
-    found = [
-        Surface("road", "dark", _strip(right, left, layer)),
-        Surface("lines", "white", np.vstack([*lines, _start_mark(scene, 3 * layer)])),
-    ]
+    layer = scene.vehicle.wheel_radius_m / 30  # layers must not flicker, nor hide the wheels
+    if scene.markings:
+        found = [
+            Surface(each.paint, each.paint, _flat(each.quads, layer * (1 + (each.paint != "dark"))))
+            for each in scene.markings
+        ]
+    else:
+        track = _thinned(scene.track)
+        right, left = (np.vstack([edge, edge[:1]]) if track.closed else edge for edge in track.edges())
+        inward = (left - right) * 0.025
+        lines = [_strip(right, right + inward, 2 * layer), _strip(left - inward, left, 2 * layer)]
+        found = [
+            Surface("road", "dark", _strip(right, left, layer)),
+            Surface("lines", "white", np.vstack([*lines, _start_mark(scene, 3 * layer)])),
+        ]
     if scene.walls:
         found.append(Surface("walls", "red", _fence(scene.walls.segments, 3 * scene.vehicle.wheel_radius_m)))
     return found
@@ -40,6 +47,7 @@ def waypoint_balls(scene: Scene) -> tuple[np.ndarray, float]:
     size = max(vehicle.length_m / 0.445, 0.25)  # 0.09 m for the Pioneer
     apart = max(track.length / MAX_BALLS, 1.5 * vehicle.length_m)
     chosen = np.unique(track.s[: len(track.xy)] // apart, return_index=True)[1]
+    chosen = chosen[:0] if scene.tiles else chosen  # a lane follower has no waypoints
     return np.column_stack([track.xy[chosen], np.full(len(chosen), 0.5 * size)]), 0.09 * size**0.7
 
 

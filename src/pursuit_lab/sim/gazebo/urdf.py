@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import pi
+from math import pi, sqrt
 from typing import Any, Iterator, Sequence
 from xml.etree.ElementTree import Element
 
@@ -14,6 +14,7 @@ from pursuit_lab.vehicle.base import GRAVITY_MPS2, TICK_S, Vehicle
 
 GROUND_MASK, WALL_MASK = 1, 2  # wheels meet only the ground, and the body only walls
 BODY_MARGIN_M = 0.02  # the body is this much smaller than its footprint, so the judge sees each contact
+TYRE_SQUASH = 0.01  # standing still, as a share of the radius
 AXLE = (pi / 2, 0.0, 0.0)  # turns an upright cylinder onto the y axis
 
 
@@ -72,12 +73,21 @@ def _wheel(vehicle: Vehicle, wheel: Wheel, look: Look) -> Iterator[Element]:
     ball = tag("collision", tag("geometry", tag("sphere", radius=radius)))
     yield tag("link", _inertial(mass, (across, mass * radius**2 / 2, across)), ball, name=name)
     yield _joint(f"{wheel.name}_axle", "continuous", parent, name, place, _axis(0, 1, 0))
-    yield _contact(name, GROUND_MASK, *tags(mu1=vehicle.friction, mu2=vehicle.friction, fdir1=(0, 1, 0)))
+    grip = tags(mu1=vehicle.friction, mu2=vehicle.friction, fdir1=(0, 1, 0))
+    yield _contact(name, GROUND_MASK, *grip, *_tyre_spring(wheel, radius))
     tyre = Part(centre, "black", cylinder=(radius, width), rpy=AXLE)
     spoke = Part(centre, "black", box=(1.2 * radius, 1.1 * width, 0.12 * radius))
     hub = Part(centre, look.hub_paint, cylinder=(0.6 * radius, 1.05 * width), rpy=AXLE)
     yield from _painted(f"{wheel.name}_tyre", name, [tyre, spoke])
     yield from _painted(f"{wheel.name}_hub", name, [hub])
+
+
+def _tyre_spring(wheel: Wheel, radius: float) -> list[Element]:
+    """Four rigid wheels may share a load in any way. Springs settle it; stiffer in front, as on a real car."""
+    if not wheel.load_n:
+        return []
+    stiffness = wheel.load_n / (TYRE_SQUASH * radius) * (1.2 if wheel.steered else 1.0)
+    return tags(kp=stiffness, kd=1.5 * sqrt(stiffness * wheel.load_n / GRAVITY_MPS2))
 
 
 def _plugins(wheels: Sequence[Wheel]) -> Iterator[Element]:

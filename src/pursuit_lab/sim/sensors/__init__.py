@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, Callable, Mapping
+from typing import Any, Callable, ClassVar, Mapping
 
 from pursuit_lab.resources import find_module
 from pursuit_lab.schema import build
@@ -16,6 +16,8 @@ Observe = Callable[[State], Any]
 
 @dataclass(frozen=True)
 class Sensor(ABC):
+    local: ClassVar[bool] = False  # `seen` has no pose, so the points that a controller marks are in its own frame
+
     kind: str
 
     @abstractmethod

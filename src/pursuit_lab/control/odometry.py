@@ -1,0 +1,81 @@
+"""Dead reckoning from the commands alone, for a robot that answers them late and whose wheels do not match."""
+
+from __future__ import annotations
+
+from collections import deque
+from dataclasses import replace
+from math import cos, sin
+
+import numpy as np
+
+from pursuit_lab.geometry import Pose, clamp
+from pursuit_lab.vehicle.base import TICKS_PER_S, State
+from pursuit_lab.vehicle.differential import DifferentialDrive
+
+MEMORY_S = 12.0  # longer than any delay of the camera
+COMPARE_FRAMES = 6  # a picture is compared with the one this many before it
+MATCH_M = 0.05
+MAX_GAIN_ERROR = 0.4
+
+
+class Odometry:
+    """An ideal copy of the robot that obeys each command at once. So it is where the real one will be a delay later.
+
+    This is a Smith predictor. Points are complex numbers, x + iy, in the frame of the robot's start.
+    """
+
+    def __init__(self, robot: DifferentialDrive, dt_s: float):
+        ideal = replace(robot, delay_s=0.0, wheel_gain_error=0.0)
+        self._actuate, self._move = ideal.actuators(), ideal.motion(Pose(0.0, 0.0, 0.0))
+        self._ticks, self._delay_s = round(dt_s * TICKS_PER_S), robot.delay_s
+        self._states = deque([State(0.0, 0.0, 0.0, 0.0)], maxlen=round((MEMORY_S + robot.delay_s) * TICKS_PER_S))
+
+    @property
+    def ahead(self) -> State:
+        """The robot's state when a command sent now will reach its motors."""
+        return self._states[-1]
+
+    def at(self, t: float) -> tuple[complex, complex]:
+        """The real robot's place and heading (a unit vector) at time t."""
+        back = round((self.ahead.t - t + self._delay_s) * TICKS_PER_S)
+        state = self._states[-1 - int(clamp(back, 0, len(self._states) - 1))]
+        return complex(state.x, state.y), complex(cos(state.theta), sin(state.theta))
+
+    def command(self, v: float, w: float) -> None:
+        for _ in range(self._ticks):
+            self._states.append(self._move(*self._actuate(v, w, self.ahead)))
+
+
+class WheelCalibration:
+    """Learns the wheels' gain error from the lines: if they seem to swing round between pictures, the robot veered."""
+
+    def __init__(self, track_m: float, rate: float):
+        self.gain_error = 0.0
+        self._half_track, self._rate = track_m / 2, rate
+        self._pictures: deque[tuple[complex, np.ndarray, np.ndarray, np.ndarray]] = deque(maxlen=COMPARE_FRAMES + 1)
+
+    def see(self, place: complex, middles: np.ndarray, directions: np.ndarray, yellow: np.ndarray) -> None:
+        """Take in a picture's segments, in the odometry's frame."""
+        self._pictures.append((place, middles, directions, yellow))
+        then, old_middles, old_directions, old_yellow = self._pictures[0]
+        travel = abs(place - then)
+        if travel < 0.02 or not len(middles) or not len(old_middles):
+            return
+        apart = np.abs(middles[:, None] - old_middles) + (yellow[:, None] != old_yellow)
+        matched = apart.min(axis=1) < MATCH_M
+        old = apart.argmin(axis=1)[matched]
+        if len(old) < 4:
+            return
+        along = old_directions[old].conj()
+        aside = ((middles[matched] - old_middles[old]) * along).imag
+        lever = ((middles[matched] - (place + then) / 2) * along).real  # how far each moves aside, per radian
+        veer = -float(aside @ lever) / (float(lever @ lever) + 0.05)
+        self.gain_error = clamp(
+            self.gain_error + self._rate * veer * self._half_track / max(travel, 0.06), -MAX_GAIN_ERROR, MAX_GAIN_ERROR
+        )
+
+    def corrected(self, v: float, w: float) -> tuple[float, float]:
+        """The command that makes the real wheels do (v, w)."""
+        left = (v - w * self._half_track) / (1 - self.gain_error)
+        right = (v + w * self._half_track) / (1 + self.gain_error)
+        return (left + right) / 2, (right - left) / (2 * self._half_track)

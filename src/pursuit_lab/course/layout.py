@@ -1,0 +1,77 @@
+"""What a run is driven on: a track file, a tile map or an occupancy map, with the walls that go with it."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Any, Mapping, NamedTuple
+
+import numpy as np
+
+from pursuit_lab.resources import find_config
+from pursuit_lab.track.occupancy import load_map
+from pursuit_lab.track.path import Track
+from pursuit_lab.track.read import load_track
+from pursuit_lab.track.tiles import TileMap, load_tiles
+from pursuit_lab.track.walls import Walls
+
+
+class Layout(NamedTuple):
+    track: Track
+    walls: Walls | None = None
+    tiles: TileMap | None = None
+
+
+def load_layout(name_or_path: str, beside: Path | None, reading: Mapping[str, Any], reverse: bool) -> Layout:
+    path = find_config("track", name_or_path, beside)
+    keys = _top_level_keys(path)
+    if "tiles" in keys:
+        tiles = load_tiles(path)
+        return Layout(tiles.lane(path.stem, reverse), tiles=tiles)
+    if {"image", "resolution"} <= keys:
+        occupancy = load_map(path)
+        return Layout(_turned(occupancy.centre_line(), reverse), occupancy.walls())
+    return Layout(_turned(load_track(name_or_path, beside, **reading), reverse))
+
+
+def given_layout(track: Track, reverse: bool) -> Layout:
+    return Layout(_turned(track, reverse))
+
+
+def barriers(track: Track) -> Walls:
+    """Walls along the road's edges. Inside a bend tighter than the road is wide an edge folds over; that is cut out."""
+    from scipy.spatial import cKDTree
+
+    assert track.widths is not None
+    count, lines = len(track.xy), []
+    for edge, widths in zip(track.edges(), track.widths.T):
+        distance, nearest = cKDTree(track.xy).query(edge)
+        apart = np.abs(track.s[nearest] - track.s[:count])
+        apart = np.minimum(apart, track.length - apart) if track.closed else apart
+        edge = edge[(distance > 0.97 * np.minimum(widths, widths[nearest])) | (apart > 4 * widths)]
+        lines.append(np.vstack([edge, edge[:1]]) if track.closed else edge)
+    return Walls.along(*lines)
+
+
+def _turned(track: Track, reverse: bool) -> Track:
+    """The same road the other way. A loop keeps its first point."""
+    if not reverse:
+        return track
+    order = np.roll(np.arange(len(track.xy))[::-1], int(track.closed))
+    return track.replace(
+        points=track.xy[order],
+        speeds=None if track.speeds is None else np.array(track.speeds)[order],
+        widths=None if track.widths is None else track.widths[order, ::-1],
+    )
+
+
+def _top_level_keys(path: Path) -> set[str]:
+    """Enough of a look at a YAML file to tell a map from a list of points, whatever its size and encoding."""
+    if path.suffix.lower() not in (".yaml", ".yml") or not path.is_file():
+        return set()
+    try:
+        with open(path, "rb") as file:
+            head = re.sub(rb"[\x00\x80-\xff]", b"", file.read(20_000))
+    except OSError:
+        return set()  # the reader says why
+    return {key.decode() for key in re.findall(rb"(?:^|[\r\n])(\w+)\s*:", head)}
