@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import sys
 from typing import TYPE_CHECKING, Any, Iterable
 
 from pursuit_lab.errors import InputError
@@ -82,9 +83,12 @@ def reading_from(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def reading(columns: str | None, speed_unit: str | None, closed: bool | None) -> dict[str, Any]:
-    """The keywords of `load_track`."""
-    chosen = {"columns": columns, "speed_unit": speed_unit, "closed": closed}
-    return {key: value for key, value in chosen.items() if value is not None}
+    """The keywords of `load_track`. What it decides about the file goes to standard error."""
+    return {"columns": columns, "speed_unit": speed_unit, "closed": closed, "tell": _tell}
+
+
+def _tell(note: str) -> None:
+    print(f"track: {note}", file=sys.stderr)
 
 
 def parse_settings(pairs: Iterable[str]) -> dict[str, Any]:

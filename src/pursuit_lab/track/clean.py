@@ -6,7 +6,9 @@ come from the path itself, so a planned line or a few hand-made waypoints pass t
 
 from __future__ import annotations
 
+from functools import reduce
 from math import hypot
+from typing import Any
 
 import numpy as np
 
@@ -14,10 +16,14 @@ from pursuit_lab.track.simplify import distance_to_segments
 from pursuit_lab.track.table import Tell, counted
 
 FEWEST_ROWS = 24  # fewer than this were placed by hand
+FEWEST_LOGGED = 150  # fewer than this may have been, so only their stops are cleaned
 BLOCK = 12  # rows over which jitter is measured
 JITTER_REACH = 4.0  # standard deviations
 MAX_JITTER_M = 1.0
+MAX_REACH_M = 8.0
+TANGLED = 0.005  # the share of steps that go backwards
 STILL_M = 0.01
+STOP_STRIDES = 1.5
 
 
 def clean(rows: np.ndarray, tell: Tell) -> np.ndarray:
@@ -33,8 +39,12 @@ def clean(rows: np.ndarray, tell: Tell) -> np.ndarray:
     if _is_parked(rows):
         return rows[:1]
     count, before_m, stride = len(rows), steps_of(rows).sum(), min(_usual_step(rows), 1.0)
-    jitter = _jitter(rows)
-    rows = _merged(rows, np.maximum(JITTER_REACH * jitter, min(stride / 20, STILL_M)))
+    rows = _merged(_without_stops(rows), min(stride / 20, STILL_M))
+    untangled = _untangled(rows) if len(rows) >= FEWEST_LOGGED else rows
+    if untangled is None:
+        tell("It wanders to and fro too widely to tell from driving, so that is kept. See it with pursuit track --plot.")
+    else:
+        rows = untangled
     rows = _without_false_start(_without_false_start(rows)[::-1])[::-1]
     if len(rows) < count:
         tell(f"Dropped {counted(count - len(rows), 'row')} of standing still and jitter.")
@@ -77,6 +87,47 @@ def _without_strays(rows: np.ndarray) -> np.ndarray:
     return np.asarray(rows[~np.concatenate([[unset], stray, [False]])])
 
 
+def _without_stops(rows: np.ndarray) -> np.ndarray:
+    """Each stop as one row. In a stop the position wanders for many rows, and gets nowhere in a few strides' room."""
+    span = 2 * BLOCK
+    if len(rows) <= span:
+        return rows
+    s = np.append(0.0, np.cumsum(steps_of(rows)))
+    windows = [rows[lag : len(rows) - span + lag, :2] for lag in range(span + 1)]
+    room = np.hypot(*(reduce(np.maximum, windows) - reduce(np.minimum, windows)).T)
+    moving = room > 0.5 * (s[span:] - s[:-span])
+    if not moving.any():
+        return rows
+    stride = np.percentile(room[moving], 75) / span
+    begins = ~moving & (room < min(STOP_STRIDES * stride, _size(rows) / 20))
+    joined = np.convolve(begins, np.ones(span)) > 0  # by step: both of its ends are in one stop
+    return _means(rows, np.flatnonzero(np.append(True, ~joined)))
+
+
+def _means(rows: np.ndarray, firsts: Any) -> np.ndarray:
+    """A row for each run of rows, given where the runs begin."""
+    return np.asarray(np.add.reduceat(rows, firsts) / np.diff(firsts, append=len(rows))[:, None])
+
+
+def _untangled(rows: np.ndarray) -> np.ndarray | None:
+    """Merged over the least reach that leaves hardly a step going backwards.
+
+    None if no reach that is small beside the whole path does so: then jitter cannot be told from manoeuvres.
+    """
+    reach, merged = _usual_step(rows) / 2, rows
+    while _is_tangled(merged):
+        if reach > min(MAX_REACH_M, _size(rows) / 40) or len(merged) < FEWEST_ROWS:
+            return None
+        merged, reach = _merged(merged, reach), reach * 1.5
+    return _merged(merged, JITTER_REACH * _jitter(merged)) if len(merged) >= FEWEST_ROWS else merged
+
+
+def _is_tangled(rows: np.ndarray) -> bool:
+    steps, lengths = np.diff(rows[:, :2], axis=0), steps_of(rows)
+    backward = (steps[1:] * steps[:-1]).sum(axis=1) < -0.1 * lengths[1:] * lengths[:-1]
+    return bool(backward.sum() > 1 + TANGLED * len(backward))
+
+
 def _jitter(rows: np.ndarray) -> np.ndarray:
     """The standard deviation of the noise around each row; zero where the path is only sparse or angular.
 
@@ -99,8 +150,9 @@ def _block_medians(values: np.ndarray, count: int) -> np.ndarray:
     return np.asarray(np.median(padded.reshape(-1, BLOCK), axis=1))
 
 
-def _merged(rows: np.ndarray, reach: np.ndarray) -> np.ndarray:
+def _merged(rows: np.ndarray, reach: np.ndarray | float) -> np.ndarray:
     """Each run of rows that stay within `reach` of their own mean, as that mean."""
+    reach = np.broadcast_to(reach, len(rows))
     for _ in range(3):  # one wild sample splits a stop in two, and the next pass joins the halves
         if len(rows) < 3 or not (steps_of(rows) < reach[1:]).any():
             break
@@ -112,8 +164,7 @@ def _merged(rows: np.ndarray, reach: np.ndarray) -> np.ndarray:
             else:
                 firsts.append(index)
                 mean_x, mean_y, count = x, y, 1
-        rows = np.add.reduceat(rows, firsts) / np.diff(firsts, append=len(rows))[:, None]
-        reach = reach[firsts] * 0.6
+        rows, reach = _means(rows, firsts), reach[firsts] * 0.6
     return rows
 
 
@@ -137,7 +188,7 @@ def _steadied(rows: np.ndarray) -> np.ndarray:
 
     That is a Savitzky-Golay filter, which keeps a bend's radius. Corners and cusps, and what is near them, stay.
     """
-    if len(rows) < FEWEST_ROWS:
+    if len(rows) < FEWEST_LOGGED:
         return rows
     steps = steps_of(rows)
     jitter, spacing = _jitter(rows), np.minimum(np.append(steps, steps[-1]), np.append(steps[0], steps))
