@@ -20,7 +20,8 @@ target_link_libraries(${PROJECT_NAME}_lockstep ${GAZEBO_LDFLAGS})
 install(TARGETS ${PROJECT_NAME}_lockstep LIBRARY DESTINATION ${CATKIN_PACKAGE_LIB_DESTINATION})
 
 catkin_install_python(
-  PROGRAMS scripts/evaluate.py scripts/main.py scripts/set_pos.py scripts/simulator.py
+  PROGRAMS scripts/evaluate.py scripts/main.py scripts/record.py scripts/set_pos.py scripts/simulator.py
+    scripts/teleop.py
   DESTINATION ${CATKIN_PACKAGE_BIN_DESTINATION})
 catkin_install_python(PROGRAMS scripts/pursuit DESTINATION ${CATKIN_GLOBAL_BIN_DESTINATION})
 
@@ -33,4 +34,5 @@ if(CATKIN_ENABLE_TESTING)
   find_package(rostest REQUIRED)
   add_rostest(test/rostest/gem.test)
   add_rostest(test/rostest/pioneer.test)
+  add_rostest(test/rostest/record.test)
 endif()

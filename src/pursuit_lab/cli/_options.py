@@ -45,6 +45,10 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     """What settles an ambiguous track file."""
     parser.add_argument("--columns", metavar="NAMES", help="what the track file's columns are, as in x,y,-,v")
     parser.add_argument("--speed-unit", metavar="UNIT", help="the unit of its speeds: m/s, km/h or mph")
+    add_ends_arguments(parser)
+
+
+def add_ends_arguments(parser: argparse.ArgumentParser) -> None:
     ends = parser.add_mutually_exclusive_group()
     ends.add_argument("--closed", action="store_const", const=True, help="the track is a loop")
     ends.add_argument("--open", dest="closed", action="store_const", const=False, help="the track has two ends")
