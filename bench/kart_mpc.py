@@ -1,5 +1,9 @@
-"""MPC's step against its control period, over a whole run of each car. CPU time, with building its matrices."""
+"""MPC's step against its control period, over a whole run of each car. CPU time, with building its matrices.
 
+It exits with 1 if a run does not finish, or if any step takes a fifth of the period.
+"""
+
+import sys
 import time
 from dataclasses import replace
 
@@ -32,8 +36,9 @@ def measure(name, settings):
         f"{name}: {result.outcome}, mean error {result.mean_error_m:.3f} m. Step / period: mean {shares.mean():.3f},"
         f" 99th percentile {np.percentile(shares, 99):.3f}, worst {shares.max():.3f} (the target is under 0.2)"
     )
+    return result.finished and shares.max() < 0.2
 
 
 if __name__ == "__main__":
-    for each in RUNS:
-        measure(*each)
+    missed = [name for name, settings in RUNS if not measure(name, settings)]
+    sys.exit(f"MISSED: {', '.join(missed)}" if missed else 0)

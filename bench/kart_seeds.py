@@ -1,9 +1,12 @@
 """The kart's seeded experiments: getting home, the guardian, and parking.
 
-python bench/kart_seeds.py [home] [guardian] [park] [--seeds N] [--sim gazebo] [--jobs N]
+python bench/kart_seeds.py [home] [guardian] [park] [--seeds N] [--sim gazebo] [--jobs N] [--scheduler ADDRESS]
+
+It exits with 1 if a target is missed.
 """
 
 import argparse
+import sys
 from collections import Counter
 from math import pi
 
@@ -38,11 +41,15 @@ def drive(job):
 def drive_all(args, count, assignment, controller=None, **options):
     seeds = range(args.seeds or count)
     jobs = [(assignment, controller, Options(seed=seed, **options), args.sim) for seed in seeds]
-    return map_jobs(drive, jobs, label=assignment, workers=args.jobs)
+    return map_jobs(drive, jobs, label=assignment, workers=args.jobs, scheduler=args.scheduler)
+
+
+def failed(runs):
+    return [each["seed"] for each in runs if each["outcome"] != "finished"]
 
 
 def finished(runs):
-    return f"{sum(each['outcome'] == 'finished' for each in runs)} of {len(runs)}"
+    return f"{len(runs) - len(failed(runs))} of {len(runs)}"
 
 
 def home(args):
@@ -52,9 +59,10 @@ def home(args):
         print(f"home, {mode}: {finished(runs)}; turned past 180°: {finished(spun)}; the others: {finished(others)}")
         print(f"  {dict(Counter(each['outcome'] for each in runs))}; {sum(each['planned'] for each in runs)} planned")
         if mode == "auto":
-            print(
-                f"  seeds that failed: {[each['seed'] for each in runs if each['outcome'] != 'finished']}", flush=True
-            )
+            percent = 99 if args.sim == "builtin" else 95
+            print(f"  seeds that failed: {failed(runs)} (the target is {percent}% home, and a fifth past 180°)")
+            met = 100 * len(failed(runs)) <= (100 - percent) * len(runs) and len(spun) >= len(runs) // 5
+    return met
 
 
 def guardian(args):
@@ -72,14 +80,17 @@ def guardian(args):
         for speed in speeds
         for rider in ((50, 90) if args.sim == "builtin" else (70,))
     ]
-    laps = map_jobs(drive, jobs, label="reference laps", workers=args.jobs)
-    print(f"reference laps: {finished(laps)} finished; it stepped in on {sum(lap['stepped_in'] for lap in laps)}")
+    laps = map_jobs(drive, jobs, label="reference laps", workers=args.jobs, scheduler=args.scheduler)
+    stepped_in = sum(lap["stepped_in"] for lap in laps)
+    print(f"reference laps: {finished(laps)} finished; it stepped in on {stepped_in}")
+    return not (touched or stepped_in or failed(laps))
 
 
 def park(args):
     runs = drive_all(args, 100 if args.sim == "builtin" else 10, "kart-park")
     worst = [max(each[figure] for each in runs) for figure in ("position_error_m", "heading_error_deg")]
-    print(f"parked: {finished(runs)}; the worst {worst[0]:.3f} m and {worst[1]:.2f}°")
+    print(f"parked: {finished(runs)}; the worst {worst[0]:.3f} m and {worst[1]:.2f}° (the target is 99%)")
+    return 100 * len(failed(runs)) <= len(runs)
 
 
 if __name__ == "__main__":
@@ -89,6 +100,9 @@ if __name__ == "__main__":
     parser.add_argument("--seeds", type=int, help="the first N seeds, in place of each experiment's full count")
     parser.add_argument("--sim", choices=("builtin", "gazebo"), default="builtin")
     parser.add_argument("--jobs", type=int)
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     arguments = parser.parse_args()
-    for experiment in arguments.names or experiments:
-        experiments[experiment](arguments)
+    if not set(arguments.names) <= set(experiments):
+        parser.error(f"the experiments are {', '.join(experiments)}")
+    missed = [name for name in arguments.names or experiments if not experiments[name](arguments)]
+    sys.exit(f"MISSED: {', '.join(missed)}" if missed else 0)

@@ -15,19 +15,21 @@ rules:
   grace_s: 120.0     # shunting round takes time and gains no ground
 grading:
   # Without `rescue: false`, a file that is no recovery would be brought home by ours.
+  # A mode that is asked for by name has no fallback, so the planner cannot earn its points.
   checks:
-    - name: Gets home from early in the lap
+    - name: Gets home by the reverse mode alone
       points: 20
-      drive: {set: {rescue: false}, seeds: [5]}
+      drive: {set: {rescue: false, home_mode: reverse}, seeds: [5]}
       hint: Return None until seen.going_home is true, and again once the kart is at rest at the origin.
-    - name: Gets home from late in the lap
+    - name: Gets home by the reverse-forward mode alone
       points: 20
-      drive: {set: {rescue: false}, seeds: [0]}
+      drive: {set: {rescue: false, home_mode: reverse-forward}, seeds: [0, 3]}
+      hint: Back up only until the pose is near the centre line's, in heading as well as in place.
     - name: Reverses all the way when that is quicker
       points: 10
-      drive: {set: {rescue: false}, seeds: [5]}
+      drive: {set: {rescue: false}, seeds: [6]}
       require:
-        time_s: {at_most: 26}
+        time_s: {at_most: 30}
       hint: Compare the time back with the time on round the lap.
     - name: Drives on round the lap when that is quicker
       points: 10

@@ -94,11 +94,11 @@ def test_mpc_keeps_to_the_steering_limits_and_a_warm_start_saves_iterations(monk
         return answer
 
     monkeypatch.setattr(daqp, "solve", solve_twice)
-    record = drive("kart", "mpc", settings={"max_steer_rad": 0.24, "max_steer_rate_radps": 0.25, "speed": 2})
+    record = drive("kart", "mpc", settings={"max_steer_rad": 0.26, "max_steer_rate_radps": 0.4, "speed": 2})
     steer = record.trace["cmd_steer"][:-1]
     assert record.result.finished and sum(warm) < sum(cold) / 2
-    assert np.abs(steer).max() == pytest.approx(0.24, abs=1e-3)
-    assert np.abs(np.diff(steer)).max() == pytest.approx(0.25 * 0.02)
+    assert np.abs(steer).max() == pytest.approx(0.26, abs=1e-3)
+    assert np.abs(np.diff(steer)).max() == pytest.approx(0.4 * 0.02)
 
 
 def test_mpc_laps_on_its_fallback_when_every_solve_fails(monkeypatch):

@@ -57,10 +57,10 @@ def test_it_gets_home_facing_as_it_set_out_and_each_fifth_seed_is_a_spin(seed):
 
 
 def test_early_in_the_lap_it_reverses_all_the_way_and_late_in_it_drives_on():
-    early, late = drive("kart-home", seed=5), drive("kart-home", seed=0)
+    early, late = drive("kart-home", seed=6), drive("kart-home", seed=0)
     assert way_back(early, "v").max() < 0.03 and early.trace["s"][-1] < 1
     assert way_back(late, "v").max() > 1.9 and late.trace["s"][-1] > 76
-    for record, seed, other in ((early, 5, "reverse-forward"), (late, 0, "reverse")):
+    for record, seed, other in ((early, 6, "reverse-forward"), (late, 0, "reverse")):
         assert record.result.time_s < drive("kart-home", seed=seed, settings={"home_mode": other}).result.time_s
 
 
@@ -78,7 +78,8 @@ def test_a_boxed_in_kart_says_so_and_stays_put():
 
 def test_with_no_room_to_turn_it_comes_home_the_wrong_way_round():
     lane = Track([(0, 0), (20, 0)], widths=[(0.95, 0.95)] * 2)
-    record = drive("kart-home", track=lane, start=(10, 0.05, math.pi))
+    walls = Walls.along([(-3, -0.95), (20, -0.95), (20, 0.95), (-3, 0.95), (-3, -0.95)])
+    record = drive("kart-home", track=lane, walls=walls, start=(10, 0.05, math.pi))
     assert record.result.finished and abs(record.trace["theta"][-1]) > 3
 
 
