@@ -17,8 +17,11 @@ from pursuit_lab.vehicle.base import GRAVITY_MPS2
 from pursuit_lab.vehicle.car import Car
 
 STEER_RAD = 0.001  # Gazebo's steering joints are servos, and follow the actuators closely
-GRIP_MARGIN = 1.1
-CAR_CREEP, DIFFERENTIAL_CREEP = 0.0005, 0.015  # the share of the distance that the speeds may leave unexplained
+GRIP_MARGIN, ACCEL_MARGIN, TOP_SPEED_MARGIN = 1.1, 1.05, 1.005
+CREEP = 0.0005  # the share of the distance that the speeds may leave unexplained
+CAR_BIAS_MPS, DIFFERENTIAL_BIAS_MPS = 0.002, 0.012  # a body that chatters on its caster reads slow, at any speed
+SPIN_S = 0.001  # Gazebo moves the centre of mass along tangents, so a spinning body drifts outwards
+LIMIT_S = 0.05  # a skid may pass a limit of speed or of acceleration by what that limit gives in this time
 ROCKING_S = 0.6  # a body rocks for this long after a jolt
 TOUCHING_M = 0.03  # walls are sampled every 2 cm
 
@@ -35,7 +38,7 @@ class Allowance(NamedTuple):
 # Measured on gentle runs and on random commands, and about doubled. Yaw rates count at half the body's length.
 CAR = {
     "v": Allowance(0.05, 0.15, 1.5, 0.3),
-    "w": Allowance(0.1, 1.0, 2.0, 0.3),
+    "w": Allowance(0.1, 1.0, 4.0, 0.3),
     "v_lat": Allowance(0.1, 0.4, 2.0, 0.3),
 }
 DIFFERENTIAL = {
@@ -46,13 +49,13 @@ DIFFERENTIAL = {
 
 
 class Bound(NamedTuple):
-    column: str  # "pose", "grip", or the state's field that is bounded
+    column: str  # "pose", "grip", "top speed", "acceleration", or the state's field that is bounded
     used: np.ndarray  # by step: the share of the allowance that is used. Above 1, the step cannot be Gazebo's.
 
 
 def bounds(record: Record, residuals: Mapping[str, np.ndarray]) -> list[Bound]:
     """Every bound on a trace of at least one step."""
-    found = [*_pose(record), Bound("steer", np.abs(residuals["steer"]) / STEER_RAD)]
+    found = [*_pose(record), *_limits(record), Bound("steer", np.abs(residuals["steer"]) / STEER_RAD)]
     free = list(_speeds(record, residuals, np.zeros(len(residuals["v"]), dtype=bool)))
     if record.scenario.scene.walls and any((bound.used > 1).any() for bound in free):
         return [*found, *_speeds(record, residuals, _touching(record))]
@@ -68,10 +71,20 @@ def _pose(record: Record) -> Iterator[Bound]:
     unexplained *= np.exp(-1j * trace["theta"][1:])  # ahead + i·left
     turn = wrapped(np.diff(trace["theta"]) - _middle(trace["w"]) * dt)
     change = np.abs(np.diff(velocity)) + np.abs(np.diff(trace["w"])) * size / 2
-    creep = CAR_CREEP if isinstance(scene.vehicle, Car) else DIFFERENTIAL_CREEP
-    allowed = (0.002 + creep * np.abs(velocity[1:]) + change) * dt
+    bias = CAR_BIAS_MPS if isinstance(scene.vehicle, Car) else DIFFERENTIAL_BIAS_MPS
+    allowed = (bias + CREEP * np.abs(velocity[1:]) + change + SPIN_S * _middle(trace["w"] ** 2) * size) * dt
     for metres in (unexplained.real, unexplained.imag, turn * size / 2):
         yield Bound("pose", _overdraft(metres, allowed, 0.002 + 0.002 * size))
+
+
+def _limits(record: Record) -> Iterator[Bound]:
+    """These hold whatever the commands are, and do not widen in a turn."""
+    trace, vehicle, dt = record.trace, record.scenario.scene.vehicle, record.scenario.scene.dt_s
+    centre = vehicle.centre_of_mass_m if isinstance(vehicle, Car) else 0.0
+    top, accel = vehicle.max_speed_mps, vehicle.max_accel_mps2
+    gained = np.diff(np.hypot(trace["v"], trace["v_lat"] + centre * trace["w"]))
+    yield Bound("top speed", _excess((np.abs(trace["v"][1:]) - TOP_SPEED_MARGIN * top) * dt) / (LIMIT_S * top))
+    yield Bound("acceleration", _excess(gained - ACCEL_MARGIN * accel * dt) / (LIMIT_S * accel))
 
 
 def _speeds(record: Record, residuals: Mapping[str, np.ndarray], touching: np.ndarray) -> Iterator[Bound]:
@@ -85,7 +98,8 @@ def _speeds(record: Record, residuals: Mapping[str, np.ndarray], touching: np.nd
     side_change = np.diff(sideways) + _middle(v * w) * dt
     rocking = round(ROCKING_S / dt)
     turning = _recent((np.abs(_middle(v * w)) + _middle(w * w) * arm) * dt + np.abs(np.diff(w)) * arm, rocking)
-    jolt = _recent(sum(np.abs(np.diff(speed, 2, prepend=speed[0])) for speed in (v, w * arm, sideways)), rocking)
+    speeds = np.array([v, w * arm, sideways])
+    jolt = _recent(np.abs(np.diff(speeds, 2, prepend=speeds[:, :1])).sum(axis=0), rocking)
     steady = {}
     for column, allowance in (CAR if isinstance(vehicle, Car) else DIFFERENTIAL).items():
         error = np.where(touching, 0.0, errors[column])

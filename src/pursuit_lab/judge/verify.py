@@ -106,15 +106,16 @@ def _refusal(record: Record, errors: Mapping[str, np.ndarray], column: str, step
         )
     if column == "grip":
         return Refused("limits", f"{when} the vehicle corners harder than its friction of {vehicle.friction:g} allows.")
-    speed = trace["v"][max(step + 1 - round(0.5 / dt), 0) : step + 2]
-    accel = (abs(speed[-1]) - abs(speed[0])) / ((len(speed) - 1) * dt)
-    if column == "v" and errors["v"][step] * speed[-1] > 0:
-        if abs(speed[-1]) > vehicle.max_speed_mps * 1.001:
-            limit = f"{abs(speed[-1]):.4g} m/s, past its limit of {vehicle.max_speed_mps:g}"
-            return Refused("limits", f"{when} this is a faster vehicle than the assignment's: it does {limit}.")
-        if accel > vehicle.max_accel_mps2 * 1.001:
-            limit = f"{accel:.4g} m/s², past its limit of {vehicle.max_accel_mps2:g}"
-            return Refused("limits", f"{when} this is a faster vehicle than the assignment's: it gains {limit}.")
+    speeds = np.abs(trace["v"][max(step + 1 - round(0.1 / dt), 0) : step + 2])
+    accel = np.diff(speeds).max() / dt
+    ahead = column == "v" and errors["v"][step] * trace["v"][step + 1] > 0
+    faster = f"{when} this is a faster vehicle than the assignment's"
+    if column == "top speed" or (ahead and speeds[-1] > vehicle.max_speed_mps * 1.001):
+        return Refused(
+            "limits", f"{faster}: it does {speeds[-1]:.4g} m/s, past its limit of {vehicle.max_speed_mps:g}."
+        )
+    if column == "acceleration" or (ahead and accel > vehicle.max_accel_mps2 * 1.001):
+        return Refused("limits", f"{faster}: it gains {accel:.4g} m/s², past its limit of {vehicle.max_accel_mps2:g}.")
     value = trace[column][step + 1]
     return Refused(
         "commands",
