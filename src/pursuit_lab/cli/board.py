@@ -103,7 +103,10 @@ def _deadline(args: argparse.Namespace) -> None:
     if name and name not in known:
         print(f"Note: {name!r} is not shipped and has no runs yet. Check its spelling.", file=sys.stderr)
     rows = args.database.rows("SELECT * FROM deadlines ORDER BY assignment")
-    print_table([(utc(row["at"]), row["assignment"] or "(all)") for row in rows] or [("There is no deadline.",)])
+    if rows:
+        print_table([(utc(row["at"]), row["assignment"] or "(all)") for row in rows])
+    else:
+        print("There is no deadline.")
 
 
 def _backup(args: argparse.Namespace) -> None:

@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=int,
         default=[],
         metavar="N",
-        help="where the seed moves the start, rank only these (default: any, each on its own board)",
+        help="where the seed sets the task, rank only these (default: any, each on its own board)",
     )
     parser.add_argument("--rate", type=int, default=30, metavar="N", help="uploads per team and minute (default: 30)")
     parser.add_argument(

@@ -23,7 +23,7 @@ from pursuit_lab.leaderboard import standings
 from pursuit_lab.leaderboard.admission import Admission, TryLater
 from pursuit_lab.leaderboard.database import Database
 from pursuit_lab.leaderboard.ghosts import MAX_GHOSTS, ghost_race
-from pursuit_lab.leaderboard.runs import store_run
+from pursuit_lab.leaderboard.runs import seed_sets_task, store_run
 from pursuit_lab.leaderboard.teams import team_with_token
 from pursuit_lab.leaderboard.text import printable
 from pursuit_lab.report.replay import STATIC
@@ -45,7 +45,7 @@ log = logging.getLogger(__name__)
 class Policy:
     max_bytes: int = 8 * MB
     per_minute: int = 30
-    seeds: tuple[int, ...] = ()  # where the seed moves the start, only these count; none means any
+    seeds: tuple[int, ...] = ()  # where the seed sets the task, only these count; none means any
 
 
 def create_app(database: Database, course: Course, policy: Policy) -> Flask:
@@ -89,7 +89,7 @@ def _add_uploads(app: Flask, database: Database, course: Course, policy: Policy)
             try:
                 record = course.verify(decode(data, "The upload", UNPACKED_FACTOR * policy.max_bytes), "The upload")
                 assignment, seed = course.assignments[record.scenario.assignment], record.scenario.seed
-                if assignment.start_spread and policy.seeds and seed not in policy.seeds:
+                if seed_sets_task(assignment) and policy.seeds and seed not in policy.seeds:
                     wanted = " or ".join(map(str, policy.seeds))
                     raise Refused("seed", f"{assignment.name} is ranked with --seed {wanted}, not {seed}.")
                 stored = store_run(database, team["id"], assignment, record, data, arrived)

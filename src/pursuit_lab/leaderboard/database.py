@@ -34,12 +34,12 @@ MIGRATIONS = [
         assignment TEXT NOT NULL,
         simulator TEXT NOT NULL,
         rules_hash TEXT NOT NULL,
-        seed INTEGER,  -- null unless the seed moves the start
+        seed INTEGER,  -- null unless the seed sets the task
         title TEXT NOT NULL,
         ranked_by TEXT NOT NULL,
-        scenario TEXT NOT NULL,  -- JSON, so that the board can still be drawn after the assignment has changed
-        UNIQUE (assignment, simulator, rules_hash)
+        scenario TEXT NOT NULL  -- JSON, so that the board can still be drawn after the assignment has changed
     );
+    CREATE UNIQUE INDEX board_keys ON boards (assignment, simulator, rules_hash, ifnull(seed, ''));
     CREATE TABLE runs (
         id INTEGER PRIMARY KEY,
         board INTEGER NOT NULL REFERENCES boards,

@@ -17,13 +17,18 @@ from pursuit_lab.leaderboard.ghosts import ghost_of
 from pursuit_lab.leaderboard.text import printable, utc
 
 MAX_RUNS_PER_TEAM = 5000
-MAX_STARTS_PER_TEAM = 20  # of one assignment; each has a board of its own
+MAX_SEEDS_PER_TEAM = 20  # of one assignment; each has a board of its own
 
 
 class Stored(NamedTuple):
     run: int
     board: int
     duplicate: bool
+
+
+def seed_sets_task(assignment: Assignment) -> bool:
+    """The seed moves the start, or tells a wrapper where to stage its mishap. Then each seed has its own board."""
+    return bool(assignment.start_spread or assignment.wrappers)
 
 
 def store_run(
@@ -101,22 +106,22 @@ def _check_open(database: Database, team: int, board: Any, at: float) -> None:
         raise Refused("quota", f"Your team has reached the limit of {MAX_RUNS_PER_TEAM} runs.")
     sql = "SELECT DISTINCT seed FROM boards WHERE assignment = ? AND id IN (SELECT board FROM runs WHERE team = ?)"
     seeds = {row["seed"] for row in database.rows(sql, name, team)}
-    if board["seed"] and board["seed"] not in seeds and len(seeds) >= MAX_STARTS_PER_TEAM:
+    if board["seed"] and board["seed"] not in seeds and len(seeds) >= MAX_SEEDS_PER_TEAM:
         raise Refused(
-            "quota", f"Your team has reached the limit of {MAX_STARTS_PER_TEAM} seeds of {name}. Use one of those."
+            "quota", f"Your team has reached the limit of {MAX_SEEDS_PER_TEAM} seeds of {name}. Use one of those."
         )
 
 
 def _board(database: Database, assignment: Assignment, record: Record) -> Any:
     scenario = record.scenario
-    key = {"assignment": assignment.name, "simulator": record.simulator, "rules_hash": scenario.rules_hash}
-    sql = "SELECT id, assignment, seed, ranked_by FROM boards WHERE assignment = ? AND simulator = ? AND rules_hash = ?"
+    seed = scenario.seed if seed_sets_task(assignment) else None
+    key = dict(assignment=assignment.name, simulator=record.simulator, rules_hash=scenario.rules_hash, seed=seed)
+    sql = f"SELECT id, assignment, seed, ranked_by FROM boards WHERE {' AND '.join(f'{name} IS ?' for name in key)}"
     if not database.row(sql, *key.values()):
         score = getattr(scenario.rules, "ranked_by", None)
         database.insert(
             "boards",
             **key,
-            seed=scenario.seed if assignment.start_spread else None,
             title=assignment.title,
             ranked_by=score if score in record.result.scores else "time_s",
             scenario=json.dumps({**scenario.to_dict(), "params": {}}),
