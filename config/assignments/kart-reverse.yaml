@@ -12,29 +12,36 @@ rules:
   kind: tracking
   gear: reverse
   slowest_mps: 0.25
+tuning:
+  grid: {speed: [1.5, 2, 2.5, 3], lookahead: [2, 3, 4]}
+  ranges: {speed: [1.5, 3], lookahead: [1.5, 5]}
 grading:
   handout:
     figure: arc
   checks:
+    - {name: Steers for the arc through the goal, points: 5, probe: adaptive/curvature}
+    - {name: Takes the look-ahead from the speed, points: 10, probe: adaptive/look-ahead}
+    - {name: Holds the goal until it is near, points: 10, probe: adaptive/held-goal}
+    - {name: Ramps the steering, points: 5, probe: adaptive/ramp}
     - name: Finishes a lap at 2 m/s
-      points: 20
+      points: 15
       drive: {}
       hint: Look at the goal point in the report. It should stand still, and jump on as the kart comes near.
     - name: Tracks as closely as the real kart at 1.5 m/s
-      points: 15
+      points: 10
       drive: {set: {speed: 1.5, rider_kg: 55}}
       require:
         mean_error_m: {at_most: 0.51}
         time_s: {at_most: 55}
       hint: A look-ahead that is too long cuts the bends. Keep to the speed that is asked for.
     - name: Tracks as closely as the real kart at 2.5 m/s, with a heavy rider
-      points: 20
+      points: 10
       drive: {set: {speed: 2.5, rider_kg: 75}}
       require:
         mean_error_m: {at_most: 0.71}
         time_s: {at_most: 34}
     - name: Steers smoothly at 2.5 m/s
-      points: 15
+      points: 10
       drive: {set: {speed: 2.5, rider_kg: 75}}
       require:
         steer_rate_rms_radps: {at_most: 0.13}
@@ -45,7 +52,7 @@ grading:
       drive: {}
       scale: {figure: time_s, full: 41, none: 62}
     - name: Unseen variations of the track
-      points: 20
+      points: 15
       hidden: true
       drive:
         seeds: [101, 102, 103]
