@@ -21,6 +21,9 @@ sensor:
   segment_noise: 0.01          # choice: 4 mm at 0.4 m
   dropout: 0.1                 # choice
   false_segments: 0.5          # choice
+tuning:
+  grid: {speed: [0.3, 0.45, 0.6], lookahead: [0.12, 0.17, 0.25, 0.35]}
+  ranges: {speed: [0.2, 0.6], lookahead: [0.1, 0.4]}
 grading:
   provides: [aido]
   checks:

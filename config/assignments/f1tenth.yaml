@@ -12,6 +12,9 @@ rules:
   slowest_mps: 0.25
 # Half the grip, which leaves room for a noisy, late pose.
 speed_profile: {max_speed_mps: 8.0, lateral_mps2: 5.0, accel_mps2: 4.0, brake_mps2: 4.0, span_m: 1.0}
+tuning:
+  grid: {lookahead: [0.6, 0.9, 1.2, 1.6, 2.0], speed_scale: [1.0, 1.1, 1.2, 1.3, 1.4]}
+  ranges: {lookahead: [0.4, 2.5], speed_scale: [0.8, 1.6]}
 grading:
   handout:
     figure: arc

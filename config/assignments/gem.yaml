@@ -10,6 +10,9 @@ rules:
   kind: laps
   laps: 1
   slowest_mps: 0.5
+tuning:
+  grid: {k_x: [0.1, 0.5, 1.0], k_y: [0.05, 0.1, 0.5], k_v: [0.5, 1.0, 1.5], k_theta: [0.8, 1.0, 2.0]}
+  ranges: {k_x: [0.02, 2.0], k_y: [0.01, 0.5], k_v: [0.2, 10.0], k_theta: [0.2, 4.0]}
 grading:
   handout:
     figure: errors

@@ -13,6 +13,9 @@ rules:
   rest_within_m: 0.5      # braking from 1.2 m/s at 0.2 m from the end overshoots it by 0.3 m
   stuck_s: 20.0           # long enough for a slow half turn on the spot
   slowest_mps: 0.05
+tuning:
+  grid: {speed: [0.6, 0.8, 1.0, 1.2]}
+  ranges: {speed: [0.3, 1.2]}
 grading:
   handout:
     figure: arc

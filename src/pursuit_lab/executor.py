@@ -46,7 +46,7 @@ def run_jobs(
     listed = list(jobs)
     if workers is not None and workers < 1:
         raise InputError(f"The number of jobs at once must be 1 or more, not {workers}.")
-    if scheduler:
+    if scheduler and listed:
         answers = _on_cluster(work, listed, scheduler, timeout_s)
     else:
         answers = _on_cores(work, listed, workers or core_count(), timeout_s)

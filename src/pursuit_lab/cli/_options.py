@@ -62,6 +62,11 @@ def add_sim_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--sim", choices=("builtin", "gazebo"), default="builtin", help="default: builtin")
 
 
+def add_executor_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--jobs", type=int, metavar="N", help="runs at once (default: one per core)")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
 def add_json_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
 

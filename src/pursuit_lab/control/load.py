@@ -37,10 +37,16 @@ def load_controller(name_or_path: str) -> Design:
         module = find_module("control", name_or_path, "PARAMS", "controller")
         design = Design(name_or_path, module.Controller, module.PARAMS)
         return Design(design.name, design.make, design.defaults, getattr(module, "check_params", design.check))
-    path = Path(os.path.expanduser(name_or_path))
-    path = path / "controller.py" if path.is_dir() else path
-    source = read_bytes(path, "controller file", MB)
+    return file_design(*read_controller(name_or_path))
 
+
+def read_controller(file_or_folder: str) -> tuple[Path, bytes]:
+    path = Path(os.path.expanduser(file_or_folder))
+    path = path / "controller.py" if path.is_dir() else path
+    return path, read_bytes(path, "controller file", MB)
+
+
+def file_design(path: Path, source: bytes) -> Design:
     def make(task: Task) -> Controller:
         module = run_file(path, source)
         if not callable(getattr(module, "Controller", None)):

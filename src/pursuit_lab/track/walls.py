@@ -27,6 +27,11 @@ class Footprint(NamedTuple):
         """From the pose to the farthest corner."""
         return hypot(max(self.rear_m, self.front_m), self.half_width_m)
 
+    @property
+    def tail_first(self) -> Footprint:
+        """The same body, measured along the way that it goes in reverse."""
+        return Footprint(self.front_m, self.rear_m, self.half_width_m)
+
 
 class Walls:
     """Segments as rows of (x1, y1, x2, y2). Distances are to points every 2 cm along them."""

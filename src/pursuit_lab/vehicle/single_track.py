@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 
 def single_track(car: Car, start: Pose, moving: tuple[float, float, float] = (0.0, 0.0, 0.0)) -> Motion:
-    """A chassis at `start`, `moving` at (v, v_lat, w). Forces appear as the change of speed that they make in a tick."""
+    """A chassis at `start`, `moving` at (v, v_lat, w). A force appears as the speed that it adds in a tick."""
     dt, half_dt = TICK_S, TICK_S / 2
     to_rear, to_front = car.centre_of_mass_m, car.wheelbase_m - car.centre_of_mass_m
     spin = car.total_mass_kg / car.yaw_inertia_kgm2

@@ -1,0 +1,59 @@
+"""Solve a car assignment's minimum-time lap.
+
+The time is remembered, so that reports and leaderboards on this computer show each run's gap to it.
+Exit status: 0 solved, 2 bad input, no lap to be found, or a missing component.
+"""
+
+from __future__ import annotations
+
+import argparse
+import sys
+
+from pursuit_lab.cli import _options
+from pursuit_lab.cli._shell import print_json, prints_to_stderr
+from pursuit_lab.errors import InputError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    _options.add_scenario_arguments(parser)
+    _options.add_set_argument(parser)
+    parser.add_argument(
+        "--spacing", type=float, metavar="M", help="between the gates (default: 1.5 wheelbases or less)"
+    )
+    parser.add_argument("--out", metavar="CSV", help="write the last lap's line and speeds as a track file")
+    _options.add_json_argument(parser)
+
+
+def main(args: argparse.Namespace) -> int:
+    from pursuit_lab.course.assignment import load_assignment
+    from pursuit_lab.course.prepare import make_scenario, settable
+    from pursuit_lab.errors import unknown
+    from pursuit_lab.files import check_writable
+    from pursuit_lab.track.write import save_track
+    from pursuit_lab.tune.known import remember_optimum
+    from pursuit_lab.tune.optimum import minimum_time
+
+    if args.out:
+        check_writable(args.out)
+    options = _options.options_from(args)
+    scenario = make_scenario(load_assignment(args.assignment), options)
+    for name in options.settings.keys() - settable(scenario.scene.vehicle):
+        raise unknown("parameter of the vehicle", name, settable(scenario.scene.vehicle))
+    if sys.stderr.isatty():
+        print("Solving. A lap takes from a few seconds to a few minutes.", file=sys.stderr)
+    with prints_to_stderr(args.json):
+        optimum = minimum_time(scenario, args.spacing)
+    if args.out:
+        save_track(optimum.line, args.out)
+    try:
+        if args.spacing is None:  # a coarser answer must not replace a finer one
+            remember_optimum(scenario, optimum.time_s, optimum.error_s)
+    except InputError as error:
+        print(f"The time is not remembered. {error}", file=sys.stderr)
+    if args.json:
+        print_json({name: getattr(optimum, name) for name in ("time_s", "error_s", "laps_s", "spacing_m")})
+    else:
+        print(f"The minimum time is {optimum.time_s:.2f} s, with a discretisation error of {optimum.error_s:.2f} s.")
+        if len(optimum.laps_s) > 1:
+            print("laps: " + ", ".join(f"{lap:.2f} s" for lap in optimum.laps_s))
+    return 0
