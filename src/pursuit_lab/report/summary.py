@@ -23,7 +23,7 @@ def key_figures(record: Record) -> list[Figure]:
         Figure("Mean error", f"{result.mean_error_m:.3f}", "m"),
         Figure("Largest error", f"{result.max_error_m:.3f}", "m"),
         Figure("Top speed", f"{np.abs(trace['v']).max():.2f}", "m/s"),
-        Figure("Saturated", f"{100 * result.saturated_steps / max(result.steps, 1):.1f}", "% of steps"),
+        Figure("Saturated", f"{100 * result.saturated_steps / max(result.steps, 1):.1f}", "%"),
     ]
     if "steer" in vehicle.commands:
         figures.append(Figure("Sliding", f"{vehicle.sliding(trace).sum() * record.scenario.scene.dt_s:.2f}", "s"))
@@ -87,8 +87,11 @@ def _time_figures(record: Record) -> list[Figure]:
 def _score(name: str, value: Any) -> Figure:
     """A judge's own figure. Its name ends in its unit, if it has one."""
     stem, _, suffix = name.rpartition("_")
-    unit = {"m": "m", "s": "s", "mps": "m/s", "rad": "rad", "deg": "°"}.get(suffix, "") if stem else ""
-    return Figure((stem if unit else name).replace("_", " ").capitalize(), _short(value), unit * (value is not None))
+    unit = (
+        {"m": "m", "s": "s", "mps": "m/s", "rad": "rad", "radps": "rad/s", "deg": "°"}.get(suffix, "") if stem else ""
+    )
+    text = _short(round(value, 3) if isinstance(value, float) else value)
+    return Figure((stem if unit else name).replace("_", " ").capitalize(), text, unit * (value is not None))
 
 
 def _short(value: Any) -> str:

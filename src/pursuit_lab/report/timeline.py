@@ -29,7 +29,7 @@ def reference_speed(record: Record) -> np.ndarray | None:
     target = record.scenario.params.get("speed")
     if isinstance(target, (int, float)):
         speeds = np.full(len(trace["t"]), float(min(abs(target), HUGE)))
-    elif track.speeds is not None:
+    elif track.speeds is not None and record.scenario.rules.kind != "dock":  # its line is a guide, with no pace
         speeds = np.abs(track.interpolate(track.speeds, trace["s"]))
     else:
         return None

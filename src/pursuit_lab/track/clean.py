@@ -21,6 +21,7 @@ BLOCK = 12  # rows over which jitter is measured
 JITTER_REACH = 4.0  # standard deviations
 MAX_JITTER_M = 1.0
 MAX_REACH_M = 8.0
+FEW_CUSPS = 10
 TANGLED = 0.005  # the share of steps that go backwards
 STILL_M = 0.01
 STOP_STRIDES = 1.5
@@ -39,13 +40,19 @@ def clean(rows: np.ndarray, tell: Tell) -> np.ndarray:
     if _is_parked(rows):
         return rows[:1]
     count, before_m, stride = len(rows), steps_of(rows).sum(), min(_usual_step(rows), 1.0)
-    rows = _merged(_without_stops(rows), min(stride / 20, STILL_M))
-    untangled = _untangled(rows) if len(rows) >= FEWEST_LOGGED else rows
-    if untangled is None:
-        tell("It wanders to and fro too widely to tell from driving, so that is kept. See it with pursuit track --plot.")
+    rows = _without_stops(rows)
+    stopped = len(rows) < count
+    rows = _merged(rows, min(stride / 20, STILL_M))
+    if len(rows) >= FEWEST_LOGGED and _backward(rows).sum() > FEW_CUSPS + TANGLED * len(rows):
+        rows = _untangled(rows, tell)
+    elif len(rows) >= FEWEST_LOGGED and stopped:  # on the way into a stop, the steps shrink and the jitter does not
+        rows = _merged(rows, np.minimum(2 * JITTER_REACH * _jitter(rows), _usual_step(rows) * 0.6))
+        rows = _without_knots(rows, strides=1.2)
     else:
-        rows = untangled
+        rows = _without_knots(rows, strides=0.5)
     rows = _without_false_start(_without_false_start(rows)[::-1])[::-1]
+    if FEWEST_LOGGED <= len(rows) < count:
+        rows = _without_hook(_without_hook(rows)[::-1])[::-1]
     if len(rows) < count:
         tell(f"Dropped {counted(count - len(rows), 'row')} of standing still and jitter.")
     steadied = _steadied(rows)
@@ -109,23 +116,35 @@ def _means(rows: np.ndarray, firsts: Any) -> np.ndarray:
     return np.asarray(np.add.reduceat(rows, firsts) / np.diff(firsts, append=len(rows))[:, None])
 
 
-def _untangled(rows: np.ndarray) -> np.ndarray | None:
+def _untangled(rows: np.ndarray, tell: Tell) -> np.ndarray:
     """Merged over the least reach that leaves hardly a step going backwards.
 
-    None if no reach that is small beside the whole path does so: then jitter cannot be told from manoeuvres.
+    If no reach that is small beside the whole path does so, jitter cannot be told from manoeuvres, and it stays.
     """
     reach, merged = _usual_step(rows) / 2, rows
-    while _is_tangled(merged):
-        if reach > min(MAX_REACH_M, _size(rows) / 40) or len(merged) < FEWEST_ROWS:
-            return None
-        merged, reach = _merged(merged, reach), reach * 1.5
-    return _merged(merged, JITTER_REACH * _jitter(merged)) if len(merged) >= FEWEST_ROWS else merged
+    while _backward(merged).sum() > TANGLED * len(merged):
+        merged = _merged(merged, reach)
+        if reach > min(MAX_REACH_M, _size(rows) / 50) or len(merged) < FEWEST_ROWS:
+            tell("Kept wandering that is too wide to tell from driving. See it with pursuit track --plot.")
+            return rows
+        reach *= 1.5
+    return _merged(merged, JITTER_REACH * _jitter(merged))
 
 
-def _is_tangled(rows: np.ndarray) -> bool:
+def _without_knots(rows: np.ndarray, strides: float) -> np.ndarray:
+    """Merged only near steps that go backwards again and again, as in a short stop. A lone cusp is no knot."""
+    if len(rows) < FEWEST_ROWS:
+        return rows
+    room = min(strides * _usual_step(rows), _size(rows) / 100, MAX_REACH_M)
+    short = np.pad(steps_of(rows) < room, 1)
+    knotted = np.convolve(_backward(rows) & short[1:] & short[:-1], np.ones(BLOCK), "same") >= 2
+    return _merged(rows, np.convolve(knotted, np.ones(BLOCK), "same").clip(0, 1) * room)
+
+
+def _backward(rows: np.ndarray) -> np.ndarray:
+    """At which rows the path turns by well over a right angle."""
     steps, lengths = np.diff(rows[:, :2], axis=0), steps_of(rows)
-    backward = (steps[1:] * steps[:-1]).sum(axis=1) < -0.1 * lengths[1:] * lengths[:-1]
-    return bool(backward.sum() > 1 + TANGLED * len(backward))
+    return np.pad((steps[1:] * steps[:-1]).sum(axis=1) < -0.1 * lengths[1:] * lengths[:-1], 1)
 
 
 def _jitter(rows: np.ndarray) -> np.ndarray:
@@ -183,6 +202,15 @@ def _without_false_start(rows: np.ndarray) -> np.ndarray:
     return rows[min(astray[-1] + 1, out) :] if wavers else rows
 
 
+def _without_hook(rows: np.ndarray) -> np.ndarray:
+    """Without a first short step or two to one side. A run starts facing along the first step, so it matters."""
+    steps, ahead = np.diff(rows[:4, :2], axis=0), rows[BLOCK // 2, :2] - rows[3, :2]
+    lengths = steps_of(rows[:4])
+    astray = steps @ ahead < 0.9 * lengths * np.hypot(*ahead)
+    hooked = np.flatnonzero(astray & (np.cumsum(lengths) < min(2 * _usual_step(rows), 1.0)))
+    return rows[hooked[-1] + 1 :] if len(hooked) else rows
+
+
 def _steadied(rows: np.ndarray) -> np.ndarray:
     """Jitter that is left between moving points, evened out by a parabola through each point's neighbours.
 
@@ -197,11 +225,10 @@ def _steadied(rows: np.ndarray) -> np.ndarray:
         return rows
     half = 4
     s = np.append(0.0, np.cumsum(steps))
-    inner = np.arange(half, len(rows) - half)
     result = rows.copy()
-    for start in range(0, len(inner), 20_000):
-        centres = inner[start : start + 20_000]
-        window = centres[:, None] + np.arange(-half, half + 1)
+    for start in range(0, len(rows), 20_000):
+        centres = np.arange(start, min(start + 20_000, len(rows)))
+        window = centres.clip(half, len(rows) - half - 1)[:, None] + np.arange(-half, half + 1)
         along = s[window] - s[centres, None]
         powers = (along / np.maximum(np.abs(along).max(axis=1, keepdims=True), 1e-9))[..., None] ** np.arange(3)
         points, turned = rows[window, :2] - rows[centres, None, :2], powers.transpose(0, 2, 1)

@@ -13,7 +13,7 @@ import numpy as np
 from pursuit_lab.errors import InputError
 from pursuit_lab.schema import check_format
 from pursuit_lab.track.dialect import SEPARATORS, Dialect, find_dialect
-from pursuit_lab.track.names import is_unit, names_a_position
+from pursuit_lab.track.names import is_unit, meaning, names_a_position
 from pursuit_lab.track.path import MAX_POINTS
 from pursuit_lab.track.table import Table, Tell, check_count, counted, too_many_points
 
@@ -52,6 +52,7 @@ def read_delimited(text: str, tell: Tell, by_position: bool = False) -> Table:
     width = max(width, len(names or ()))
     if len(numbers) > 3 and len(dialect.split(_bare(lines[numbers[-1]]))) < min(map(len, sample[1:-1] or sample)):
         tell(f"Dropped line {numbers.pop() + 1}, the last, which is not a whole row.")
+    check_count(len(numbers))
     values, typos = _convert(lines, numbers, dialect, width, tell)
     if not names and dialect.separator == "," and not by_position:
         _refuse_split_decimals(sample)
@@ -59,7 +60,6 @@ def read_delimited(text: str, tell: Tell, by_position: bool = False) -> Table:
         tell("Each column of the file is a point.")
         labels = [dialect.split(lines[index])[0].strip() for index in numbers[: len(values)]]
         values, names, typos = values.T, labels if names_a_position(labels) else None, {}
-    check_count(len(values))
     tell(
         f"Read {counted(len(values), 'row')}, separated by {SEPARATORS[dialect.separator]}{', with decimal commas' * dialect.decimal_comma}."
     )
@@ -147,7 +147,8 @@ def _header(preamble: list[str], dialect: Dialect, width: int) -> list[str] | No
                     return names
                 if cells is own and not _is_comment(line) and not below:
                     misfit = names
-        if len(own) == width and not below and not _is_comment(line):
+        title = dialect.separator == " " and not any(meaning(word).role for word in own)
+        if len(own) == width and not (below or title or _is_comment(line)):
             fitting = [cell.strip(" \t\"'") for cell in own]
         below = own
     return misfit if misfit and len(misfit) < width else fitting

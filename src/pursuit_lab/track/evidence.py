@@ -47,6 +47,21 @@ class Evidence:
                     return True
         return False
 
+    def is_very_heading(self, column: np.ndarray) -> bool:
+        """It is the path's own direction, to within a few degrees."""
+        differences = (scale * column[self.before] - self.headings for scale in (1.0, pi / 180))
+        return any(np.cos(each) @ self.lengths > 0.99 * self.lengths.sum() for each in differences)
+
+    def falls_in_bends(self, column: np.ndarray) -> bool:
+        """It is low where the path is tight, as a planned speed is. A height takes no notice of bends."""
+        bends = np.abs(np.diff(np.unwrap(self.headings))) / np.maximum(self.lengths[1:] + self.lengths[:-1], 1e-9)
+        values = column[self.before[1:]]
+        if len(values) < 20 or not np.ptp(bends) or np.ptp(values) <= 0.1 * values.max():
+            return False
+        # One bend may lie in a dip by chance.
+        tight = bends > (bends.max() + bends.min()) / 3
+        return bool((tight[1:] & ~tight[:-1]).sum() >= 2 and np.corrcoef(np.sqrt(bends), values)[0, 1] < -0.7)
+
     def is_world_velocity(self, column: np.ndarray) -> bool:
         """It is positive while the path runs towards +x, and negative while it runs back."""
         eastward, values = np.cos(self.headings), column[self.after]

@@ -56,7 +56,9 @@ def _kind(values: np.ndarray, evidence: Evidence) -> str:
     if len(values) >= FEWEST_ROWS and (changes >= 0).all() and (changes > 0).mean() > 0.9:
         return "counter"
     if evidence.is_gentle(values):
-        return "steady" if values.min() >= 0 and values.max() <= TOP_SPEED else "height"
+        if values.min() < 0 or values.max() > TOP_SPEED:
+            return "height"
+        return "speed" if evidence.falls_in_bends(values) else "steady"
     if values.min() < -0.02 * values.max():
         return "signed"
     if set(np.unique(values)) <= {0.0, 1.0}:
@@ -79,7 +81,7 @@ def _is_counter(order: list[int], columns: dict[int, np.ndarray]) -> bool:
     rest = [columns[index] for index in order[2:]]
     if len(first) < FEWEST_ROWS:
         return bool(numbers_rows and np.ptp(second) and len(first) > 3 and _refuse(order))
-    if np.ptp(second) and any(as_x.is_heading(values) or as_x.is_distance(values) for values in rest):
+    if np.ptp(second) and any(as_x.is_very_heading(values) or as_x.is_distance(values) for values in rest):
         return False
     if looks_like_degrees(np.column_stack([second, third])):
         return True

@@ -107,6 +107,8 @@ class _Reader:
             if clock is not None and evidence.unit_by_clock(columns[index], columns[clock])
         ]
         logged = [index for index in fast if evidence.follows_spacing(columns[index])]
+        # What follows a heading, or a height of zero, is no height however steady it is.
+        past_height = [index for index in after if kinds[index] in ("heading", "direction", "all zero")]
         flat = ("steady", "height", "all zero")
         if len(after) >= 3 and layout[0] in flat and layout[1] == "heading" and layout[2] in ("speed", "steady"):
             self.autoware, choice = True, after[2:3]  # x, y, z, yaw, velocity
@@ -120,8 +122,8 @@ class _Reader:
         ):
             self.roles.update(right=Column(after[0]), left=Column(after[1]))
             choice = []
-        elif "heading" in layout:  # what follows a heading is no height, however steady
-            choice = timed or logged or fast or [index for index in steady if index > after[layout.index("heading")]]
+        elif past_height:
+            choice = timed or logged or fast or [index for index in steady if index > past_height[0]]
         else:  # what follows a latitude and a longitude is most often an altitude
             choice = timed or logged or [index for index in fast if "lat" not in self.roles]
         if self.table.names or "v" in self.roles:  # a name that is not a speed's is not taken for one
@@ -130,6 +132,8 @@ class _Reader:
             self.roles["v"] = Column(choice[0])
             if clock is not None:
                 self.roles["t"] = Column(clock)
+        if layout[:1] in (["speed"], ["signed"], ["unknown"], ["counter"]) and not self.table.names:
+            self._doubt_a_rising_x(xy)
         taken = {column.at: role for role, column in self.roles.items()}
         doubtful = [index for index in fast + steady if index not in taken]
         rest = [
@@ -147,6 +151,13 @@ class _Reader:
         elif len(choice) == 1:
             self.tell(
                 f"{self.table.label(choice[0]).capitalize()} has no name but looks like a speed. If it is not, give {self._option()}."
+            )
+
+    def _doubt_a_rising_x(self, xy: np.ndarray) -> None:
+        if "x" in self.roles and len(xy) >= guess.FEWEST_ROWS and (np.diff(xy[:, 0]) > 0).all():
+            at = self.roles["x"].at
+            self.tell(
+                f"Column {at + 1} only rises, so it may be a time. If it is, give --columns {'-,' * (at + 1)}x,y."
             )
 
     def speeds(self, xy: np.ndarray, unit: str | None) -> np.ndarray | None:

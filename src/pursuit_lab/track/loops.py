@@ -37,7 +37,7 @@ def close(rows: np.ndarray, said: bool | None, tell: Tell) -> tuple[np.ndarray, 
     if path.leads_to_start(gap):
         tell(f"Closed: its end leads on to its start, {gap:.3g} m away. If it is not a loop, give --open.")
         return rows, True
-    doubt = gap < max(0.15 * path.length, min(1.5 * path.steps.max(), 0.51 * path.length))
+    doubt = gap < max(0.15 * path.length, min(1.5 * float(path.steps.max()), 0.51 * path.length))
     tell(f"Open: it ends {gap:.4g} m from its start.{' It may be meant as a loop; if so, give --closed.' * doubt}")
     return rows, False
 

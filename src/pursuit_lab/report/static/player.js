@@ -3,7 +3,7 @@
 const PursuitPlayer = (() => {
   const RAMP = ["#2c7bb6", "#1fa6a0", "#6dbb45", "#e5b800", "#f07c1b", "#c81d25"];
   const MARK_COLOURS = ["#7b2fbf", "#00838f", "#ad6800", "#c2185b", "#33691e", "#3949ab"];
-  const SEEN_COLOURS = { white: "#35d0ff", yellow: "#ff7a00" }; // apart from the paint that they lie on
+  const SEEN_COLOURS = { white: "#35d0ff", yellow: "#ff3d00" }; // apart from the paint that they lie on
   const INK = "#1b2430", GOAL = "#d6009a", FAILURE = "#c81d25";
 
   function make(tag, className, parent, text) {
@@ -152,7 +152,7 @@ const PursuitPlayer = (() => {
 
   function drawMarks(pen, view, run, state, time, markColours) {
     const segments = (run.seen && run.seen.segments[indexAt(run.seen.t, time)]) || {};
-    for (const [colour, xy] of Object.entries(segments)) stroke(pen, view, [xy], SEEN_COLOURS[colour] || FAILURE, 2, 2);
+    for (const [colour, xy] of Object.entries(segments)) stroke(pen, view, [xy], SEEN_COLOURS[colour] || FAILURE, 3, 2);
     for (const mark of run.marks) {
       const xy = mark.xy[indexAt(mark.t, time)] || [];
       if (mark.name === "goal" && xy.length) stroke(pen, view, [[state.x, state.y, ...xy.slice(-2)]], GOAL, 1);
@@ -163,9 +163,12 @@ const PursuitPlayer = (() => {
   function wholeView(data, width, height) {
     const low = [Infinity, Infinity], high = [-Infinity, -Infinity];
     const lines = data.scenes.flatMap((scene) => [scene.line, ...scene.edges, ...scene.areas.map((area) => area.quads)]);
-    for (const xy of [...lines, ...data.runs.map((run) => run.xy)]) {
-      xy.forEach((value, i) => { low[i % 2] = Math.min(low[i % 2], value); high[i % 2] = Math.max(high[i % 2], value); });
-    }
+    const include = (xy) => xy.forEach((value, i) => { low[i % 2] = Math.min(low[i % 2], value); high[i % 2] = Math.max(high[i % 2], value); });
+    [...lines, ...data.runs.map((run) => run.xy)].forEach(include);
+    // Walls count too, but not those of a map that is far larger than the track.
+    const middle = [0, 1].map((i) => (low[i] + high[i]) / 2), reach = 2 * Math.max(high[0] - low[0], high[1] - low[1]);
+    const walls = data.scenes.flatMap((scene) => scene.walls);
+    if (walls.every((xy) => xy.every((value, i) => Math.abs(value - middle[i % 2]) < reach))) walls.forEach(include);
     const scale = Math.min(...[width, height].map((pixels, i) => Math.max(pixels - 56, 1) / Math.max(high[i] - low[i], 0.5)));
     return { x: (low[0] + high[0]) / 2, y: (low[1] + high[1]) / 2, scale, width, height };
   }
@@ -254,7 +257,8 @@ const PursuitPlayer = (() => {
       drawVehicles(pen, mapView);
       if (!close) return;
       const view = { x, y, width: close.clientWidth, height: close.clientHeight }, closePen = surface(close);
-      view.scale = (zoom.close * Math.sqrt(view.width * view.height)) / (12 * (rear + front));
+      const filling = Math.sqrt(view.width * view.height) / (rear + front); // the scale at which the vehicle would fill it
+      view.scale = zoom.close * Math.min(Math.max(filling / 9, (2 * mapView.scale) / zoom.map), filling / 5);
       drawGround(closePen, view);
       drawVehicles(closePen, view);
     }

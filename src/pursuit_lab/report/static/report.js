@@ -5,7 +5,7 @@
   const data = JSON.parse(document.getElementById("data").textContent), { runs } = data.replay;
   const player = create(document.getElementById("player"), data.replay), section = document.getElementById("plots");
   const LEFT = 46, RIGHT = 8, TOP = 4, BOTTOM = 18, GREY = "#59636f";
-  const several = runs.length > 1, short = (value) => `${+value.toPrecision(Math.abs(value) < 1000 ? 3 : 5)}`;
+  const several = runs.length > 1, short = (value) => `${+value.toPrecision(Math.abs(value) < 0.01 ? 1 : Math.abs(value) < 1000 ? 3 : 5)}`;
   let byDistance = several, magnify = 1, span = [0, 1];
 
   const along = (run, time) => (byDistance ? player.stateOf(run, time).s : time);
@@ -21,12 +21,12 @@
     const width = canvas.clientWidth, height = canvas.clientHeight, pen = surface(backdrop, width, height);
     const [low, high] = plot.range, floor = height - BOTTOM, toX = (value) => toPixel(canvas, value);
     const toY = (value) => Math.min(Math.max(floor - ((value - low) / (high - low)) * (floor - TOP), -1e4), 1e4);
-    for (const value of ticks(low, high, 2.5)) {
+    for (const value of ticks(low, high, 2.2)) {
       Object.assign(pen, { fillStyle: value ? "#e9ecf0" : "#aab1bb" }).fillRect(LEFT, toY(value), width - LEFT - RIGHT, 1);
       const text = Math.abs(value) >= 1e5 || (value && Math.abs(value) < 1e-3) ? value.toExponential(1) : +value.toPrecision(6);
       Object.assign(pen, { fillStyle: GREY, textAlign: "right" }).fillText(text, LEFT - 5, Math.max(toY(value) + 4, 10), LEFT - 5);
     }
-    for (const value of ticks(...span, width / 130)) {
+    for (const value of ticks(...span, Math.max(width / 170, 1.8))) {
       Object.assign(pen, { fillStyle: "#e9ecf0" }).fillRect(toX(value), TOP, 1, floor - TOP);
       const text = `${+value.toPrecision(8)} ${byDistance ? "m" : "s"}`, half = pen.measureText(text).width / 2;
       Object.assign(pen, { fillStyle: GREY, textAlign: "center" }).fillText(text, Math.min(toX(value), width - half), height - 4);
@@ -62,7 +62,7 @@
     plot.lines.forEach((line, i) => {
       const value = line.values[indexAt(line.t, byDistance && line.run !== player.followed ? timeAt(line.run, cursor()) : player.time)];
       readouts[i].parentNode.hidden = line.style !== "actual" && line.run !== player.followed;
-      readouts[i].textContent = value === undefined ? "" : ` ${short(value)}`;
+      readouts[i].textContent = value === undefined ? "" : short(value);
     });
   }
 
@@ -77,7 +77,7 @@
     const entry = make("span", "", parent);
     make("span", `sample ${style}`, entry).style.borderColor = colour;
     entry.append(text);
-    return make("span", "", entry);
+    return make("span", "readout", entry);
   }
 
   function addPlot(plot) {

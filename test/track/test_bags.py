@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+from rosbags.rosbag1 import Writer
+from rosbags.typesys import Stores, get_typestore
+from rosbags.typesys.base import Nodetype
+from support.tracks import circuit, read
+
+from pursuit_lab.errors import InputError
+
+STORE, LAP = get_typestore(Stores.ROS1_NOETIC), circuit(60)
+POINTS = np.column_stack([LAP["x"], LAP["y"]])
+
+
+def message(kind, **values):
+    """All zeros, but for the fields given, at whatever depth they are."""
+
+    def field(name, sort, detail):
+        if name in values and not isinstance(values[name], dict):
+            return values[name]
+        if sort == Nodetype.NAME:
+            return message(detail, **values.get(name, values))
+        return np.zeros(detail[1]) if sort == Nodetype.ARRAY else "" if detail[0] == "string" else 0
+
+    return STORE.types[kind](**{name: field(name, *description) for name, description in STORE.fielddefs[kind][1]})
+
+
+def bag(folder, **topics):
+    with Writer(folder / "made.bag") as writer:
+        for topic, messages in topics.items():
+            connection = writer.add_connection(f"/{topic}", messages[0].__msgtype__, typestore=STORE)
+            for stamp, each in enumerate(messages, start=1):
+                writer.write(connection, stamp, STORE.serialize_ros1(each, each.__msgtype__))
+    return (folder / "made.bag").read_bytes()
+
+
+def odometry():
+    rows = zip(LAP["x"], LAP["y"], LAP["v"])
+    return [message("nav_msgs/msg/Odometry", position=dict(x=x, y=y), linear=dict(x=v)) for x, y, v in rows]
+
+
+def poses(points):
+    return [message("geometry_msgs/msg/PoseStamped", position=dict(x=x, y=y)) for x, y in points]
+
+
+def test_odometry_is_preferred_and_another_topic_may_be_chosen(tmp_path):
+    data = bag(tmp_path, plan=[message("nav_msgs/msg/Path", poses=poses([(0, 0), (3, 4)]))], odom=odometry())
+    track, notes = read(tmp_path, data, "lap.bag")
+    assert np.array_equal(track.xy, POINTS) and track.speeds == pytest.approx(LAP["v"]) and "/plan" in notes
+    assert read(tmp_path, data, "lap.bag", columns="from=plan")[0].length == 5
+    with pytest.raises(InputError, match="Known: /odom, /plan"):
+        read(tmp_path, data, "lap.bag", columns="from=/gps")
+
+
+def test_a_topic_that_never_moves_is_passed_over(tmp_path):
+    track, _ = read(tmp_path, bag(tmp_path, odom=odometry()[:1] * 99, pose=poses(POINTS)))
+    assert np.array_equal(track.xy, POINTS)
+
+
+def test_fixes_are_projected(tmp_path):
+    rows = zip(LAP["lat"], LAP["lon"])
+    fixes = [message("sensor_msgs/msg/NavSatFix", latitude=lat, longitude=lon) for lat, lon in rows]
+    assert read(tmp_path, bag(tmp_path, fix=fixes))[0].xy == pytest.approx(POINTS - POINTS[0], abs=0.01)
+
+
+def test_a_bag_without_positions_or_cut_short_is_refused(tmp_path):
+    data = bag(tmp_path, chatter=[message("std_msgs/msg/String")])
+    with pytest.raises(InputError, match="no topic with positions"):
+        read(tmp_path, data)
+    with pytest.raises(InputError, match="rosbag reindex"):
+        read(tmp_path, data[:4200])
+
+
+@pytest.mark.ros
+def test_it_is_read_under_ros_too(ros):
+    bag(ros.folder, odom=odometry())
+    assert "60 points" in ros.start("python3", "-m", "pursuit_lab", "track", "made.bag").succeeds()
