@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support.runs import controller_file, drive, pursuit, scenario_of
 
-from pursuit_lab.control import take_me_home
+from pursuit_lab.control import guardian, take_me_home
 from pursuit_lab.geometry import Pose, wrap_angle
 from pursuit_lab.judge.record import load_record
 from pursuit_lab.sim.builtin import BuiltinSimulator
@@ -123,7 +123,9 @@ def test_the_guardian_brings_home_a_kart_that_would_have_crashed(name, seed, fau
 def test_the_guardian_saves_a_students_controller(tmp_path, step):
     file = controller_file(tmp_path, f"speed, steer = {step}\nreturn float(speed), steer")
     record = drive("kart", file, wrappers=("guardian",))
-    assert record.result.outcome == "stopped_early" and "guardian" in record.signals and is_home(record)
+    assert record.result.outcome == "stopped_early" and is_home(record)
+    why = "stood still" if step.startswith("seen.t") else "would have hit a barrier"
+    assert guardian.account(record.signals, record.trace).endswith(f"the car {why}.")
 
 
 def test_a_rescue_just_before_the_line_does_not_complete_the_lap():
@@ -135,6 +137,7 @@ def test_a_rescue_just_before_the_line_does_not_complete_the_lap():
 def test_the_guardian_leaves_a_reference_lap_as_it_is(name, speed):
     alone, guarded = (drive(name, settings={"speed": speed}, wrappers=each) for each in ((), ("guardian",)))
     assert guarded.result.finished and np.array_equal(alone.commands, guarded.commands)
+    assert not guardian.account(guarded.signals, guarded.trace)
 
 
 def test_a_soak_goes_on_after_each_kind_of_failure_and_says_where_they_were(tmp_path):

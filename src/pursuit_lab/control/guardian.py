@@ -6,13 +6,12 @@ Then it brakes, and takes the car home. It does so too when the car has stood st
 from __future__ import annotations
 
 from math import hypot, isfinite
-from typing import Any
+from typing import Any, Mapping
 
 import numpy as np
 
 from pursuit_lab.control import take_me_home
-from pursuit_lab.control.gear import car_of
-from pursuit_lab.control.legs import is_at_rest
+from pursuit_lab.control.gear import car_of, is_at_rest
 from pursuit_lab.control.stopping import Brake
 from pursuit_lab.control.task import Controller, Task
 from pursuit_lab.geometry import Pose
@@ -25,6 +24,7 @@ WRAPPER_PARAMS = {
 }
 STUCK_S = 5.0
 FORESAW_CONTACT, STOOD_STILL, GAVE_UP = "would have hit a barrier", "stood still", "said that it was done"
+LOGGED_AS = {FORESAW_CONTACT: 1.0, STOOD_STILL: 2.0}  # the values of the signal "guardian"
 
 
 def barriers_of(task: Task) -> Walls | None:
@@ -81,7 +81,7 @@ class Guardian:
     def step_in(self, seen: Any, reason: str) -> Any:
         self.reason, self.at = reason, Pose(seen.x, seen.y, seen.theta)
         if reason != GAVE_UP:
-            self.task.log("guardian", 1.0)
+            self.task.log("guardian", LOGGED_AS[reason])
             self.task.mark("guardian", seen.x, seen.y)
 
     def stop(self, seen: Any) -> tuple[float, float] | None:
@@ -94,6 +94,19 @@ class Guardian:
 
     def go_home(self, seen: Any) -> tuple[float, float] | None:
         return self.stop(seen) or self.recovery.step_or_plan(seen)
+
+
+def account(signals: Mapping[str, np.ndarray], trace: Mapping[str, np.ndarray]) -> str:
+    """A sentence on when and why the guardian stepped in on a recorded run; empty if it did not.
+
+    The judge sees only the car, and takes the guardian's driving for the controller's.
+    """
+    step, value = signals["guardian"][0] if "guardian" in signals else (0, None)
+    for reason, logged in LOGGED_AS.items():
+        if logged == value:
+            t, x, y = (trace[name][int(step)] for name in ("t", "x", "y"))
+            return f"The guardian took the wheel at ({x:.2f}, {y:.2f}), at t = {t:.2f} s: the car {reason}."
+    return ""
 
 
 def wrap(controller: Controller, task: Task) -> Controller:

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple, Sequence
 
 import numpy as np
 
+from pursuit_lab.control.gear import is_at_rest
 from pursuit_lab.geometry import Pose, clamp, wrap_angle
 from pursuit_lab.track.bearing import Bearing
 from pursuit_lab.track.moves import Move, poses_along
@@ -23,7 +24,6 @@ from pursuit_lab.track.progress import Progress
 from pursuit_lab.vehicle.car import Car
 
 KART_WHEELBASE_M = 1.19
-AT_REST_MPS = 0.02
 ARRIVED_M = 0.01
 MANOEUVRE_MPS = 0.9
 
@@ -42,10 +42,6 @@ def legs_of(start: Pose, moves: Sequence[Move], car: Car) -> list[Leg]:
         legs.append(Leg([pose[:2] for pose in poses], gear, MANOEUVRE_MPS))
         start = poses[-1]
     return legs
-
-
-def is_at_rest(seen: Any) -> bool:
-    return bool(abs(seen.v) < AT_REST_MPS)
 
 
 class Follower:

@@ -10,8 +10,8 @@ from __future__ import annotations
 from math import hypot
 from typing import Any, NamedTuple
 
+from pursuit_lab.control.gear import is_at_rest
 from pursuit_lab.control.guardian import Guardian
-from pursuit_lab.control.legs import is_at_rest
 from pursuit_lab.control.stopping import Brake
 from pursuit_lab.control.swerve import SwervingDriver
 from pursuit_lab.control.task import Controller, Task

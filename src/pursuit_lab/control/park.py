@@ -14,8 +14,8 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from pursuit_lab.control.gear import car_of
-from pursuit_lab.control.legs import Follower, is_at_rest, legs_of
+from pursuit_lab.control.gear import car_of, is_at_rest
+from pursuit_lab.control.legs import Follower, legs_of
 from pursuit_lab.control.planner import plan
 from pursuit_lab.geometry import Pose, clamp, to_local, to_world, wrap_angle
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from math import hypot
 from typing import Any, Callable, List, Optional
 
-from pursuit_lab.control.gear import car_of, ruled_gear
+from pursuit_lab.control.gear import car_of, is_at_rest, ruled_gear
 from pursuit_lab.control.homeward import Trail, planned_route
-from pursuit_lab.control.legs import Follower, Leg, is_at_rest
+from pursuit_lab.control.legs import Follower, Leg
 from pursuit_lab.control.stopping import Brake
 from pursuit_lab.geometry import Pose, to_local, to_world, wrap_angle
 from pursuit_lab.track.clearance import clearances

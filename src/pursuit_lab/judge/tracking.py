@@ -7,7 +7,7 @@ from typing import Any, Mapping
 
 import numpy as np
 
-from pursuit_lab.control.legs import is_at_rest
+from pursuit_lab.control.gear import is_at_rest
 from pursuit_lab.judge.base import Judge
 from pursuit_lab.judge.laps import LapJudge, LapRules
 from pursuit_lab.schema import one_of
