@@ -21,7 +21,7 @@ install(TARGETS ${PROJECT_NAME}_lockstep LIBRARY DESTINATION ${CATKIN_PACKAGE_LI
 
 catkin_install_python(
   PROGRAMS scripts/evaluate.py scripts/main.py scripts/record.py scripts/set_pos.py scripts/simulator.py
-    scripts/teleop.py
+    scripts/take_me_home.py scripts/teleop.py
   DESTINATION ${CATKIN_PACKAGE_BIN_DESTINATION})
 catkin_install_python(PROGRAMS scripts/pursuit DESTINATION ${CATKIN_GLOBAL_BIN_DESTINATION})
 
@@ -33,6 +33,10 @@ install(
 if(CATKIN_ENABLE_TESTING)
   find_package(rostest REQUIRED)
   add_rostest(test/rostest/gem.test)
+  add_rostest(test/rostest/kart.test)
+  add_rostest(test/rostest/kart-home.test)
+  add_rostest(test/rostest/kart-park.test)
+  add_rostest(test/rostest/kart-reverse.test)
   add_rostest(test/rostest/pioneer.test)
   add_rostest(test/rostest/record.test)
 endif()

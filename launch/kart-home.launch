@@ -3,7 +3,7 @@
   <include file="$(dirname)/simulation.launch" pass_all_args="true">
     <arg name="assignment" value="kart-home"/>
     <arg name="vehicle" value="kart"/>
-    <arg name="view" value="small"/>
+    <arg name="view" value="kart"/>
   </include>
 
   <!-- It records whoever drives, and takes over when /take_me_home (std_msgs/Bool) is true. -->

@@ -3,6 +3,6 @@
   <include file="$(dirname)/simulation.launch" pass_all_args="true">
     <arg name="assignment" value="kart-park"/>
     <arg name="vehicle" value="kart"/>
-    <arg name="view" value="small"/>
+    <arg name="view" value="kart"/>
   </include>
 </launch>

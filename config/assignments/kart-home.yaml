@@ -14,6 +14,8 @@ rules:
   rest_within_m: 0.5
   grace_s: 120.0     # shunting round takes time and gains no ground
 grading:
+  handout:
+    figure: home
   # Without `rescue: false`, a file that is no recovery would be brought home by ours.
   # A mode that is asked for by name has no fallback, so the planner cannot earn its points.
   checks:

@@ -21,6 +21,8 @@ rules:
   within_deg: 3.0
   grace_s: 120.0
 grading:
+  handout:
+    figure: dock
   checks:
     - name: Parks from in line with the dock
       points: 25
