@@ -6,7 +6,7 @@ import os
 import uuid
 from contextlib import suppress
 from pathlib import Path
-from typing import Union
+from typing import Iterable, Union
 
 from pursuit_lab.errors import InputError
 
@@ -40,18 +40,20 @@ def check_writable(path: PathLike) -> None:
         raise InputError(f"Cannot write {path}: {folder} is not a folder that you may write to.")
 
 
-def write_atomically(path: PathLike, content: str | bytes, mode: int = 0o666) -> None:
+def write_atomically(path: PathLike, content: str | bytes | Iterable[bytes], mode: int = 0o666) -> None:
     """Replace a file in one step, making its folder if need be. Text is written as UTF-8."""
     data = content.encode() if isinstance(content, str) else content
+    pieces = [data] if isinstance(data, (bytes, bytearray)) else data
     target = Path(os.path.realpath(path))
     draft = target.parent / f".{uuid.uuid4().hex}.part"
     try:
         if os.path.exists(path) and not os.path.isfile(path):  # /dev/null or a pipe must not be replaced
-            Path(path).write_bytes(data)
+            with open(path, "wb") as file:
+                file.writelines(pieces)
             return
         target.parent.mkdir(parents=True, exist_ok=True)
         with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
-            file.write(data)
+            file.writelines(pieces)
             file.flush()
             os.fsync(file.fileno())
         os.replace(draft, target)

@@ -45,7 +45,7 @@ def test_a_map_that_is_no_loop_is_refused(rows, cause):
 
 
 def test_the_camera_sees_the_lines_where_they_are_and_no_pose():
-    seen = frames(1, **CLEAN)[0]
+    seen = frames(1, **CLEAN, range_m=0.75)[0]  # the far edge comes into view only there
     assert not hasattr(seen, "x") and not hasattr(seen, "theta")
     assert {(each.color, round(each.y1, 3)) for each in seen.segments} == {
         ("yellow", 0.129),

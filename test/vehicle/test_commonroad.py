@@ -33,9 +33,11 @@ def test_a_slalom_gives_the_same_path_and_yaw_rate(speed, accel, amplitude):
         return vehicle_dynamics_st(state, [amplitude * 3 * math.cos(3 * t), accel], p)
 
     theirs = solve_ivp(rates, (0, 3), [p.b, 0, 0, speed, 0, 0, 0], t_eval=times, rtol=1e-8, atol=1e-10).y
-    move = CAR.motion(Pose(0, 0, 0), v=speed)
-    ours = [move(accel, amplitude * math.sin(3 * t)) for t in times]
+    # Their input is the change of speed itself. Ours is the wheels' push, from which the tyres' side forces take some.
+    move, ours, drag = CAR.motion(Pose(0, 0, 0), v=speed), [], 0.0
+    for t in times:
+        ours.append(state := move(accel + drag, amplitude * math.sin(3 * t)))
+        drag += 10 * (speed + accel * t - math.hypot(state.v, state.v_lat + p.b * state.w)) - 0.5 * drag
     centres = np.array([to_world(state.x, state.y, state.theta, p.b, 0) for state in ours])
-    # Theirs takes small angles and has no drag from the tyres' side forces, so ours falls a little behind.
-    assert np.hypot(*(centres - theirs[:2].T).T).max() < 0.015 * theirs[0, -1]
+    assert np.hypot(*(centres - theirs[:2].T).T).max() < 0.01 * theirs[0, -1]
     assert np.abs([state.w for state in ours] - theirs[5]).max() < 0.04 * np.abs(theirs[5]).max()

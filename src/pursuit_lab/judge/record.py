@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import gzip
 import json
 import zlib
 from dataclasses import dataclass, field
-from typing import Any, Mapping, Optional
+from typing import Any, Callable, Iterable, Iterator, Mapping, Optional
 
 import numpy as np
 
@@ -22,6 +21,7 @@ from pursuit_lab.vehicle.base import Vehicle
 
 FORMAT = 1
 MAX_BYTES = 500 * MB
+ROWS_AT_ONCE = 4096
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,9 @@ class Record:
         return np.column_stack([self.trace[f"cmd_{name}"] for name in self.scenario.scene.vehicle.commands])[:-1]
 
     def to_dict(self) -> dict[str, Any]:
+        return self._document(_listed)
+
+    def _document(self, table: Callable[[np.ndarray], Any]) -> dict[str, Any]:
         return {
             "format": FORMAT,
             "version": __version__,
@@ -52,15 +55,15 @@ class Record:
             **self.scenario.to_dict(),
             "done_step": self.done_step,
             "fault": self.fault.what if self.fault else None,
-            "trace": {name: column.tolist() for name, column in self.trace.items()},
-            "signals": {name: _finite_rows(rows) for name, rows in self.signals.items()},
-            "points": {name: _finite_rows(rows) for name, rows in self.points.items()},
+            "trace": {name: table(column) for name, column in self.trace.items()},
+            "signals": {name: table(_finite_rows(rows)) for name, rows in self.signals.items()},
+            "points": {name: table(_finite_rows(rows)) for name, rows in self.points.items()},
         }
 
     def save(self, path: PathLike) -> None:
         """Write JSON, gzipped if the name ends in .gz."""
-        data = json.dumps(self.to_dict(), separators=(",", ":"), allow_nan=False).encode()
-        write_atomically(path, gzip.compress(data, compresslevel=5, mtime=0) if str(path).endswith(".gz") else data)
+        pieces = (text.encode() for text in _json_pieces(self._document(np.asarray)))
+        write_atomically(path, _gzipped(pieces) if str(path).endswith(".gz") else pieces)
 
     @classmethod
     def from_dict(cls, values: Any, where: str) -> Record:
@@ -124,5 +127,32 @@ def _table(values: Any, width: int) -> np.ndarray:
     return table
 
 
-def _finite_rows(rows: np.ndarray) -> list[list[float]]:
-    return [[int(step), *rest] for step, *rest in rows[np.isfinite(rows).all(axis=1)].tolist()]
+def _finite_rows(rows: np.ndarray) -> np.ndarray:
+    finite = np.isfinite(rows).all(axis=1)
+    return rows if finite.all() else rows[finite]
+
+
+def _listed(table: np.ndarray) -> list[Any]:
+    """A column, or rows that begin with a step's number."""
+    return list(table.tolist()) if table.ndim == 1 else [[int(step), *rest] for step, *rest in table.tolist()]
+
+
+def _json_pieces(value: Any) -> Iterator[str]:
+    """JSON a little at a time. As Python's lists and then as text, a trace takes seven times its own memory."""
+    if isinstance(value, dict):
+        for index, (key, item) in enumerate(value.items()):
+            yield f"{',' if index else '{'}{json.dumps(key)}:"
+            yield from _json_pieces(item)
+        yield "}" if value else "{}"
+    elif isinstance(value, np.ndarray):
+        for first in range(0, len(value), ROWS_AT_ONCE):
+            yield ("," if first else "[") + next(_json_pieces(_listed(value[first : first + ROWS_AT_ONCE])))[1:-1]
+        yield "]" if len(value) else "[]"
+    else:
+        yield json.dumps(value, separators=(",", ":"), allow_nan=False)
+
+
+def _gzipped(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    packer = zlib.compressobj(5, wbits=31)
+    yield from map(packer.compress, pieces)
+    yield packer.flush()

@@ -1,0 +1,29 @@
+"""Measuring two things in turn, so that a machine's changing speed cancels in their ratio."""
+
+import subprocess
+import sys
+import time
+from statistics import median
+
+PURSUIT = [sys.executable, "-m", "pursuit_lab"]
+
+
+def seconds(*command, **options):
+    """The wall time of a whole process."""
+    began = time.perf_counter()
+    subprocess.run(list(map(str, command)), check=True, capture_output=True, **options)
+    return time.perf_counter() - began
+
+
+def paired(ours, theirs, rounds):
+    """The medians of each, and of their ratio, after one round to warm up."""
+    pairs = [(ours(), theirs()) for _ in range(rounds + 1)][1:]
+    return median(a for a, _ in pairs), median(b for _, b in pairs), median(a / b for a, b in pairs)
+
+
+def show(name, detail, ratio, at_most=float("inf"), at_least=0.0):
+    """Print a row, and say whether it meets its target."""
+    met = at_least <= ratio <= at_most
+    target = f"at least {at_least:g}" if at_least else f"at most {at_most:g}"
+    print(f"{name:34}{ratio:9.2f}   {target:14}{'met' if met else 'MISSED':8}{detail}", flush=True)
+    return met

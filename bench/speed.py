@@ -1,0 +1,126 @@
+"""The cost of a run, each figure against a yardstick measured beside it. docs/performance.md has the method."""
+
+import importlib.util
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from math import atan, cos, hypot, sin, tan
+from pathlib import Path
+
+from _measure import PURSUIT, paired, seconds, show
+
+from pursuit_lab.course.assignment import load_assignment
+from pursuit_lab.course.prepare import Options, prepare
+from pursuit_lab.errors import ComponentError
+from pursuit_lab.judge.run import run
+from pursuit_lab.resources import cache_dir
+from pursuit_lab.sim.gazebo.drivetrain import drivetrain_of
+from pursuit_lab.sim.gazebo.server import free_port, launcher
+from pursuit_lab.sim.gazebo.world import write_world
+
+GEM = prepare(load_assignment("gem"))
+
+
+def bare_step_us(steps=8600, dt=0.01, speed=15.0, wheelbase=1.75, lookahead=8.0):
+    """A kinematic bicycle under pure pursuit, with no judge and no record."""
+    points = [tuple(point) for point in GEM[0].scene.track.points]
+
+    def pursue(x, y, theta, index):
+        while hypot(points[index][0] - x, points[index][1] - y) < lookahead:
+            index = (index + 1) % len(points)
+        dx, dy = points[index][0] - x, points[index][1] - y
+        left = cos(theta) * dy - sin(theta) * dx
+        return max(-0.61, min(atan(2 * left * wheelbase / (dx * dx + dy * dy)), 0.61)), index
+
+    def move(x, y, theta, steer):
+        return x + speed * cos(theta) * dt, y + speed * sin(theta) * dt, theta + speed * tan(steer) / wheelbase * dt
+
+    (x, y, theta), index, began = GEM[0].scene.start, 0, time.perf_counter()
+    for _ in range(steps):
+        steer, index = pursue(x, y, theta, index)
+        x, y, theta = move(x, y, theta, steer)
+    return (time.perf_counter() - began) / steps * 1e6
+
+
+def step_cost():
+    def ours():
+        result = run(*GEM).result
+        return result.wall_s / result.steps * 1e6
+
+    mine, bare, ratio = paired(ours, bare_step_us, 41)
+    return show("a step / a bare loop's", f"{mine:.2f} µs against {bare:.2f} µs", ratio, at_most=4)
+
+
+def against_gym():
+    installed = importlib.util.find_spec("f110_gym")
+    checkout = os.environ.get("F1TENTH_GYM") or (installed and Path(installed.origin).parents[2])
+    if not checkout or not Path(checkout, "examples").is_dir():
+        print("f1tenth_gym: left out. Set F1TENTH_GYM to its checkout, and F1TENTH_GYM_PYTHON if it has its own.")
+        return True
+    examples = Path(checkout, "examples")
+    peer = [os.environ.get("F1TENTH_GYM_PYTHON", sys.executable), Path(__file__).with_name("_gym_peer.py").resolve()]
+    options = Options(str(examples / "example_waypoints.csv"), {"tyres": "linear"})
+    prepared = prepare(load_assignment("f1tenth"), options)
+
+    def ours():
+        results = [run(*prepared).result for _ in range(10)]
+        assert results[0].finished, results[0].detail
+        return sum(each.steps for each in results) * 0.01 / sum(each.wall_s for each in results)
+
+    def theirs():
+        return float(subprocess.run(peer, cwd=examples, check=True, capture_output=True).stdout.split()[-1])
+
+    mine, other, ratio = paired(ours, theirs, 5)
+    return show("f1tenth speed / f1tenth_gym's", f"{mine:.0f} against {other:.1f} times real time", ratio, at_least=30)
+
+
+def against_free_gazebo():
+    try:
+        start = launcher()
+    except ComponentError as error:
+        print(f"Gazebo: left out. {error}")
+        return True
+    scene, simulated_s = GEM[0].scene, run(*GEM, "gazebo").result.time_s
+    with tempfile.TemporaryDirectory() as folder:
+        world = write_world(scene, "track", Path(folder))
+        steps = round(simulated_s / drivetrain_of(scene.vehicle).physics_step_s)
+        own = dict(GAZEBO_MODEL_PATH=folder, GAZEBO_LOG_PATH=folder, PURSUIT_CACHE=str(cache_dir()))
+
+        def free():
+            environment = {**os.environ, **own, "GAZEBO_MASTER_URI": f"http://127.0.0.1:{free_port()}"}
+            return seconds(*start, "gzserver", "--iters", steps, world, env=environment)
+
+        mine, other, ratio = paired(lambda: seconds(*PURSUIT, "run", "gem", "--sim", "gazebo"), free, 5)
+    return show("Gazebo run / gzserver alone", f"{mine:.2f} s against {other:.2f} s", ratio, at_most=1.5)
+
+
+def start_up():
+    mine, other, ratio = paired(
+        lambda: seconds(*PURSUIT, "run", "--help"), lambda: seconds(sys.executable, "-c", "import numpy"), 15
+    )
+    return show("run --help / import numpy", f"{mine * 1e3:.0f} ms against {other * 1e3:.0f} ms", ratio, at_most=1.5)
+
+
+def memory():
+    def peak(laps):
+        with tempfile.TemporaryDirectory() as folder:
+            prepared = prepare(load_assignment("gem"), Options(laps=laps))
+            tracemalloc.start()
+            record = run(*prepared)
+            record.save(Path(folder, "run.json.gz"))
+            most = tracemalloc.get_traced_memory()[1]
+            tracemalloc.stop()
+        assert record.result.finished
+        return most, sum(column.nbytes for column in record.trace.values())
+
+    (one, short), (ten, long) = peak(1), peak(10)
+    detail = f"{(ten - one) / 1e6:.1f} MB more, for {(long - short) / 1e6:.1f} MB more numbers"
+    return show("memory growth / the trace's", detail, (ten - one) / (long - short), at_most=2)
+
+
+if __name__ == "__main__":
+    rows = (step_cost, against_gym, against_free_gazebo, start_up, memory)
+    sys.exit(not all([row() for row in rows if row.__name__ in sys.argv or len(sys.argv) == 1]))
