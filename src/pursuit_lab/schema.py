@@ -93,7 +93,7 @@ def read_yaml(path: Path, what: str) -> dict[str, Any]:
     marks = {"utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)}
     encoding = next((name for name, boms in marks.items() if data.startswith(boms)), "utf-8-sig")
     try:
-        values = yaml.load(data.decode(encoding), _Loader)
+        values = yaml.load(data.decode(encoding).replace("\xa0", " "), _Loader)  # as pasted from a web page
     except UnicodeError as error:
         raise InputError(f"The {what} {path} is not in UTF-8. Save it again with that encoding.") from error
     except yaml.MarkedYAMLError as error:
@@ -109,7 +109,7 @@ def read_yaml(path: Path, what: str) -> dict[str, Any]:
 def check_format(found: object, newest: int, where: str) -> None:
     """Refuse a file without a format version, or with one from a later release."""
     if type(found) is not int or found < 1:
-        raise InputError(f"{where}: 'format' must be a whole number, such as {newest}.")
+        raise InputError(f"{where}: 'format' must be a whole number, such as {newest}, without quotes.")
     if found > newest:
         raise InputError(f"{where} has format {found}, and this release reads up to {newest}. Upgrade pursuit_lab.")
 

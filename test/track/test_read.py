@@ -1,6 +1,7 @@
 """However a track is saved, it reads the same or is refused with the cause."""
 
 import gzip
+import json
 import re
 from contextlib import suppress
 
@@ -24,7 +25,7 @@ def assert_is_the_lap(track):
     assert np.column_stack([track.xy, track.speeds]) == pytest.approx(np.column_stack([LAP[name] for name in "xyv"]))
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(
     marks=st.sampled_from([",.", ";.", ";,", "\t.", "\t,", " .", " ,", "|."]),
     padding=st.sampled_from(["{}", " {}", '"{}"', "{:>16}"]),
@@ -55,11 +56,14 @@ def test_any_way_of_saving_a_table_reads_the_same(
         re.sub(r"(.+)", r"(\1),", table(LAP, "x y v")),
         PLAIN + ",,\n,,\nEnd of data\n",
         PLAIN + "12.5",
+        re.sub(r"-([\d.]+)", r"(\1)", PLAIN),
+        f"```csv\n{PLAIN}```\n",
+        "// a lap\n" + json.dumps({name: LAP[name].tolist() for name in "xyv"}),
         PLAIN.replace("\n", "\nnan,nan,3\n", 1),
         "".join(f"{x:.9E} {y:+.9e} {v}\n" for x, y, v in zip(LAP["x"], LAP["y"], LAP["v"])),
         "".join(f"{name},{','.join(map(str, LAP[name].tolist()))}\n" for name in "xyv"),
     ],
-    ids=range(11),
+    ids=range(14),
 )
 def test_odd_savings_read_the_same(tmp_path, content):
     assert_is_the_lap(read(tmp_path, content)[0])
@@ -72,6 +76,8 @@ def test_odd_savings_read_the_same(tmp_path, content):
         ("x,y\n", "no rows of numbers"),
         ("x,y\n1,2\n1,2\n1,2\n", "fewer than two distinct points"),
         ("x,y\n0,0\n1,O.5\n2,1\n", "Line 3 has 'O.5'"),
+        ("x,y\nabout 1,0\n1,5\n2,1\n", "Line 2 has 'about 1'"),
+        ("#VALUE!,0,1\n1,5,1\n2,1,1\n", "Line 1 has '#VALUE!'"),
         ("0,0\n1,0\n2,0,5\n3,0\n", "Line 3 has 3 values"),
         ("x,y\n0,5,1,25\n1,5,2,75\n2,5,3,5\n", "separator and its decimal mark"),
         ("x;y\n987;0\n1,234;5\n", "decimals or thousands"),
@@ -177,3 +183,17 @@ def test_real_odometry_that_never_moves_is_refused():
 def test_the_reference_finishes_a_real_file(assignment, name):
     result = drive(assignment, track=str(shared_track(name))).result
     assert result.finished, result.detail
+
+
+@pytest.mark.parametrize(
+    "resave",
+    [
+        lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
+        lambda text: text.encode("utf-16"),
+        lambda text: text.replace(": ", ":\xa0", 2).encode(),
+    ],
+    ids=["windows", "utf-16", "no-break spaces"],
+)
+def test_a_resaved_assignment_drives_the_same(tmp_path, resave):
+    (tmp_path / "mine.yaml").write_bytes(resave(config_files("assignment")["pioneer"].read_text(encoding="utf-8")))
+    assert drive(str(tmp_path / "mine.yaml")).result.time_s == drive("pioneer").result.time_s

@@ -85,9 +85,8 @@ def main(args: argparse.Namespace) -> int:
         print_json({**figures, "has_widths": track.widths is not None, "cusps": len(track.cusps), "notes": notes})
     else:
         speeds = "no speeds" if top is None else f"up to {top:.2f} m/s"
-        print(
-            f"{track.name}: {len(track.xy):,} points, {track.length:.1f} m, {'closed' if track.closed else 'open'}, {speeds}"
-        )
+        ends = "closed" if track.closed else "open"
+        print(f"{track.name}: {len(track.xy):,} points, {track.length:.1f} m, {ends}, {speeds}")
         print("\n".join(f"  {note}" for note in notes))
     return 0
 

@@ -47,7 +47,7 @@ def clean(rows: np.ndarray, tell: Tell) -> np.ndarray:
         rows = _untangled(rows, tell)
     elif len(rows) >= FEWEST_LOGGED and stopped:  # on the way into a stop, the steps shrink and the jitter does not
         rows = _merged(rows, np.minimum(2 * JITTER_REACH * _jitter(rows), _usual_step(rows) * 0.6))
-        rows = _without_knots(rows, strides=1.2)
+        rows = _without_knots(rows, strides=1.5)
     else:
         rows = _without_knots(rows, strides=0.5)
     rows = _without_false_start(_without_false_start(rows)[::-1])[::-1]

@@ -23,6 +23,7 @@ MAX_PREAMBLE = 1000  # lines before the first row
 MAX_COLUMNS = 100_000
 CHUNK = 5000  # rows are converted this many at a time, which bounds the memory
 _COMMENT = ("#", "%", "//", "!")
+_ERROR_CELL = re.compile(r"#(N/A|DIV/0!|(VALUE|REF|NUM|NULL)!|NAME\?)")  # of a spreadsheet
 _BLANK = re.compile(r"[\s\"']*(|-+|\?|[-+]?nan|[-+]?inf(inity)?|#?n/?a|null|none)[\s\"']*", re.IGNORECASE)
 
 
@@ -60,9 +61,8 @@ def read_delimited(text: str, tell: Tell, by_position: bool = False) -> Table:
         tell("Each column of the file is a point.")
         labels = [dialect.split(lines[index])[0].strip() for index in numbers[: len(values)]]
         values, names, typos = values.T, labels if names_a_position(labels) else None, {}
-    tell(
-        f"Read {counted(len(values), 'row')}, separated by {SEPARATORS[dialect.separator]}{', with decimal commas' * dialect.decimal_comma}."
-    )
+    marks = SEPARATORS[dialect.separator] + ", with decimal commas" * dialect.decimal_comma
+    tell(f"Read {counted(len(values), 'row')}, separated by {marks}.")
     remarks = [line.strip("#%/!\"';, \t|").lower() for line in preamble + lines[numbers[-1] + 1 :][:MAX_PREAMBLE]]
     closed = True if "closed" in remarks else False if "open" in remarks else None
     return Table(values, names and (names + [""] * width)[:width], closed, _is_tidy(remarks), typos)
@@ -75,7 +75,7 @@ def _refuse_too_many_lines(text: str) -> None:
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip(' \t"').startswith(_COMMENT) and not line.startswith("#N/A")
+    return line.lstrip(' \t"').startswith(_COMMENT) and not _ERROR_CELL.match(line)
 
 
 def _bare(line: str) -> str:
@@ -105,14 +105,12 @@ def _first_row(lines: list[str], numbers: list[int], dialect: Dialect, sample: l
     for place, index in enumerate(numbers[:MAX_PREAMBLE]):
         cells = dialect.split(_bare(lines[index]))
         words = [cells[at] for at in numeric if at < len(cells) and not dialect.count([cells[at]])]
-        if dialect.count(cells[:100]) < 2 or any(
-            re.search(r"[^\W\d]{2}", word) and not _BLANK.fullmatch(word) for word in words
-        ):
-            # A lone number beside a misspelt one is a row, whose fault should be named.
-            if not (
-                cells and dialect.count(cells[:1]) and len(cells) == len(sample[-1]) and re.match(r"\s*-?\d", cells[-1])
-            ):
-                continue
+        words = [word for word in words if re.search(r"[^\W\d]{2}", word) and not _BLANK.fullmatch(word)]
+        count = dialect.count(cells[:100])
+        # Numbers beside one misspelt one are a row, whose fault should be named.
+        misspelt = len(cells) == len(sample[-1]) and count >= max(len(numeric) - 1, 1)
+        if (count < 2 or words) and not (misspelt and (count > 1 or all(re.search(r"\d", cell) for cell in cells))):
+            continue
         following = [dialect.split(_bare(lines[each])) for each in numbers[place + 1 : place + 3]]
         if not _counts_columns(cells, following, dialect) and not any(map(names_a_position, following)):
             return place
@@ -201,5 +199,6 @@ def _refuse_split_decimals(sample: list[list[str]]) -> None:
         for cells in sample:
             if len(cells) >= 4 and any(re.fullmatch(r"0\d+", cell) for cell in cells[1::2]):
                 raise InputError(
-                    f"Commas seem to be both separator and decimal mark in {','.join(cells)[:60]!r}. Save it with semicolons."
+                    f"Commas seem to be both separator and decimal mark in {','.join(cells)[:60]!r}."
+                    " Save it with semicolons."
                 )

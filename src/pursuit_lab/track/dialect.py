@@ -68,6 +68,8 @@ class Dialect:
     def number(self, cell: str) -> float:
         """NaN if the cell holds none."""
         text = cell.strip(_WRAPPING)
+        if f"({text})" in cell and not text.startswith(("-", "+")):  # a spreadsheet's way to write a negative number
+            text = f"-{text}"
         if not _NUMERAL.fullmatch(text) or (" " in text and not re.fullmatch(r"[-+]?\d{1,3}( \d{3})+([.,]\d+)?", text)):
             return nan
         text = text.replace(" ", "").replace("'", "")

@@ -26,12 +26,14 @@ _LIKELY = re.compile(
 
 
 def looks_like_document(text: str) -> bool:
-    return bool(re.match(r"(?:[ \t]*(?:#.*)?\n)*[ \t]*(?:[\[{]|- |---|%YAML|[\w\"' -]+:(?:\s|$))", text[:20_000]))
+    return bool(
+        re.match(r"(?:[ \t]*(?:(?:#|//).*)?\n)*[ \t]*(?:[\[{]|- |---|%YAML|[\w\"' -]+:(?:\s|$))", text[:20_000])
+    )
 
 
 def parse_document(text: str) -> Any:
     """JSON, JSON with a value on each line, or YAML. Several documents become a list."""
-    problem = ""
+    problem, text = "", re.sub(r"(?m)^[ \t]*//.*", "", text) if "//" in text else text
     if text.lstrip()[:1] in ("[", "{"):
         try:
             return json.loads(text)

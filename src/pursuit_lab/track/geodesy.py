@@ -22,7 +22,8 @@ def project(latitude: np.ndarray, longitude: np.ndarray) -> np.ndarray:
     up = radius * (1 - ECCENTRICITY_SQUARED) * np.sin(lat)
     if np.sqrt((out - out[0]) ** 2 + east**2 + (up - up[0]) ** 2).max() > MAX_REACH_M:
         raise InputError(
-            f"As latitude and longitude it spans over {MAX_REACH_M / 1000:g} km. If it is in metres, give --columns x,y."
+            f"As latitude and longitude it spans over {MAX_REACH_M / 1000:g} km."
+            " If it is in metres, give --columns x,y."
         )
     return np.column_stack([east, np.cos(lat[0]) * (up - up[0]) - np.sin(lat[0]) * (out - out[0])])
 

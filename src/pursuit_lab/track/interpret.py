@@ -144,13 +144,15 @@ class _Reader:
         if doubtful and "v" not in self.roles:
             which = " or ".join(self.table.label(index) for index in doubtful)
             self.tell(
-                f"Not used: {which}, which may be a speed, a height or a width. For a speed, give {self._option(v=doubtful[-1])}."
+                f"Not used: {which}, which may be a speed, a height or a width."
+                f" For a speed, give {self._option(v=doubtful[-1])}."
             )
         elif "right" in self.roles and not self.table.names:
             self.tell(f"The last two columns look like the road's widths. If they are not, give {self._option()}.")
         elif len(choice) == 1:
             self.tell(
-                f"{self.table.label(choice[0]).capitalize()} has no name but looks like a speed. If it is not, give {self._option()}."
+                f"{self.table.label(choice[0]).capitalize()} has no name but looks like a speed."
+                f" If it is not, give {self._option()}."
             )
 
     def _doubt_a_rising_x(self, xy: np.ndarray) -> None:

@@ -55,7 +55,10 @@ _ROLES = {  # each role's names, the surest first
     "z": ["z|alt|altitude|height|elevation|ele"],
     "yaw": ["yaw|theta|psi|heading"],
 }
-_NOT_A_PLACE = re.compile(r"\b(orientation|rotation|quat\w*|q|twist|linear|angular|v|vel\w*|speed|a|acc\w*|gyro\w*|mag\w*|cov\w*|std|sigma|err\w*|norm\w*|n|d|delta|scale|size)\b")  # fmt: skip
+_NOT_A_PLACE = re.compile(
+    r"\b(orientation|rotation|quat\w*|q|twist|linear|angular|v|vel\w*|speed|a|acc\w*|gyro\w*|mag\w*|cov\w*|std|sigma"
+    r"|err\w*|norm\w*|n|d|delta|scale|size)\b"
+)
 
 
 class Meaning(NamedTuple):

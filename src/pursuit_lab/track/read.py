@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import zlib
 from pathlib import Path
 
@@ -97,7 +98,7 @@ def _table(path: Path, data: bytes, source: str | None, by_position: bool, tell:
     for magic, what in _NOT_READ.items():
         if data.startswith(magic) and (magic != b"P5" or data[2:3] == b"\n"):
             raise InputError(f"It is {what}.")
-    text = decode(data)
+    text = re.sub(r"\A\s*```\w*(.*)```\s*\Z", r"\1", decode(data), flags=re.DOTALL)  # as pasted from Markdown
     if not text.strip():
         raise InputError("It is empty.")
     if documents.looks_like_document(text):

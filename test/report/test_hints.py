@@ -1,0 +1,50 @@
+import pytest
+from support.runs import controller_file, drive
+
+from pursuit_lab.report.hints import hints_for
+
+
+def tags(record):
+    return {hint.tag for hint in hints_for(record)}
+
+
+@pytest.mark.parametrize(
+    "assignment", ["pioneer", "kart", "kart-reverse", "kart-home", "kart-park", "f1tenth", "duckiebot"]
+)
+def test_a_good_run_gets_no_hint(assignment):
+    assert hints_for(drive(assignment)) == []
+
+
+def test_too_fast_for_the_bend_names_a_speed_that_gets_round():
+    record = drive("gem", settings={"speed": 22})
+    first = hints_for(record)[0]
+    assert not record.result.finished and first.tag == "too-fast" and first.t < record.trace["t"][-1]
+    slower = drive("gem", settings={"speed": float(first.text.split("Slow to about ")[1].split()[0])})
+    assert slower.result.finished and "too-fast" not in tags(slower)
+
+
+def pursuer(folder, ahead_m, speed):
+    return controller_file(
+        folder,
+        f"""
+        track = self.task.track
+        nearest = (((track.xy - (seen.x, seen.y)) ** 2).sum(axis=1)).argmin()
+        x, y, _ = track.pose_at(track.s[nearest] + {ahead_m})
+        left = math.cos(seen.theta) * (y - seen.y) - math.sin(seen.theta) * (x - seen.x)
+        return {speed}, math.atan(2 * self.task.vehicle.wheelbase_m * left / {ahead_m} ** 2)
+        """,
+    )
+
+
+@pytest.mark.parametrize(
+    ("ahead_m", "expected", "absent"), [(0.3, "oscillation", "corner-cutting"), (3.0, "corner-cutting", "oscillation")]
+)
+def test_a_short_look_ahead_weaves_and_a_long_one_cuts_corners(tmp_path, ahead_m, expected, absent):
+    found = tags(drive("f1tenth", pursuer(tmp_path, ahead_m, 2.5), laps=1))
+    assert expected in found and absent not in found
+
+
+@pytest.mark.parametrize(("command", "title"), [("1, 5", "Steering saturated"), ("99, 0", "Speed command saturated")])
+def test_each_command_saturates_on_its_own(tmp_path, command, title):
+    hints = hints_for(drive("f1tenth", controller_file(tmp_path, f"return {command}")))
+    assert [hint.title for hint in hints if hint.tag == "saturation"] == [title]
