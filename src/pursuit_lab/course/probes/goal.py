@@ -39,6 +39,7 @@ SMALL = (0.0137, 0.031, 0.067, 0.123)
 TINY = (0.0043, 0.0013)
 FRONT = (*SMALL, 0.23, 0.37, 0.57, 0.83, 1.13, 1.47)
 REAR = (1.73, 2.17, 2.59, 2.93)
+SWEEP = (*TINY, *(0.0071 + 0.0297 * step for step in range(105)))  # finer than any band between two thresholds
 DISTANCES = (0.33, 0.61, 1.37, 2.9, 6.3, 14.3)
 
 
@@ -51,6 +52,10 @@ class Goal(NamedTuple):
             return "a goal exactly where the robot stands"
         side = f"{abs(self.bearing):.3g} rad to the {'left' if self.bearing > 0 else 'right'}"
         return f"a goal {self.distance:g} m away, { {0: 'dead ahead', pi: 'straight behind'}.get(self.bearing, side) }"
+
+    @property
+    def curvature(self) -> float:
+        return 2 * sin(self.bearing) / self.distance
 
     def seen_from(self, pose: Pose) -> Point:
         left = 0.0 if self.bearing == pi else self.distance * sin(self.bearing)
@@ -98,6 +103,11 @@ def _goals(bearings: Iterable[float], distances: Sequence[float] = DISTANCES) ->
     return [Goal(side * bearing, distance) for bearing in bearings for distance in distances for side in (1, -1)]
 
 
+def _gives_up(goal: Goal, answer: Answer) -> bool:
+    """No command at all for a goal behind."""
+    return abs(goal.bearing) > pi / 2 and isinstance(answer, Fault) and answer.what.startswith("returned None")
+
+
 class _Steering:
     def __init__(self, ask: Ask, vehicle: DifferentialDrive):
         self.ask, self.vehicle = ask, vehicle
@@ -131,8 +141,8 @@ class _Steering:
             return first(findings) if steady or not any(each.passed for each in findings) else SOUND
 
         behind = judged(self._goal_behind)
-        bearings = FRONT + REAR if steady and behind.passed else FRONT
-        sign = judged(lambda heading: self._turn_sign(heading, bearings))
+        reach = pi if steady and behind.passed else FRONT[-1]
+        sign = judged(lambda heading: self._turn_sign(heading, reach))
         return {
             "frame": frame,
             "angle-wrap": first([wrap, one_sided]),
@@ -168,8 +178,9 @@ class _Steering:
                 return mistake(str(near), show((v, w), NAMES), "almost no turn, not one the long way round", LONG_WAY)
         return None
 
-    def _turn_sign(self, heading: float, bearings: Sequence[float]) -> Finding:
-        commands = self._commands(heading, _goals(bearings, (1.37, 2.9, 0.61)))
+    def _turn_sign(self, heading: float, reach: float) -> Finding:
+        goals = _goals(FRONT + REAR, (1.37, 2.9, 0.61)) + _goals(SWEEP, (1.37,))
+        commands = self._commands(heading, [goal for goal in goals if abs(goal.bearing) <= reach])
         for goal, (v, w) in commands.items():
             if w * goal.bearing < 0 and abs(w) > STILL and (v > -STILL or abs(goal.bearing) < pi / 2):
                 return mistake(
@@ -183,9 +194,16 @@ class _Steering:
 
     def _goal_behind(self, heading: float) -> Finding:
         goals = [Goal(pi, distance) for distance in (2.9, 0.61, 6.3)] + _goals((3.11, *REAR[::-1]), (2.9, 6.3))
-        for goal, (v, w) in self._commands(heading, goals).items():
+        for goal, answer in self._at(heading, goals).items():
+            if _gives_up(goal, answer):
+                return mistake(str(goal), "None", "a turn on the spot", "the case of a goal behind is not covered")
+            if not (command := command_in(answer)):
+                continue
+            v, w = command
             turns_round = abs(w) > 0.02 and v <= abs(w) * max(1.0, goal.distance / 4)  # on the spot, or tightly
-            if not turns_round and v > -0.02:
+            # With a wide threshold, a goal just behind the wheels is still pursued, and the arc does lead to it.
+            pursues = abs(goal.bearing) < 2.3 and v > STILL and abs(w) > 0.9 * abs(goal.curvature) * v
+            if not (turns_round or pursues) and v > -0.02:
                 return mistake(
                     str(goal),
                     f"{show((v, w), NAMES)}, so it {'drives off' if v > 0.02 else 'stalls'}",
@@ -202,13 +220,15 @@ class _Steering:
             ahead = self._commands(heading, [Goal(0.0, 2.9)])
             drives = any(v > STILL for v, _ in ahead.values())
             return SOUND if drives else unjudged("The robot does not drive forward, even with the goal dead ahead.")
+        # Past its second threshold a design may creep as it turns.
+        top = {far: max(v for goal, (v, _) in commands.items() if goal.distance == far) for _, far in moving}
+        brisk = {goal: pair for goal, pair in moving.items() if pair[0] >= 0.7 * top[goal.distance]}
         # The tiny bearings count only for a design that pursues at no others: a guard against zero may cover them.
-        pursuing = {goal: pair for goal, pair in moving.items() if abs(goal.bearing) in SMALL} or moving
+        pursuing = {goal: pair for goal, pair in brisk.items() if abs(goal.bearing) in SMALL} or brisk
+        cap = min(max(0.2, *(abs(w) for _, w in pursuing.values())), 0.5)  # it may cap a fast turn
         for goal, (v, w) in sorted(pursuing.items(), key=lambda item: abs(item[0].distance - 2.9)):
-            top = max(pair[0] for other, pair in moving.items() if other.distance == goal.distance)
-            arc = abs(2 * sin(goal.bearing) / goal.distance * v)
-            # Past its second threshold a design may creep as it turns, and it may cap a fast turn.
-            if v >= 0.7 * top and arc <= 0.5 and abs(abs(w) - arc) > 0.03 * arc + 0.0006:
+            arc = abs(goal.curvature * v)
+            if arc <= cap and abs(abs(w) - arc) > 0.03 * arc + 0.0006:
                 return mistake(
                     str(goal),
                     show((v, w), NAMES),
@@ -230,7 +250,7 @@ class _Steering:
                     f"{goal}, with heading {pose.theta:.3g} rad",
                     show(answer, NAMES),
                     f"|v| at most {top_v:g} m/s and |w| at most {top_w:.3f} rad/s",
-                    "a command grows with the distance or the bearing and is not capped, or a rate is in degrees",
+                    "a speed or a rate is too large, is in degrees, or grows with the distance or bearing uncapped",
                 )
         return SOUND
 
@@ -238,13 +258,16 @@ class _Steering:
         edges = [Goal(0.0, 2.0), Goal(0.0, 0.0), Goal(0.0, 0.5), Goal(pi, 2.0), Goal(pi / 2, 2.0), Goal(-pi / 2, 2.0)]
         for x, y, heading in ((0.0, 0.0, 0.0), (1.0, 2.0, pi / 2), (-4.0, 4.0, pi), (3.0, -1.0, pi / 4)):
             self._at(heading, edges, x, y)
+        # At an irregular heading, rounding can take the cosine of a zero bearing past 1.
+        self._ask_each([(goal, Pose(0.0, 0.0, 0.157 * step)) for step in range(-20, 21) for goal in edges[:4]])
         for goal, pose, answer in self.heard:
-            if isinstance(answer, Fault):
+            if isinstance(answer, Fault) and not _gives_up(goal, answer):
                 return mistake(
                     f"{goal}, from ({pose.x:g}, {pose.y:g}) with heading {pose.theta:.3g} rad",
                     show(answer, NAMES),
                     "two finite numbers",
-                    "a division by something that is zero here, such as the distance or the sideways offset, or a "
-                    "case that no branch covers. A straight line has a curvature, but no radius",
+                    "a division by something that is zero here, such as the distance or the sideways offset; an "
+                    "acos of a hair more than 1; or a case that no branch covers. A straight line has a curvature, "
+                    "but no radius",
                 )
         return SOUND

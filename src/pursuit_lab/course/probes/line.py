@@ -36,10 +36,11 @@ NAMES = ("speed", "steer")
 SPEED, STEER = 0, 1
 TINY = 1e-6
 TRIAL_GAINS = {"k_x": 0.5, "k_y": 0.1, "k_v": 1.0, "k_theta": 1.0}
+_SIDES = ((-1, 1), (-1, 0), (0, 1))  # the last two show a sign that is lost
 # Per gain: its command, and pairs of rides. A positive gain gives the first of a pair the larger command.
 _PAIRS = {
-    "k_y": (STEER, [(Ride(left_m=-0.43), Ride(left_m=0.43))]),
-    "k_theta": (STEER, [(Ride(heading_rad=-0.043), Ride(heading_rad=0.043))]),
+    "k_y": (STEER, [(Ride(left_m=0.43 * one), Ride(left_m=0.43 * other)) for one, other in _SIDES]),
+    "k_theta": (STEER, [(Ride(heading_rad=0.043 * one), Ride(heading_rad=0.043 * other)) for one, other in _SIDES]),
     "k_v": (SPEED, [(Ride(speed=0.0), Ride(speed=1.12)), (Ride(speed=0.9), Ride(speed=1.12))]),
     "k_x": (SPEED, [(Ride(speed=speed, steps=100, slip=0.03), Ride(speed=speed, steps=100)) for speed in (0.9, 0.45)]),
 }
@@ -157,7 +158,7 @@ def _negative_default(car: ScriptedCar, gain: str) -> tuple[Finding | None, bool
     """Whether the file's own gain pulls against a positive one; and whether setting the gain has any effect."""
     channel, pairs = _PAIRS[gain]
     settable = False
-    for ride in (pair[0] for pair in pairs):
+    for ride in dict.fromkeys(pair[0] for pair in pairs[:2]):
         at = _facing(ride, pi / 2)
         own, zero, positive = (car.ride(ride, at, **params) for params in ({}, {gain: 0.0}, {gain: TRIAL_GAINS[gain]}))
         effect, own_effect = _gap(positive, zero, channel), _gap(own, zero, channel)
@@ -183,10 +184,8 @@ def _backwards(car: ScriptedCar, gain: str, direction: float) -> Finding | None:
             return mistake(
                 f"{rides[0]}{', but falling behind' * bool(rides[0].slip)}; then {rides[1]}",
                 f"{show(larger[-1], NAMES)}, and then {show(smaller[-1], NAMES)}",
-                "more speed the first time"
-                if channel == SPEED
-                else "steering to the left (positive), then to the right",
-                f"{error} has the wrong sign (an error is the reference minus the car), or {gain} is negative",
+                f"more {'speed' if channel == SPEED else 'steering to the left (positive)'} the first time",
+                f"the sign of {error} is wrong or lost (it is the reference minus the car), or {gain} is negative",
             )
     return None
 
@@ -194,7 +193,10 @@ def _backwards(car: ScriptedCar, gain: str, direction: float) -> Finding | None:
 def _speed_is_wrong(car: ScriptedCar, gain: str) -> bool:
     """A sound design may ask for more speed the faster or the further it has gone, to ramp up from rest."""
     if gain == "k_x":
-        return not car.bench.drive_course().result.finished
+        steps = int(car.track.s[2] / (0.45 * car.reference_mps * car.dt_s))
+        slow = (Ride(speed=0.45, steps=steps), Ride(speed=0.9, slip=0.5, steps=steps))
+        falls = any((np.diff(_column(car.ride(ride), SPEED)) < -TINY).any() for ride in slow)  # a ramp never does
+        return falls or not car.bench.drive_course().result.finished
     return not (_column(car.ride(Ride(speed=0.0)), SPEED)[:3] > 0).any()
 
 
@@ -207,8 +209,9 @@ def _past_limits(car: ScriptedCar, directions: Sequence[float]) -> Finding | Non
     def commands(ride: Ride) -> list[tuple[float, float]]:
         return [command_in(car.ride(ride, _facing(ride, direction))[-1]) or (0.0, 0.0) for direction in directions]
 
-    # Just under the speed that it has, a design that ramps its commands is slowing down as fast as it means to.
-    if all(speed > 1.02 * top and not 1.2 * top < speed < 1.3 * top for speed, _ in commands(too_fast)):
+    # A design that ramps from its present speed is past the limit here, but never when it drives by itself.
+    runs_away = all(speed > 1.02 * top for speed, _ in commands(too_fast))
+    if runs_away and (car.bench.drive_course().commands[:, SPEED] > 1.02 * top).any():
         likely = "the speed is not cut back when the car is too fast already, or is not in m/s"
         return mistake(str(too_fast), show(commands(too_fast)[0], NAMES), expected, likely)
     if all(abs(steer) > 1.001 * lock for _, steer in commands(almost_right)):

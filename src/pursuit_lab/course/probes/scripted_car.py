@@ -22,7 +22,7 @@ class Ride:
     speed: float = 0.98  # as a share of the reference speed
     steps: int = 12
     from_m: float = 0.37  # not on a waypoint, where two segments would tie
-    weave_rad: float = 0.0  # the heading swings by this much
+    weave_rad: float = 0.0  # the heading swings by this much, and the car by as many metres to the side
     slip: float = 0.0  # it covers this share less ground than its speed says
 
     def __str__(self) -> str:
@@ -75,7 +75,8 @@ class ScriptedCar:
             for step in range(ride.steps):
                 t = step * self.dt_s
                 line = self.track.pose_at(ride.from_m + (1 - ride.slip) * v * t)
-                heading = wrap_angle(line.theta + ride.heading_rad + ride.weave_rad * sin(2 * pi * t))
-                states.append(State(t, *to_world(*line, 0.0, ride.left_m), heading, v))
+                swing = ride.weave_rad * sin(2 * pi * t)
+                heading = wrap_angle(line.theta + ride.heading_rad + swing)
+                states.append(State(t, *to_world(*line, 0.0, ride.left_m + swing), heading, v))
             self._scripts[ride] = states
         return self._scripts[ride]

@@ -1,0 +1,83 @@
+"""The probes name each kind of mistake, and none in a sound design."""
+
+from contextlib import ExitStack
+
+import pytest
+from support.grading import grade
+from support.solutions import FAULTY, SOUND, source_of
+
+from pursuit_lab.course.assignment import load_assignment
+from pursuit_lab.course.grading.grade import as_text, passed, tags_in
+from pursuit_lab.course.probes import goal, line
+from pursuit_lab.course.sandbox.jail import open_jail
+from pursuit_lab.course.starter.markers import starter_of
+
+MISTAKES = [
+    pytest.param(name, tag, edits, id=f"{name}-{tag}-{edits[0]}-{number}")
+    for name, tags in FAULTY.items()
+    for tag, cases in tags.items()
+    for number, edits in enumerate(cases)
+]
+
+
+@pytest.fixture(scope="module")
+def probe():
+    with ExitStack() as stack:
+        jails = {name: stack.enter_context(open_jail(load_assignment(name), precompile=True)) for name in FAULTY}
+        yield lambda name, source: grade(name, source, jails[name], probes_only=True)
+
+
+@pytest.mark.parametrize(("name", "suite"), [("pioneer", goal), ("gem", line)])
+def test_each_tag_is_tried_in_three_styles_and_there_are_five_sound_ones(name, suite):
+    assert {tag for tag, cases in FAULTY[name].items() if len({case[0] for case in cases}) >= 3} == set(suite.TAGS)
+    assert sum(assignment == name for assignment, _ in SOUND) >= 5
+
+
+@pytest.mark.parametrize(("name", "style"), SOUND)
+def test_a_sound_solution_passes_every_probe(probe, name, style):
+    results = probe(name, source_of(name, style))
+    assert passed(results), as_text(results)
+
+
+@pytest.mark.parametrize(
+    ("name", "edits"),
+    [
+        ("pioneer", ("by_angles", "math.pi / 4", "3.0", "math.pi / 18", "2.0", "v = 0.8", "v = 0.1")),
+        ("pioneer", ("by_angles", "math.pi / 18", "0.002", "0.6 * sign", "0.05 * sign")),
+        ("pioneer", ("by_angles", "2 * math.sin(alpha) / dist * v", "max(-0.3, min(0.3, 2 * alpha / dist * v))")),
+        ("gem", ("within_reach", "0.1, 0.05, 1.5, 1.0", "0.5, 0.1, 1.0, 0.0")),
+        ("gem", ("within_reach", "0.1, 0.05, 1.5, 1.0", "1.0, 0.5, 0.5, 2.0")),
+    ],
+)
+def test_odd_thresholds_and_poor_gains_are_not_mistakes(probe, name, edits):
+    results = probe(name, source_of(name, *edits))
+    assert passed(results), as_text(results)
+
+
+@pytest.mark.parametrize(("name", "tag", "edits"), MISTAKES)
+def test_a_mistake_gets_its_tag_and_feedback_in_four_parts(probe, name, tag, edits):
+    results = probe(name, source_of(name, *edits))
+    assert tag in tags_in(results) and len(tags_in(results)) <= 2, as_text(results)
+    test = next(test for test in results["tests"] if tag in test["tags"])
+    assert (test["status"], test["score"]) == ("failed", 0)
+    assert [text.split(":")[0] for text in test["output"].splitlines()] == [
+        "Tried",
+        "Got",
+        "Expected",
+        "Likely mistake",
+    ]
+
+
+def test_a_starter_leads_through_its_todos_in_order_and_names_no_mistake(probe):
+    source = starter_of(load_assignment("gem"))
+    answers = [
+        "return tuple(b - a for a, b in zip((0, 0, 0, seen.v), (*to_local(seen.x, seen.y, theta_ref, x_ref, y_ref),"
+        " wrap_angle(theta_ref - seen.theta), v_ref)))  #",
+        "speed, steer = k_x * delta_x + k_v * delta_v, k_y * delta_y + k_theta * delta_theta  #",
+        "",
+    ]
+    source = source.replace("import wrap_angle", "import to_local, wrap_angle")
+    for number, answer in enumerate(answers, start=1):
+        results = probe("gem", source)
+        assert results["output"].startswith(f"Next: TODO {number}: ") and tags_in(results) == []
+        source = source.replace(f'raise NotImplementedError("TODO {number}', answer)
