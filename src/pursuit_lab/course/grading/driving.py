@@ -8,18 +8,21 @@ from statistics import median
 from typing import Mapping
 
 from pursuit_lab.course.grading.grade import Mark
-from pursuit_lab.course.grading.rubric import Bound, Check, Drive
+from pursuit_lab.course.grading.rubric import Bound, Check, Drive, Scale
 from pursuit_lab.errors import InputError, unknown
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.result import Result
 
 MAX_RUNS_TOLD = 5
 _FIGURES = {
-    "time_s": "the time in s",
-    "mean_error_m": "the mean distance from the line in m",
-    "max_error_m": "the largest distance from the line in m",
+    "time_s": "the time",
+    "mean_error_m": "the mean distance from the line",
+    "max_error_m": "the largest distance from the line",
     "saturated_steps": "the number of commands past the vehicle's limits",
+    "steer_rate_rms_radps": "the RMS steering rate",
+    "outside_lane_s": "the time outside the lane",
 }
+_UNITS = {"s": "s", "m": "m", "deg": "degrees", "rad": "rad", "mps": "m/s", "radps": "rad/s"}
 _ADVICE = {
     "off_track": "too much speed for the bend, or steering that reacts too weakly or swings ever wider",
     "collision": "too much speed there, or a corner cut too closely",
@@ -46,8 +49,7 @@ def mark_drive(check: Check, records: Mapping[int, Record], assignment: str) -> 
         scale = check.scale
         value = median(_figure(each.result, scale.figure) for seed, each in records.items() if seed not in failures)
         share *= scale.share(value)
-        marks = f"full points at {scale.full:g}, and none at {scale.none:g}"
-        lines.append(f"{_named(scale.figure).capitalize()} was {value:.4g}: {marks}.")
+        lines.append(f"Got: {_named(scale.figure)} was {_amount(scale.figure, value)}, with {_marks(scale)}.")
     if share < 1 and check.hint:
         lines.append(f"Hint: {check.hint}")
     return Mark(share, not failures and share > 0, "\n".join(lines), figure=None if failures else value)
@@ -56,12 +58,12 @@ def mark_drive(check: Check, records: Mapping[int, Record], assignment: str) -> 
 def describe_check(check: Check) -> str:
     """What a check asks, for the handout's rubric."""
     if check.drive is None:
-        return "probes its behaviour"
+        return f"no `{str(check.probe).partition('/')[2]}` mistake, in the situations tried"
     runs = len(check.drive.seeds)
     parts = ["finishes" + (f" {runs} runs" if runs > 1 else "")]
-    parts += [f"{_named(figure)} is {_wanted(bound)}" for figure, bound in check.require.items()]
+    parts += [f"{_named(figure)} is {_wanted(figure, bound)}" for figure, bound in check.require.items()]
     if check.scale:
-        parts.append(f"{_named(check.scale.figure)}: full points at {check.scale.full:g}, none at {check.scale.none:g}")
+        parts.append(f"{_named(check.scale.figure)} earns {_marks(check.scale)}")
     return "; ".join(parts)
 
 
@@ -73,7 +75,7 @@ def _failure(check: Check, record: Record) -> str:
             return "\n".join([*lines, record.fault.traceback]).rstrip()
         return "\n".join([*lines, f"Likely mistake: {_ADVICE[result.outcome]}."])
     return "\n".join(
-        f"Got: it finished, but {_named(figure)} was {value:.4g}.\nExpected: {_wanted(bound)}."
+        f"Got: it finished, but {_named(figure)} was {_amount(figure, value)}.\nExpected: {_wanted(figure, bound)}."
         for figure, bound in check.require.items()
         if not bound.at_least <= (value := _figure(result, figure)) <= bound.at_most
     )
@@ -88,12 +90,21 @@ def _figure(result: Result, name: str) -> float:
 
 
 def _named(figure: str) -> str:
-    return _FIGURES.get(figure, f"the figure {figure}")
+    words, _, unit = figure.rpartition("_")
+    return _FIGURES.get(figure, f"the {(words if unit in _UNITS else figure).replace('_', ' ')}")
 
 
-def _wanted(bound: Bound) -> str:
+def _amount(figure: str, value: float) -> str:
+    return f"{value:.4g} {_UNITS.get(figure.rpartition('_')[2], '')}".rstrip()
+
+
+def _marks(scale: Scale) -> str:
+    return f"full points at {_amount(scale.figure, scale.full)} and none at {_amount(scale.figure, scale.none)}"
+
+
+def _wanted(figure: str, bound: Bound) -> str:
     ends = {"at least": (bound.at_least, Bound.at_least), "at most": (bound.at_most, Bound.at_most)}
-    return " and ".join(f"{words} {value:g}" for words, (value, unset) in ends.items() if value != unset)
+    return " and ".join(f"{words} {_amount(figure, value)}" for words, (value, unset) in ends.items() if value != unset)
 
 
 def _situation(drive: Drive, seed: int, assignment: str) -> str:

@@ -1,24 +1,32 @@
 """Our Python package as students may see it. The handout, the sandbox and the autograder all hold this view.
 
-A file with TODO markers gives way to its starter. Every other controller is withheld, since one tracker gives
-another away, and so is any module of control/ that only the withheld code uses.
+A file with TODO markers gives way to its starter. One tracker gives another away, so whatever drives a vehicle is
+withheld unless the assignments cannot run without it. So is any module of control/ that only the withheld code uses.
 """
 
 from __future__ import annotations
 
 import ast
+import inspect
 import re
 from pathlib import Path
-from typing import Collection, Iterable
+from typing import Collection, Iterable, Mapping
 
-from pursuit_lab.course.assignment import Assignment, load_assignment
+from pursuit_lab.course.assignment import Assignment
 from pursuit_lab.course.grading.rubric import rubric_of
-from pursuit_lab.course.starter.markers import ALREADY_CUT, cut_solution, has_markers
-from pursuit_lab.resources import config_files
-from pursuit_lab.schema import read_yaml
+from pursuit_lab.course.starter.markers import (
+    ALREADY_CUT,
+    cut_solution,
+    has_markers,
+    read_source,
+    solution_path,
+    starter_of,
+)
+from pursuit_lab.judge.base import rules_from
 
 PACKAGE = Path(__file__).resolve().parents[2]
 
+_DRIVES = re.compile(r"^PARAMS\b|^ +def step\(self, seen", re.MULTILINE)
 _WITHHELD = '''"""This controller is not in the students' package."""
 
 from pursuit_lab.errors import InputError
@@ -40,33 +48,42 @@ def student_library(assignments: Iterable[Assignment], leave_out: Collection[str
         if wanted and parts[0] not in ("share", *leave_out) and path.is_file():
             files["/".join(parts)] = path.read_bytes()
 
-    provided = {name.replace("-", "_") for each in assignments if each.grading for name in rubric_of(each).provides}
-    needed, withheld = set(provided), set()
-    for name in [name for name in files if name.startswith("control/") and name.endswith(".py")]:
-        source = files[name].decode().replace("\r\n", "\n")
-        if source.startswith(ALREADY_CUT) or has_markers(source):
-            files[name] = (ALREADY_CUT + cut_solution(source, str(PACKAGE / name))).encode()
-            needed.add(_module(name))
-        elif re.search(r"^(def wrap\(|wrap =)", source, re.MULTILINE):
-            needed.add(_module(name))
-        elif re.search(r"^PARAMS\b", source, re.MULTILINE) and _module(name) not in provided:
-            withheld.add(name)
-    files.update(dict.fromkeys(withheld, _WITHHELD.encode()))
+    control = {name: files[name].decode().replace("\r\n", "\n") for name in files if re.match(r"control/.*\.py$", name)}
+    starters = {name for name, source in control.items() if source.startswith(ALREADY_CUT) or has_markers(source)}
+    files.update({name: (ALREADY_CUT + cut_solution(control[name], str(PACKAGE / name))).encode() for name in starters})
 
-    unread = [name for name in files if not name.startswith("control/") or _module(name) in needed | {"__init__"}]
-    kept = set(unread)
-    while unread:
-        imported = _control_imports(name := unread.pop(), files[name])
-        found = {other for other in files if other.startswith("control/") and _module(other) in imported} - kept
-        kept |= found
-        unread += found
+    asked_for = {module for assignment in assignments for module in _modules_for(assignment)}
+    needed = _reached(files, {name for name in control if _module(name) in asked_for | {"__init__", "task"}})
+    for name in control.keys() - needed:
+        if name in starters or _DRIVES.search(control[name]):
+            files[name] = _WITHHELD.encode()
+    stand_ins = {name for name in control if re.search(r"^PARAMS\b", control[name], re.MULTILINE)}
+    kept = _reached(files, needed | stand_ins | (files.keys() - control.keys()))
     return {name: content for name, content in files.items() if name in kept}
 
 
-def shipped_assignments() -> list[Assignment]:
-    """Those that have a rubric."""
-    paths = config_files("assignment")
-    return [load_assignment(name) for name in paths if read_yaml(paths[name], "assignment file").get("grading")]
+def _modules_for(assignment: Assignment) -> set[str]:
+    """The modules of control/ that its starter, its wrappers and its judge use, and those that its rubric provides."""
+    judge = inspect.getfile(type(rules_from(assignment.rules, assignment.source)))
+    names = {*assignment.wrappers, *_control_imports(Path(judge).read_bytes())}
+    if assignment.grading:
+        names.update(rubric_of(assignment).provides)
+        source = read_source(solution_path(assignment))
+        if source.startswith(ALREADY_CUT) or has_markers(source):
+            names.update(_control_imports(starter_of(assignment).encode()), [assignment.reference])
+    return {name.replace("-", "_") for name in names}
+
+
+def _reached(files: Mapping[str, bytes], roots: set[str]) -> set[str]:
+    """`roots`, and the files of control/ that they import, however indirectly."""
+    kept, unread = set(roots), list(roots)
+    while unread:
+        name = unread.pop()
+        imported = _control_imports(files[name]) if name.endswith(".py") else ()
+        found = {other for other in files if other.startswith("control/") and _module(other) in imported} - kept
+        kept |= found
+        unread += found
+    return kept
 
 
 def _module(name: str) -> str:
@@ -74,8 +91,8 @@ def _module(name: str) -> str:
     return Path(name.split("/")[1]).stem
 
 
-def _control_imports(name: str, source: bytes) -> set[str]:
-    if not name.endswith(".py") or b"pursuit_lab.control" not in source:
+def _control_imports(source: bytes) -> set[str]:
+    if b"pursuit_lab.control" not in source:
         return set()
     dotted = []
     for node in ast.walk(ast.parse(source)):

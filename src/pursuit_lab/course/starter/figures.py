@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import io
-from math import atan2, cos, degrees, sin
+from math import atan2, cos, degrees, pi, sin
 from typing import Any, Callable
 
 import numpy as np
@@ -88,7 +88,59 @@ def errors(axes: Any) -> None:
     axes.set(xlim=(-1.6, 5.6), ylim=(-2.3, 2.1))
 
 
-NAMED = {"arc": arc, "errors": errors}
+def dock(axes: Any) -> None:
+    """A kart backing into its dock, in the dock's frame."""
+    x, y, heading = 4.0, 1.2, 0.4
+    axes.plot([1.0, -0.5, -0.5, 1.0], [0.5, 0.5, -0.5, -0.5], color=INK, lw=3)
+    out = np.linspace(0, x)
+    axes.plot(out, y * (out / x) ** 3 * (2.6 - 1.6 * out / x), color=BLUE, lw=2.5)
+    axes.plot([x, x, x + 1.6], [0, y, y], "--", color=GREY)
+    axes.plot(0, 0, "o", color=ORANGE, ms=10)
+    _body(axes, x, y, heading)
+    _arrow(axes, (0, 0), (5.6, 0), INK)
+    _arrow(axes, (x, y), to_world(x, y, heading, 1.7, 0.0), INK)
+    _angle(axes, x, y, 1.1, 0.0, heading)
+    _label(axes, [(0.2, 0.8, "dock"), (2.4, -0.3, "out"), (x + 0.35, 0.5, "left"), (x + 1.35, y + 0.25, "ψ")], INK)
+    _label(axes, [(2.1, 0.95, "in reverse")], BLUE)
+    axes.set(xlim=(-0.9, 6.0), ylim=(-0.9, 2.2))
+
+
+def home(axes: Any) -> None:
+    """The two ways home."""
+    lap, driven = np.linspace(0, 2 * pi, 200), np.linspace(0, 2.6)
+    radius = 0.93 + 0.9 * np.maximum(driven - 2.0, 0) ** 2 * 1.5
+    axes.plot(3 * np.sin(lap), -1.5 * np.cos(lap), "--", color=GREY)
+    x, y = 3 * radius * np.sin(driven), -1.5 * radius * np.cos(driven)
+    axes.plot(x, y, color=ORANGE, lw=2.5)
+    _arrow(axes, (x[12], y[12]), (x[8], y[8]), ORANGE)
+    onward = lap[lap > 2.25]
+    x_on, y_on = 3 * np.sin(onward), -1.5 * np.cos(onward)
+    axes.plot(x_on, y_on, color=BLUE, lw=2.5)
+    _arrow(axes, (x_on[-24], y_on[-24]), (x_on[-16], y_on[-16]), BLUE)
+    axes.plot(0, -1.5, "o", color=INK, ms=10)
+    _body(axes, x[-1], y[-1], atan2(y[-1] - y[-2], x[-1] - x[-2]))
+    _label(axes, [(0, -1.9, "origin"), (x[-1] + 1.2, y[-1] + 0.2, "stopped here")], INK)
+    _label(axes, [(1.2, 0, "reverse: back along\nthe recorded path")], ORANGE)
+    _label(axes, [(-1.4, 2.0, "reverse-forward: back to the\ncentre line, then on round")], BLUE)
+    axes.set(xlim=(-3.5, 4.3), ylim=(-2.2, 2.7))
+
+
+def lane(axes: Any) -> None:
+    """Line segments that vote for the lane's centre."""
+    for ahead in np.arange(1.4, 5.0, 0.8):
+        for left, colour in ((1.0, "#d9b30b"), (-1.0, GREY)):
+            axes.plot([ahead - 0.25, ahead + 0.25], [left, left], color=colour, lw=5)
+            _arrow(axes, (ahead, left), (ahead, 0.12 * left), BLUE)
+        axes.plot(ahead, 0, "o", color=BLUE, ms=5)
+    axes.plot(3.0, 0, "o", color=ORANGE, ms=10)
+    _body(axes, 0.0, -0.3, 0.1)
+    _label(axes, [(3.0, 1.35, "yellow segments"), (3.0, -1.35, "white segments"), (0.1, -0.85, "robot")], INK)
+    _label(axes, [(5.25, 0, "votes")], BLUE)
+    _label(axes, [(2.62, 0.2, "goal")], ORANGE)
+    axes.set(xlim=(-0.6, 5.8), ylim=(-1.7, 1.7))
+
+
+NAMED = {"arc": arc, "dock": dock, "errors": errors, "home": home, "lane": lane}
 
 
 def _body(axes: Any, x: float, y: float, theta: float) -> None:
