@@ -142,7 +142,7 @@ class _Steering:
 
         behind = judged(self._goal_behind)
         reach = pi if steady and behind.passed else FRONT[-1]
-        sign = judged(lambda heading: self._turn_sign(heading, reach))
+        sign = judged(lambda heading: self._turn_sign(heading, reach, finely=steady and not heading))
         return {
             "frame": frame,
             "angle-wrap": first([wrap, one_sided]),
@@ -178,8 +178,8 @@ class _Steering:
                 return mistake(str(near), show((v, w), NAMES), "almost no turn, not one the long way round", LONG_WAY)
         return None
 
-    def _turn_sign(self, heading: float, reach: float) -> Finding:
-        goals = _goals(FRONT + REAR, (1.37, 2.9, 0.61)) + _goals(SWEEP, (1.37,))
+    def _turn_sign(self, heading: float, reach: float, finely: bool) -> Finding:
+        goals = _goals(FRONT + REAR, (1.37, 2.9, 0.61)) + _goals(SWEEP if finely else (), (1.37,))
         commands = self._commands(heading, [goal for goal in goals if abs(goal.bearing) <= reach])
         for goal, (v, w) in commands.items():
             if w * goal.bearing < 0 and abs(w) > STILL and (v > -STILL or abs(goal.bearing) < pi / 2):

@@ -34,6 +34,7 @@ class Guest:
 
     def __init__(self) -> None:
         self.steady = Steady()
+        self._libraries: set[str] = set()  # the loaded modules that are not the student's
         self._step: Callable[[Any], Any] = lambda seen: None
 
     def begin(self, entry: str, limits: dict[str, Any], samples: Any) -> list[str]:
@@ -82,9 +83,11 @@ class Guest:
 
     def _load(self, seed: int) -> ModuleType:
         """The file afresh, and its neighbours too."""
-        for name, module in list(sys.modules.items()):
-            if str(getattr(module, "__dict__", {}).get("__file__")).startswith(self._folder):
+        for name in sys.modules.keys() - self._libraries:
+            if str(getattr(sys.modules[name], "__dict__", {}).get("__file__")).startswith(self._folder):
                 del sys.modules[name]
+            else:
+                self._libraries.add(name)
         self.steady.restart(seed)
         return run_file(self._path, self._source)
 
