@@ -26,6 +26,8 @@ tuning:
   ranges: {speed: [0.2, 0.6], lookahead: [0.1, 0.4]}
 grading:
   provides: [aido]
+  handout:
+    figure: lane
   checks:
     - name: Stays on the road for a minute
       points: 25

@@ -14,7 +14,7 @@ def test_the_segments_and_the_pursuit_point_are_published_in_the_robots_frame(ro
     probe = """
     from visualization_msgs.msg import MarkerArray
     until(lambda state: state.t > 0.5)
-    segments, goal = (rospy.wait_for_message(topic, MarkerArray).markers for topic in ("segments", "goal"))
+    segments, goal = (rospy.wait_for_message(topic, MarkerArray).markers for topic in ("segments", "marks"))
     assert {marker.header.frame_id for marker in segments + goal} == {"base_link"}
     assert sum(len(marker.points) for marker in segments) > 4 and 0 < goal[0].points[0].x < 0.6
     """

@@ -44,6 +44,11 @@ def main(args: argparse.Namespace) -> int:
         print_json(record.result.to_dict())
     else:
         print(record.result.summary())
+    if "guardian" in record.scenario.wrappers:
+        from pursuit_lab.control.guardian import account
+
+        if note := account(record.signals, record.trace):
+            print(note, file=sys.stderr if args.json else sys.stdout)
     if args.report:
         write_report([record], args.report)
         print(f"Report: {Path(args.report).absolute()}", file=sys.stderr if args.json else sys.stdout)

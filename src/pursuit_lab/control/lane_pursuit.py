@@ -5,6 +5,7 @@
 3. The robot steers from where it *will be* when the command has taken effect, for the votes one look-ahead from there.
 4. The wheels' gain error is learnt from the pictures, and taken out of each command.
 
+The arc to a goal at the distance d has the curvature γ = 2·left / d², and the robot turns at w = γ·v.
 It uses the robot's nominal delay, but neither the map nor the true gain error.
 """
 
@@ -33,9 +34,19 @@ NEAREST_M = 0.07  # nearer votes say little of the direction
 START_S = 1.0  # it gathers speed over this time and ten delays, while it learns its wheels
 
 
+def follow(goal: complex, wheel_speed: float, track_m: float) -> tuple[float, float]:
+    """(v, w) along the arc through the goal, with the outer wheel at `wheel_speed`."""
+    # BEGIN TODO 1: Pursue the goal.
+    # The goal is goal.real ahead and goal.imag to the left. The outer wheel runs at v + |w|·track_m / 2.
+    curvature = 2 * goal.imag / abs(goal) ** 2
+    v = wheel_speed / (1 + abs(curvature) * track_m / 2)
+    return v, curvature * v
+    # END TODO
+
+
 def lane_points(middles: np.ndarray, directions: np.ndarray, yellow: np.ndarray) -> np.ndarray:
     """The point of the lane's centre beside each segment. `directions` are unit vectors, away from the robot."""
-    # BEGIN TODO 1: Shift each segment's middle onto the lane's centre.
+    # BEGIN TODO 2: Shift each segment's middle onto the lane's centre.
     # From the road's centre, the yellow line is at 0, the lane's centre LANE_CENTRE_M to the right, and the white line
     # WHITE_CENTRE_M. Multiplying a direction by 1j turns it to the left.
     return np.asarray(middles + 1j * directions * np.where(yellow, -LANE_CENTRE_M, WHITE_CENTRE_M - LANE_CENTRE_M))
@@ -58,20 +69,10 @@ def choose_goal(votes: np.ndarray, directions: np.ndarray, lookahead_m: float) -
     votes = votes[ahead & (np.abs(np.angle(directions * votes.conj())) < 1.1)]  # an arc could arrive along the lane
     if len(votes) < 3:
         return None
-    # BEGIN TODO 2: Choose the goal among the votes.
+    # BEGIN TODO 3: Choose the goal among the votes.
     # Take the COUNTED_VOTES whose distance is nearest the look-ahead. A few are false, so a mean will not do.
     votes = votes[np.abs(np.abs(votes) - lookahead_m).argsort()[:COUNTED_VOTES]]
     return complex(votes[(votes.imag / np.abs(votes) ** 2).argsort()[len(votes) // 2]])  # the median arc
-    # END TODO
-
-
-def follow(goal: complex, wheel_speed: float, track_m: float) -> tuple[float, float]:
-    """(v, w) along the arc through the goal, with the outer wheel at `wheel_speed`."""
-    # BEGIN TODO 3: Pursue the goal.
-    # The goal is goal.real ahead and goal.imag to the left. The outer wheel runs at v + |w|·track_m / 2.
-    curvature = 2 * goal.imag / abs(goal) ** 2
-    v = wheel_speed / (1 + abs(curvature) * track_m / 2)
-    return v, curvature * v
     # END TODO
 
 

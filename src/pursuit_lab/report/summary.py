@@ -8,6 +8,7 @@ import numpy as np
 
 from pursuit_lab.judge.record import Record
 from pursuit_lab.report import timeline
+from pursuit_lab.tune.known import known_optimum_s
 
 
 class Figure(NamedTuple):
@@ -79,6 +80,9 @@ def _time_figures(record: Record) -> list[Figure]:
         ]
     else:
         figures = [Figure("Time", f"{result.time_s:.2f}", "s")]
+        if optimum_s := known_optimum_s(record.scenario):
+            gap = f"s ({result.time_s / optimum_s - 1:+.1%})"
+            figures.append(Figure(f"Gap to the optimum, {optimum_s:.2f} s", f"{result.time_s - optimum_s:+.2f}", gap))
     if result.laps_s and (len(result.laps_s) > 1 or result.time_s is None):
         figures.append(Figure(f"Best of {len(result.laps_s)} laps", f"{min(result.laps_s):.2f}", "s"))
     return figures

@@ -46,12 +46,12 @@ def publish_scene(scene: Scene) -> list[Any]:
         for (x, y), heading in zip(track.line[::stride].tolist(), headings[::stride])
     ]
     centres, radius = waypoint_balls(scene)
-    road = [
-        marker(
-            each.name, Marker.TRIANGLE_LIST, each.paint, 1.0, each.quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3).tolist()
+    road = []
+    for name, paint, quads in surfaces(scene):
+        quads = quads[: len(quads) // 2] if name == "walls" else quads  # RViz draws both faces of each by itself
+        road.append(
+            marker(name, Marker.TRIANGLE_LIST, paint, 1.0, quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3).tolist())
         )
-        for each in surfaces(scene)
-    ]
     messages = {
         "path": Path(header, poses),
         "waypoints": marker("waypoints", Marker.SPHERE_LIST, "blue", 2 * radius, centres.tolist()),

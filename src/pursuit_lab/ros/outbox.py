@@ -26,7 +26,7 @@ class Outbox:
         scene, frame = scenario.scene, BODY_FRAME if scenario.sensor.local else world_frame
         self._scene, self._frame, self._headers = scene, frame, {MIRROR: "1"} if mirror else None
         self._senders: list[tuple[Any, Any]] = []
-        self._markers = rospy.Publisher("goal", MarkerArray, queue_size=1, latch=True)
+        self._markers = rospy.Publisher("marks", MarkerArray, queue_size=1, latch=True)  # RViz itself takes /goal
         self._points: dict[str, list[float]] = {}
         self._marked_at, self._unsent = 0.0, False
         if not isinstance(scene.vehicle, Car):
