@@ -134,7 +134,7 @@ class Controller:
         if params["min_radius"]:
             speed = slow_for_curvature(speed, curvature, params["min_radius"])
         if not self.stops:
-            return self.vehicle.follow_arc(max(speed, self.floor), curvature)
+            return self.vehicle.follow_arc(speed if speed > self.floor else self.floor, curvature)
 
         s = progress.s % self.track.length if self.track.closed else progress.s
         leg = min(bisect_right(self.stops, s + 1e-9), len(self.stops) - 1)

@@ -92,9 +92,10 @@ class Judge(ABC):
         progress = self.progress
         self.error = error = progress.update(state.x, state.y)
         self.s = s = progress.s
-        if not -self._safe_offset <= error <= self._safe_offset:
+        aside = abs(error)
+        if not aside <= self._safe_offset:
             self._check_road(state)
-        if self._wall_free and abs(error) >= self._wall_free[progress.index]:
+        if self._wall_free is not None and aside >= self._wall_free[progress.index]:
             self._check_walls(state)
         if s >= self.watch_from_s and self.verdict is None:
             self.reached(state)

@@ -12,15 +12,17 @@ class BuiltinSimulator:
 
     def __init__(self, scene: Scene):
         self._vehicle = scene.vehicle
-        self._ticks = (None,) * scene.ticks
+        self._further_ticks = range(1, scene.ticks) or None
         self.place(scene.start)
 
     def step(self, first: float, second: float) -> State:
-        actuate, move, state = self._actuate, self._move, self.state
-        for _ in self._ticks:
-            drive, turn = actuate(first, second, state)
-            state = move(drive, turn)
-        self.state = state
+        actuate, move = self._actuate, self._move
+        drive, turn = actuate(first, second, self.state)
+        self.state = state = move(drive, turn)
+        if self._further_ticks is not None:
+            for _ in self._further_ticks:
+                drive, turn = actuate(first, second, state)
+                self.state = state = move(drive, turn)
         return state
 
     def place(self, pose: Pose) -> State:

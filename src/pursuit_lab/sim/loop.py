@@ -68,7 +68,8 @@ def drive(
             seen = state if observe is None else observe(state)
             logbook.step = step
             try:
-                decide = decide or make_controller().step
+                if decide is None:
+                    decide = make_controller().step
                 command = decide(seen)
                 if type(command) is tuple and len(command) == 2:
                     first, second = command
@@ -87,8 +88,7 @@ def drive(
                 done_step = step
                 if judge.controller_done(state):
                     break
-        t, x, y, theta, v, w, steer, v_lat = state
-        rows += pack(t, x, y, theta, v, w, steer, v_lat, judge.error, judge.s, first, second)
+        rows += pack(*(state + (judge.error, judge.s, first, second)))  # noqa: RUF005 (twice as fast as unpacking)
         state = advance(first, second)
         over = judged(state)
         step += 1

@@ -69,6 +69,11 @@ class Track:
         return [Point(x, y) for x, y in self.xy.tolist()]
 
     @cached_property
+    def distances(self) -> list[float]:
+        """`s` as a list, which is quicker to search for one value."""
+        return list(self.s.tolist())
+
+    @cached_property
     def segments(self) -> list[Segment]:
         count = len(self.lengths)
         table = np.column_stack([self.xy[:count], self.steps / self.lengths[:, None], self.lengths, self.s[:count]])

@@ -20,7 +20,8 @@ class Progress:
     the infield. So this only ever looks near where it last was, and passes a cusp only by going to it.
 
     After `update`: `s` is the distance along the track, which keeps growing over the laps of a loop;
-    `index` is the segment; `offset` is the distance from the line, positive to its left.
+    `lap_s` is the part of it in whole laps; `index` is the segment;
+    `offset` is the distance from the line, positive to its left.
     """
 
     _row: tuple[float, ...]
@@ -46,7 +47,7 @@ class Progress:
             aside = abs(offset)
             # Between the bisectors of its two corners, no neighbour is nearer than this segment.
             if lean_in * aside <= along <= end - lean_out * aside:
-                self.s = self._lap_s + start_s + along
+                self.s = self.lap_s + start_s + along
                 self.offset = offset
                 return offset
             if along < length or end < length or lean_out > 0.5 or self.index + 1 == len(self._rows):
@@ -58,13 +59,13 @@ class Progress:
     def point(self) -> tuple[float, float]:
         """The point of the track that has been reached."""
         x, y, cos, sin, _, start_s = self._row[:6]
-        along = self.s - self._lap_s - start_s
+        along = self.s - self.lap_s - start_s
         return x + cos * along, y + sin * along
 
     def _enter(self, number: int) -> None:
         """Stand on a segment, numbered on through the laps."""
         self._lap, self.index = divmod(number, len(self._rows))
-        self._lap_s = self._lap * self.track.length
+        self.lap_s = self._lap * self.track.length
         self._row = self._rows[self.index]
 
     def _nearest_on(self, number: int, x: float, y: float) -> tuple[float, float, float]:
@@ -80,7 +81,7 @@ class Progress:
         rows, count = self._rows, len(self._rows)
         best = here = self._lap * count + self.index
         distance, s, side = self._nearest_on(here, x, y)
-        reach, along = min(WINDOW * distance, self.track.length / 2), s - self._lap_s - self._row[5]
+        reach, along = min(WINDOW * distance, self.track.length / 2), s - self.lap_s - self._row[5]
         for step, covered in ((-1, along), (1, self._row[4] - along)):
             number = here
             while covered <= reach and (number + max(step, 0)) % count not in self._cusps:
@@ -93,7 +94,7 @@ class Progress:
                 covered += rows[number % count][4]
         self._enter(best)
         end = self._row[8]
-        if end < self._row[4] and s - self._lap_s - self._row[5] >= end:
+        if end < self._row[4] and s - self.lap_s - self._row[5] >= end:
             best += 1
             while best % count not in self._cusps:
                 best += 1

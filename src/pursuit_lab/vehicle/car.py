@@ -53,16 +53,16 @@ class Car(Vehicle):
         drive, brake = self.max_accel_mps2, self.max_brake_mps2
         lock, slew, share = self.max_steer_rad, self.max_steer_rate_radps * TICK_S, TICK_S / self.steer_lag_s
         pending = delay_line(self.steer_delay_s, 0.0)
-        angle = 0.0
+        other_lock, other_slew, angle = -lock, -slew, 0.0
 
         # The limits are spelled out, not passed to clamp(): this runs at every tick.
         def actuate(speed: float, steer: float, state: State) -> tuple[float, float]:
             nonlocal angle
-            if pending:
+            if pending is not None:
                 pending.append(steer)
                 steer = pending.popleft()
-            change = ((lock if steer > lock else -lock if steer < -lock else steer) - angle) * share
-            angle += slew if change > slew else -slew if change < -slew else change
+            change = ((lock if steer > lock else other_lock if steer < other_lock else steer) - angle) * share
+            angle += slew if change > slew else other_slew if change < other_slew else change
 
             v = state.v
             accel = ((top if speed > top else reverse if speed < reverse else speed) - v) / lag
@@ -75,8 +75,10 @@ class Car(Vehicle):
         return single_track(self, start, (v, v_lat, w))
 
     def follow_arc(self, speed: float, curvature: float) -> tuple[float, float]:
-        steer = clamp(atan(curvature * self.wheelbase_m), -self.max_steer_rad, self.max_steer_rad)
-        return clamp(speed, -self.max_reverse_mps, self.max_speed_mps), steer
+        steer, lock = atan(curvature * self.wheelbase_m), self.max_steer_rad
+        if -lock <= steer <= lock and 0.0 <= speed <= self.max_speed_mps:
+            return speed, steer
+        return clamp(speed, -self.max_reverse_mps, self.max_speed_mps), clamp(steer, -lock, lock)
 
     def from_twist(self, v: float, w: float) -> tuple[float, float]:
         return v, atan(w * self.wheelbase_m / v) if v else 0.0

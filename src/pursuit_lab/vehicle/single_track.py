@@ -14,7 +14,7 @@ which is the kinematic model, and reversing needs no case of its own.
 
 from __future__ import annotations
 
-from math import cos, inf, pi, sin, sqrt
+from math import copysign, cos, inf, sin, sqrt
 from typing import TYPE_CHECKING
 
 from pursuit_lab.geometry import Pose, wrap_angle
@@ -41,11 +41,14 @@ def single_track(car: Car, start: Pose, moving: tuple[float, float, float] = (0.
 
     x, y, theta = start
     vx, vy, w = moving[0], moving[1] + to_rear * moving[2], moving[2]  # at the centre of mass, in the car's frame
-    ticks = 0
+    ticks, ticks_per_s = 0.0, float(TICKS_PER_S)
 
     def move(accel: float, steer: float) -> State:
         nonlocal x, y, theta, vx, vy, w, ticks
-        accel = traction if accel > traction else -traction if accel < -traction else accel
+        demand = accel * accel
+        if demand > traction_squared:
+            accel, demand = copysign(traction, accel), traction_squared
+        biased = accel < 0.0 < vx
         front_share = static_share - accel * transfer
         front_share = 0.01 if front_share < 0.01 else 0.99 if front_share > 0.99 else front_share
         rear_share = 1.0 - front_share
@@ -53,7 +56,7 @@ def single_track(car: Car, start: Pose, moving: tuple[float, float, float] = (0.
 
         # The speeds that one tick would give without side forces, and how the tyres would then slide.
         push = accel * dt
-        front_push = push * (front_share + bias if accel < 0.0 < vx else front_share)  # along the steered wheel
+        front_push = push * (front_share + bias if biased else front_share)  # along the steered wheel
         free_vx, free_vy = vx + push + (c - 1.0) * front_push + w * vy * dt, vy + s * front_push - w * vx * dt
         free_w = w + front_spin * s * front_push
         front_vy = free_vy + to_front * free_w
@@ -66,16 +69,17 @@ def single_track(car: Car, start: Pose, moving: tuple[float, float, float] = (0.
         front = (fr * rear_slide - rr * front_slide) / (ff * rr - fr * fr)
 
         # A tyre at its limit slides, and the other answers to what it really gives.
-        side_grip = sqrt(traction_squared - accel * accel) * dt
+        side_grip = sqrt(traction_squared - demand) * dt
         front_limit, rear_limit = side_grip * front_share, side_grip * rear_share
-        if bias and accel < 0.0 < vx:
+        if biased and bias:
             front_left = traction_squared - (accel * (1.0 + bias / front_share)) ** 2
             rear_left = traction_squared - (accel * (1.0 - bias / rear_share)) ** 2
             front_limit = sqrt(front_left) * front_share * dt if front_left > 0.0 else 0.0
             rear_limit = sqrt(rear_left) * rear_share * dt if rear_left > 0.0 else 0.0
-        front = front_limit if front > front_limit else -front_limit if front < -front_limit else front
+        if abs(front) > front_limit:
+            front = copysign(front_limit, front)
         rear = -(rear_slide + fr * front) / rr
-        if not -rear_limit <= rear <= rear_limit:
+        if abs(rear) > rear_limit:
             rear = rear_limit if rear > 0.0 else -rear_limit
             front = max(-front_limit, min(-(front_slide + fr * rear) / ff, front_limit))
 
@@ -90,9 +94,9 @@ def single_track(car: Car, start: Pose, moving: tuple[float, float, float] = (0.
         x += c * ahead - s * left
         y += s * ahead + c * left
         theta += turn
-        if not -pi < theta <= pi:
+        if not -3.14 < theta < 3.14:
             theta = wrap_angle(theta)
-        ticks += 1
-        return new(State, (ticks / TICKS_PER_S, x, y, theta, vx, w, steer, v_lat))
+        ticks += 1.0
+        return new(State, (ticks / ticks_per_s, x, y, theta, vx, w, steer, v_lat))
 
     return move
