@@ -37,10 +37,11 @@ def pursuer(folder, ahead_m, speed):
 
 
 @pytest.mark.parametrize(
-    ("ahead_m", "expected", "absent"), [(0.3, "oscillation", "corner-cutting"), (3.0, "corner-cutting", "oscillation")]
+    ("ahead_m", "speed", "expected", "absent"),
+    [(0.3, 3.5, "oscillation", "corner-cutting"), (3.0, 2.5, "corner-cutting", "oscillation")],
 )
-def test_a_short_look_ahead_weaves_and_a_long_one_cuts_corners(tmp_path, ahead_m, expected, absent):
-    found = tags(drive("f1tenth", pursuer(tmp_path, ahead_m, 2.5), laps=1))
+def test_a_short_look_ahead_weaves_and_a_long_one_cuts_corners(tmp_path, ahead_m, speed, expected, absent):
+    found = tags(drive("f1tenth", pursuer(tmp_path, ahead_m, speed), laps=1))
     assert expected in found and absent not in found
 
 

@@ -12,9 +12,12 @@ pytestmark = pytest.mark.browser
 PLAYER = "document.getElementById('player').player"
 # The middle of the pixels that have the first run's colour, at full strength or as the vehicle's body has it.
 VEHICLE = """canvas => {
-  const { data, width } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height), found = [];
+  const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d"), found = [];
+  copy.drawImage(canvas, 0, 0);
+  const { data, width } = copy.getImageData(0, 0, canvas.width, canvas.height);
   for (let i = 0; i < data.length; i += 4) {
-    if (data[i] < 60 && data[i + 1] > 90 && data[i + 1] < 135 && data[i + 2] > 194 && data[i + 3] > 190) found.push(i / 4);
+    const [red, green, blue, alpha] = data.slice(i, i + 4);
+    if (red < 60 && green > 90 && green < 135 && blue > 194 && alpha > 190) found.push(i / 4);
   }
   const median = (values) => values.sort((a, b) => a - b)[values.length >> 1];
   return [median(found.map((i) => i % width)), median(found.map((i) => Math.floor(i / width)))];

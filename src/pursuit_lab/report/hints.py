@@ -30,9 +30,9 @@ def hints_for(record: Record) -> list[Hint]:
     """The gravest first."""
     if len(record.trace["t"]) < 3:
         return []
-    found = (
-        finder(record) for finder in (too_fast, oscillation, corner_cutting, steering_saturation, speed_saturation)
-    )
+    # A swing that falls in a bend looks like a cut corner, and the two have opposite cures.
+    line = oscillation(record) or corner_cutting(record)
+    found = too_fast(record), line, steering_saturation(record), speed_saturation(record)
     return [hint for hint in found if hint]
 
 

@@ -75,7 +75,7 @@ def _usual_step(rows: np.ndarray) -> float:
 
 
 def _size(rows: np.ndarray) -> float:
-    return float(np.hypot(*np.ptp(rows[:, :2], axis=0)))
+    return float(np.hypot(np.ptp(rows[:, 0]), np.ptp(rows[:, 1])))
 
 
 def _is_parked(rows: np.ndarray) -> bool:

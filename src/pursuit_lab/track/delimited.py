@@ -159,6 +159,10 @@ def _convert(
     parts, typos, skipped = [], {}, []
     for start in range(0, len(numbers), CHUNK):
         chunk = numbers[start : start + CHUNK]
+        plain = _plain_rows([lines[index] for index in chunk], dialect, width)
+        if plain is not None:
+            parts.append(plain)
+            continue
         rows = [dialect.split(_bare(lines[index])) for index in chunk]
         for index, row in zip(chunk, rows):
             if len(row) > width and dialect.count(row[width:]) and dialect.count(row[:width]) > 1:
@@ -181,6 +185,21 @@ def _convert(
     if skipped:
         tell(f"Skipped {counted(len(skipped), 'line')} without numbers, from line {skipped[0]} on.")
     return np.vstack(parts), typos
+
+
+def _plain_rows(lines: list[str], dialect: Dialect, width: int) -> np.ndarray | None:
+    """The quick way, for rows that are whole and hold nothing but finite numbers with decimal points."""
+    if (
+        dialect.decimal_comma
+        or dialect.separator == " "
+        or {line.count(dialect.separator) for line in lines} != {width - 1}
+    ):
+        return None
+    try:
+        values = np.array(list(map(float, dialect.separator.join(lines).split(dialect.separator))))
+    except ValueError:
+        return None
+    return values.reshape(-1, width) if np.isfinite(values).all() else None
 
 
 def _numbers(cells: Sequence[str], dialect: Dialect) -> list[float]:

@@ -97,6 +97,7 @@ def _yaml_documents(text: str) -> list[Any]:
     stack: list[list[Any]] = [[]]
     anchors: dict[str, Any] = {}
     opened: list[str] = []
+    value: Any
     for event in yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)):
         if isinstance(event, yaml.ScalarEvent):
             value, anchor = event.value, event.anchor
@@ -136,7 +137,7 @@ def _point_lists(document: Any) -> Iterator[tuple[str, list[Any]]]:
     for key, value in islice(queue, MAX_SEARCHED):  # it grows meanwhile, so the search is breadth first
         if not isinstance(value, (dict, list)):
             continue
-        items = list(value.items() if isinstance(value, dict) else islice(enumerate(value), 50))
+        items: list[tuple[Any, Any]] = list(value.items() if isinstance(value, dict) else islice(enumerate(value), 50))
         arrays = {name: each for name, each in items if isinstance(value, dict) and isinstance(each, list) and each}
         if names_a_position(list(arrays)):  # {x: […], y: […]}
             lengths = {len(each) for name, each in arrays.items() if meaning(name).role in ("x", "y", "lat", "lon")}
