@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench generated
+.PHONY: demo test lint bench generated optima
 
 demo: $(VENV)/.user
 	$(BIN)/pursuit run gem --out runs/demo.json.gz --report runs/demo.html
@@ -23,6 +23,9 @@ bench: $(VENV)/.dev
 
 generated: $(VENV)/.user
 	$(BIN)/python -m pursuit_lab.course.generate
+
+optima: $(VENV)/.dev
+	$(BIN)/python -m pursuit_lab.tune.shipped
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import ensurepip' 2>/dev/null || scripts/system-packages python3 python3-venv

@@ -25,5 +25,5 @@ def show(name, detail, ratio, at_most=float("inf"), at_least=0.0):
     """Print a row, and say whether it meets its target."""
     met = at_least <= ratio <= at_most
     target = f"at least {at_least:g}" if at_least else f"at most {at_most:g}"
-    print(f"{name:34}{ratio:9.2f}   {target:14}{'met' if met else 'MISSED':8}{detail}", flush=True)
+    print(f"{name:34}{ratio:9.4g}   {target:14}{'met' if met else 'MISSED':8}{detail}", flush=True)
     return met

@@ -1,6 +1,7 @@
 """The Duckiebot's reference against the published controller: both ways round three maps, same seeds and noise."""
 
 import argparse
+import sys
 from itertools import product
 from statistics import median
 
@@ -21,6 +22,7 @@ def main():
     parser.add_argument("--jobs", type=int)
     args = parser.parse_args()
     print("map          way            survived (ref, published)  deviation, m   lane distance, m    ratio")
+    met = True
     for track, reverse in product(("small_loop", "bend_loop", "zigzag_loop"), (False, True)):
         ours, theirs = (
             map_jobs(episode, [(name, track, reverse, seed) for seed in range(args.seeds)], workers=args.jobs)
@@ -35,7 +37,9 @@ def main():
             f"{far:12.1f} {near:5.1f} {far / near:10.2f}",
             flush=True,
         )
+        met &= survived[0] >= 0.99 * args.seeds and deviation < 0.03 and far >= 1.5 * near
+    return met
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(not main())

@@ -72,6 +72,8 @@ def make_scenario(assignment: Assignment, options: Options | None = None) -> Sce
 
     layout = _layout(assignment, options)
     track = _completed(layout.track, assignment, vehicle)
+    if options.laps is None and not track.closed and getattr(rules, "laps", 1) > 1:  # it can be driven only once
+        rules = rules_from({**asdict(rules), "laps": 1}, assignment.source)
     walls = options.walls or layout.walls or _walls(assignment, options, track)
     scene = Scene(vehicle, track, _start(assignment, options, track), assignment.dt_s, walls, layout.tiles)
     wrappers = tuple(dict.fromkeys(assignment.wrappers + options.wrappers))

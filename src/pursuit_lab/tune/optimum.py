@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from math import atan2, pi
-from typing import Any, Mapping
+from typing import Any, Mapping, cast
 
 import numpy as np
 
@@ -42,15 +42,19 @@ class Optimum:
     line: Track  # the last lap, with its speeds
 
 
+def is_a_race(scenario: Scenario) -> bool:
+    return isinstance(scenario.scene.vehicle, Car) and isinstance(scenario.rules, LapRules)
+
+
 def minimum_time(scenario: Scenario, spacing_m: float | None = None) -> Optimum:
-    scene, rules = scenario.scene, scenario.rules
-    if not isinstance(scene.vehicle, Car) or not isinstance(rules, LapRules):
+    scene, rules, car = scenario.scene, cast(LapRules, scenario.rules), cast(Car, scenario.scene.vehicle)
+    if not is_a_race(scenario):
         raise InputError(f"An optimum needs a car and timed laps, and {scenario.assignment} has not both. Try gem.")
     if scene.track.cusps or not rules.stay_on_road:
         raise InputError("An optimum needs a road to stay on, and a track without cusps.")
-    judge, limits = LapJudge(rules, scene), Envelope(scene.vehicle, ruled_gear(scenario))
+    judge, limits = LapJudge(rules, scene), Envelope(car, ruled_gear(scenario))
     lap_m = judge.line_s - judge.first_s
-    spacing_m = min(1.5 * scene.vehicle.wheelbase_m, lap_m / 200) if spacing_m is None else spacing_m
+    spacing_m = min(1.5 * car.wheelbase_m, lap_m / 200) if spacing_m is None else spacing_m
     if not 0 < spacing_m <= lap_m / 20:
         raise InputError(f"The gates must be from 0 to {max(lap_m, 0) / 20:.3g} m apart on this track.")
     if lap_m * (rules.laps + judge.untimed) / spacing_m > MOST_GATES:

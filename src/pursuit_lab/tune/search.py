@@ -15,9 +15,12 @@ from pursuit_lab.course.prepare import Options, make_scenario, settable
 from pursuit_lab.errors import InputError
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.sheets import csv_text
+from pursuit_lab.sim.sensors import sensor_from
+from pursuit_lab.sim.sensors.pose import PoseSensor
 from pursuit_lab.tune.evolve import evolve
 from pursuit_lab.tune.space import MOST_RUNS, Range, grid_sets, ranges_from, suggestions_of
 from pursuit_lab.tune.trials import Journal, Runner, Tester, Trial
+from pursuit_lab.vehicle.load import load_vehicle
 
 MOST_SEEDS = 100
 
@@ -152,9 +155,9 @@ def _scenarios(assignment: Assignment, options: Options, seeds: int | None) -> l
         return [make_scenario(assignment, options)]
     if not 1 <= seeds <= MOST_SEEDS:
         raise InputError(f"--seeds must be from 1 to {MOST_SEEDS}, not {seeds}.")
-    calm, disturbances = make_scenario(assignment, options), suggestions_of(assignment).disturbances
-    if not disturbances and calm.sensor.kind == "pose" and calm.sensor.observer(calm.scene, 0) is None:
-        noise_m = round(calm.scene.vehicle.length_m / 50, 4)
+    disturbances = suggestions_of(assignment).disturbances
+    if not disturbances and sensor_from(assignment.sensor, assignment.source) == PoseSensor("pose"):
+        noise_m = round(load_vehicle(assignment.vehicle, assignment.folder).length_m / 50, 4)
         disturbances = {"pose_noise_m": noise_m, "heading_noise_rad": 0.005, "pose_delay_s": 0.02}
     disturbed = replace(options, settings={**disturbances, **options.settings})
     return [make_scenario(assignment, replace(disturbed, seed=options.seed + index)) for index in range(seeds)]

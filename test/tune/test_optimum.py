@@ -1,0 +1,120 @@
+import math
+from functools import lru_cache
+
+import numpy as np
+import pytest
+from support.runs import drive, pursuit, pursuit_json, scenario_of, shared_track
+
+from pursuit_lab.geometry import Pose
+from pursuit_lab.report.summary import key_figures
+from pursuit_lab.resources import config_files
+from pursuit_lab.track.path import Track
+from pursuit_lab.track.read import load_track
+from pursuit_lab.tune.known import known_optimum_s
+from pursuit_lab.tune.optimum import is_a_race, minimum_time
+
+
+@lru_cache(maxsize=None)
+def corner():
+    """The GEM's fastest way through 60 m of straight, a hairpin of 12 m radius, and 40 m more."""
+    bend = [(60 + 12 * math.sin(a), 12 - 12 * math.cos(a)) for a in np.linspace(0, math.pi, 25)]
+    track = Track([(0, 0), *bend, (20, 24)])
+    scenario = scenario_of("gem", track=track)
+    return scenario, minimum_time(scenario, 1.5)
+
+
+def test_a_straight_takes_the_time_of_full_acceleration():
+    optimum = minimum_time(scenario_of("gem", track=Track([(0, 0), (54.25, 0)])), 2.0)
+    assert optimum.time_s == pytest.approx(math.sqrt(2 * 54 / 3), abs=0.002)
+
+
+def test_the_simulator_moves_as_the_solution_says_under_its_inputs():
+    scenario, optimum = corner()
+    car, plan = scenario.scene.vehicle, optimum.trace
+    assert np.hypot(plan["front"] + plan["rear"], plan["accel"]).max() > 0.9 * car.friction * 9.81
+    for first in range(len(plan["t"]) - 8):
+        x, y, theta, vx, vy, w = (plan[name][first] for name in ("x", "y", "theta", "vx", "vy", "w"))
+        move = car.motion(Pose(x, y, theta), vx, w, vy - car.centre_of_mass_m * w)
+        times = plan["t"][first] + np.arange(1, 100 * (plan["t"][first + 6] - plan["t"][first]) + 2) / 100
+        accels = plan["accel"][np.searchsorted(plan["t"], times - 0.005) - 1]
+        states = [move(accel, steer) for accel, steer in zip(accels, np.interp(times, plan["t"], plan["steer"]))]
+        for name, tolerance in (("x", 0.04), ("y", 0.04), ("v", 0.08)):
+            simulated = np.interp(plan["t"][first + 6], times, [getattr(state, name) for state in states])
+            assert simulated == pytest.approx(plan["vx" if name == "v" else name][first + 6], abs=tolerance)
+
+
+def test_the_optimum_uses_the_whole_road_and_no_more():
+    scenario, optimum = corner()
+    judge, errors = scenario.rules.judge(scenario.scene), []
+    for x, y in optimum.line.points:
+        errors.append(judge.progress.update(x, y))
+    assert max(errors) == pytest.approx(5.5, abs=0.002) and min(errors) > -5.502
+
+
+def test_a_racer_without_reserve_comes_close_and_never_beats_it():
+    scenario, optimum = corner()
+    times = [
+        drive("gem", "racer", track=scenario.scene.track, settings=dict(grip=grip, tail_grip=grip, margin=0.1))
+        for grip in (0.8, 0.85, 0.9, 0.95, 1.0)
+    ]
+    fastest = min(record.result.time_s for record in times if record.result.finished)
+    assert optimum.time_s - optimum.error_s < fastest < 1.07 * optimum.time_s
+
+
+def test_the_command_solves_the_gem_and_writes_a_line_that_can_be_driven(tmp_path):
+    found = pursuit_json("optimum", "gem", "--spacing", 6, "--out", tmp_path / "line.csv")
+    assert found["time_s"] == pytest.approx(known_optimum_s(scenario_of("gem")), abs=found["error_s"])
+    line = load_track(str(tmp_path / "line.csv"))
+    assert line.closed and line.length < scenario_of("gem").scene.track.length
+    assert drive("gem", "mpc", track=line).result.finished
+
+
+def test_each_shipped_race_has_its_optimum_and_reports_show_the_gap():
+    for name in config_files("assignment"):
+        scenario = scenario_of(name)
+        assert (known_optimum_s(scenario) is not None) == is_a_race(scenario), f"Run make optima, for {name}"
+    record = drive("gem", settings={"pose_noise_m": 0.01})
+    gap = record.result.time_s - known_optimum_s(record.scenario)
+    assert any(f"{gap:.2f}" in figure.value for figure in key_figures(record))
+    assert known_optimum_s(scenario_of("gem", settings={"friction": 0.5})) is None
+
+
+def test_a_solved_time_is_remembered(tmp_path, monkeypatch):
+    monkeypatch.setenv("PURSUIT_CACHE", str(tmp_path))
+    (tmp_path / "strip.csv").write_text("x,y\n0,0\n15,0\n30,0\n")
+    found = pursuit_json("optimum", "gem", "--track", tmp_path / "strip.csv")
+    known = known_optimum_s(scenario_of("gem", track=str(tmp_path / "strip.csv")))
+    assert known == pytest.approx(found["time_s"], abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [("pioneer", "needs a car"), ("kart-park", "timed laps"), ("gem --laps 99", "gates"), ("gem --set k_x=1", "k_x")],
+)
+def test_what_has_no_optimum_is_refused(words, cause):
+    done = pursuit("optimum", *words.split())
+    assert done.returncode == 2 and cause in done.stderr
+
+
+@pytest.mark.parametrize("sim", ["builtin", pytest.param("gazebo", marks=pytest.mark.ros)])
+def test_the_racer_is_within_three_per_cent_on_the_gems_track(sim):
+    record = drive("gem", "racer", sim)
+    assert 1 < record.result.time_s / known_optimum_s(record.scenario) < 1.03
+
+
+def test_the_racer_is_within_three_per_cent_on_a_real_circuit():
+    track = str(shared_track("tum_centerline_widths.csv"))
+    optimum = minimum_time(scenario_of("gem", track=track), 5.0)
+    assert 1 < drive("gem", "racer", track=track).result.time_s / optimum.time_s < 1.03
+
+
+@pytest.mark.parametrize(("assignment", "laps"), [("f1tenth", 5), ("kart", 1), ("kart-reverse", 1)])
+def test_the_racer_beats_each_reference_between_walls(assignment, laps):
+    racer, reference = (drive(assignment, name, laps=laps) for name in ("racer", None))
+    assert racer.result.finished and not racer.signals.keys() & {"no racing line"}
+    assert racer.result.time_s < reference.result.time_s
+
+
+def test_the_racer_falls_back_on_a_track_with_a_cusp():
+    record = drive("f1tenth", "racer", track=Track([(0, 0), (5, 0), (2, 0.1)]))
+    assert "no racing line" in record.signals and record.trace["x"].max() > 4
