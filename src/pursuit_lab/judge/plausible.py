@@ -30,21 +30,22 @@ class Allowance(NamedTuple):
     """How far a speed may stray from the model's. See `_speeds` for how the terms add up."""
 
     drift_mps2: float  # at all times
-    turn_share: float  # of the sideways acceleration
+    bend_share: float  # of the sideways acceleration
+    spin_share: float  # of the acceleration of the body's ends about its middle
     jolt_share: float  # of a sudden change in acceleration; in one step only
     slack_mps: float  # over a stretch of any length
 
 
 # Measured on gentle runs and on random commands, and about doubled. Yaw rates count at half the body's length.
 CAR = {
-    "v": Allowance(0.05, 0.15, 1.5, 0.3),
-    "w": Allowance(0.1, 1.0, 4.0, 0.3),
-    "v_lat": Allowance(0.1, 0.4, 2.0, 0.3),
+    "v": Allowance(0.05, 0.15, 0.15, 1.5, 0.3),
+    "w": Allowance(0.1, 1.0, 1.0, 4.0, 0.3),
+    "v_lat": Allowance(0.1, 0.4, 0.4, 2.0, 0.3),
 }
 DIFFERENTIAL = {
-    "v": Allowance(0.05, 0.5, 3.0, 0.2),
-    "w": Allowance(0.05, 0.7, 3.0, 0.2),
-    "v_lat": Allowance(0.1, 5.0, 3.0, 0.1),
+    "v": Allowance(0.05, 0.05, 0.8, 2.0, 0.1),
+    "w": Allowance(0.03, 0.0, 0.6, 1.0, 0.05),
+    "v_lat": Allowance(0.1, 5.0, 5.0, 3.0, 0.1),
 }
 
 
@@ -97,13 +98,14 @@ def _speeds(record: Record, residuals: Mapping[str, np.ndarray], touching: np.nd
 
     side_change = np.diff(sideways) + _middle(v * w) * dt
     rocking = round(ROCKING_S / dt)
-    turning = _recent((np.abs(_middle(v * w)) + _middle(w * w) * arm) * dt + np.abs(np.diff(w)) * arm, rocking)
+    bend, spin = np.abs(_middle(v * w)) * dt, (_middle(w * w) * dt + np.abs(np.diff(w))) * arm
     speeds = np.array([v, w * arm, sideways])
     jolt = _recent(np.abs(np.diff(speeds, 2, prepend=speeds[:, :1])).sum(axis=0), rocking)
     steady = {}
     for column, allowance in (CAR if isinstance(vehicle, Car) else DIFFERENTIAL).items():
         error = np.where(touching, 0.0, errors[column])
-        steady[column] = allowed = allowance.drift_mps2 * dt + allowance.turn_share * turning
+        turning = _recent(allowance.bend_share * bend + allowance.spin_share * spin, rocking)
+        steady[column] = allowed = allowance.drift_mps2 * dt + turning
         yield Bound(column, np.abs(error) / (0.002 + allowed + allowance.jolt_share * jolt))
         yield Bound(column, _overdraft(error, allowed, allowance.slack_mps))
     grip = GRIP_MARGIN * vehicle.friction * GRAVITY_MPS2 * dt

@@ -19,7 +19,7 @@ OPENING_STEPS = 20
 
 
 class Refused(PursuitError):
-    """A record that is well formed, and does not hold. `reason` is a word for programs; docs/leaderboard.md lists them."""
+    """A well-formed record that does not hold. `reason` is a word for programs; docs/leaderboard.md lists them."""
 
     def __init__(self, reason: str, message: str):
         super().__init__(message)

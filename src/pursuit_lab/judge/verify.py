@@ -12,7 +12,7 @@ from typing import Any, Mapping
 import numpy as np
 
 from pursuit_lab.geometry import wrap_angle
-from pursuit_lab.judge.plausible import bounds
+from pursuit_lab.judge.plausible import TOP_SPEED_MARGIN, bounds
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.replay import Refused, judge_again, residuals, states
 from pursuit_lab.vehicle.base import State
@@ -106,14 +106,12 @@ def _refusal(record: Record, errors: Mapping[str, np.ndarray], column: str, step
         )
     if column == "grip":
         return Refused("limits", f"{when} the vehicle corners harder than its friction of {vehicle.friction:g} allows.")
-    speeds = np.abs(trace["v"][max(step + 1 - round(0.1 / dt), 0) : step + 2])
-    accel = np.diff(speeds).max() / dt
+    speeds = np.abs(trace["v"])
+    top, accel = speeds.max(), np.diff(speeds[max(step + 1 - round(0.1 / dt), 0) : step + 2]).max() / dt
     ahead = column == "v" and errors["v"][step] * trace["v"][step + 1] > 0
     faster = f"{when} this is a faster vehicle than the assignment's"
-    if column == "top speed" or (ahead and speeds[-1] > vehicle.max_speed_mps * 1.001):
-        return Refused(
-            "limits", f"{faster}: it does {speeds[-1]:.4g} m/s, past its limit of {vehicle.max_speed_mps:g}."
-        )
+    if column == "top speed" or (ahead and top > vehicle.max_speed_mps * TOP_SPEED_MARGIN):
+        return Refused("limits", f"{faster}: it reaches {top:.4g} m/s, past its limit of {vehicle.max_speed_mps:g}.")
     if column == "acceleration" or (ahead and accel > vehicle.max_accel_mps2 * 1.001):
         return Refused("limits", f"{faster}: it gains {accel:.4g} m/s², past its limit of {vehicle.max_accel_mps2:g}.")
     value = trace[column][step + 1]
