@@ -6,19 +6,14 @@ from functools import lru_cache
 from typing import Any
 
 from pursuit_lab.course.official import Course
-from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.judge.verify import METHODS
 from pursuit_lab.leaderboard.database import Database
 from pursuit_lab.leaderboard.runs import deadline_of
 from pursuit_lab.leaderboard.text import utc
+from pursuit_lab.tune.known import known_optimum_s
 
 MAX_HISTORY = 500
 _BOARD_KEYS = ("assignment", "simulator", "rules_hash", "seed", "title", "ranked_by")
-
-
-def optimum_s(scenario: Scenario) -> float | None:
-    """The least possible time under a board's rules, where it is known."""
-    return None
 
 
 def boards(database: Database, course: Course) -> list[dict[str, Any]]:
@@ -51,7 +46,7 @@ def boards(database: Database, course: Course) -> list[dict[str, Any]]:
 def course_facts(course: Course, assignment: str, seed: int, rules_hash: str) -> tuple[float | None, bool]:
     """A board's optimum, and whether its rules are still the course's."""
     if assignment in course.assignments and course.scenario(assignment, seed).rules_hash == rules_hash:
-        return optimum_s(course.scenario(assignment, seed)), True
+        return known_optimum_s(course.scenario(assignment, seed)), True
     return None, False
 
 
