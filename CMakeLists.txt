@@ -33,6 +33,7 @@ install(
 if(CATKIN_ENABLE_TESTING)
   find_package(rostest REQUIRED)
   add_rostest(test/rostest/gem.test)
+  add_rostest(test/rostest/leaderboard.test)
   add_rostest(test/rostest/kart.test)
   add_rostest(test/rostest/kart-home.test)
   add_rostest(test/rostest/kart-park.test)
