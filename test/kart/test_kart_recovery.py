@@ -49,7 +49,7 @@ def test_the_pose_distance_wraps_its_angle():
     assert distances == pytest.approx([2 * math.pi - 6.26, 5])
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", [*range(10), 604])  # 604 wedges itself along a barrier in mid-spin
 def test_it_gets_home_facing_as_it_set_out_and_each_fifth_seed_is_a_spin(seed):
     record = drive("kart-home", seed=seed)
     assert record.result.finished and is_home(record) and abs(record.trace["theta"][-1]) < 0.25

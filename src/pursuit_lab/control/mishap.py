@@ -48,8 +48,8 @@ class Accident:
     def __init__(self, task: Task):
         self.task, self.driver = task, SwervingDriver(task, {**WRAPPER_PARAMS, **task.params}["speed"])
         self.brake = Brake(self.driver.car, task.walls, self.driver.swerve.gap_m)
-        self.shunts = self.steps = 0
-        self.braking = self.straight = False
+        self.shunts = self.steps = self.caught = 0  # `caught` counts the shunts in a row that got nowhere
+        self.braking = False
         self.began = (0.0, 0.0)
 
     def step(self, seen: Any) -> tuple[float, float] | None:
@@ -59,22 +59,27 @@ class Accident:
         if self.braking:
             if not is_at_rest(seen):
                 return self.brake.command(seen)
-            if not swerve.spin_rad or spun or self.shunts == MAX_SHUNTS:
+            if not swerve.spin_rad or spun or self.shunts >= MAX_SHUNTS:
                 return None
-            self.straight = self.shunts > 0 and moved_m < 0.1 and not self.straight  # a corner is caught: pull it clear
+            self.shunts += self._lock() < 0  # skip the shunt that would take it back to the barrier
+            self.caught = self.caught + 1 if self.shunts and moved_m < 0.1 else 0
             self.shunts, self.steps, self.braking, self.began = self.shunts + 1, 0, False, (seen.x, seen.y)
             self.brake.margin_m, moved_m = 0.06, 0.0
         if self.shunts:
-            gear = driver.gear * (-1) ** self.shunts
-            steer = 0.0 if self.straight else gear * swerve.side * driver.car.max_steer_rad
+            gear, lock = driver.gear * (-1) ** self.shunts, self._lock()
+            steer = lock * gear * swerve.side * driver.car.max_steer_rad
             command = gear * SHUNT_MPS * (abs(seen.steer - steer) < 0.1), steer
-            self.braking = spun or moved_m > (1 if self.straight else 3) * driver.car.wheelbase_m
+            self.braking = spun or moved_m > (3 if lock > 0 else 1) * driver.car.wheelbase_m
         elif driver.progress is not None:  # there may be no barrier to stop it
             self.braking = driver.off_the_line and abs(driver.progress.offset) > 3 * driver.car.wheelbase_m
         if self.steps % LOOK_EVERY_STEPS == 0 and not self.braking:
             self.braking = not self.brake.allows(seen, command, LOOK_EVERY_STEPS * self.task.dt)
         self.steps += 1
         return self.brake.command(seen) if self.braking else command
+
+    def _lock(self) -> int:
+        """1 to turn on round. With a corner caught, 0 to pull that clear; if that fails too, -1 to steer away."""
+        return -1 if self.caught >= 3 and self.shunts % 2 == 0 else 1 - self.caught % 2
 
 
 class Mishap:
