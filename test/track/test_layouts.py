@@ -117,6 +117,10 @@ def test_autowares_oldest_layout_has_no_speed_on_its_first_row(tmp_path):
     assert track.speeds[1:] == pytest.approx(BEND["v"][1:])
 
 
+def test_a_tiny_track_in_round_numbers_is_in_metres_and_not_degrees(tmp_path):
+    assert read(tmp_path, "10,10\n10.3,10\n10.3,10.3\n")[0].length == pytest.approx(0.6)
+
+
 def test_right_and_left_widths_keep_their_sides(tmp_path):
     track, _ = read(tmp_path, "x,y,w_tr_left_m,w_tr_right_m\n" + table(LAP, "x y left right"))
     assert track.widths == pytest.approx(np.column_stack([LAP["right"], LAP["left"]]))

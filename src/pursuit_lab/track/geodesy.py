@@ -31,7 +31,7 @@ def project(latitude: np.ndarray, longitude: np.ndarray) -> np.ndarray:
 def looks_like_degrees(pairs: np.ndarray) -> bool:
     """A path that would be tiny as metres, at a place that could be on land."""
     pairs = pairs[(pairs != 0).any(axis=1)]  # a receiver gives zeros until it has a fix
-    if len(pairs) < 2:
+    if len(pairs) < 2 or np.abs(pairs - pairs.round(2)).max() < 1e-9:  # nobody gives a route to the nearest kilometre
         return False
     low, high = np.sort(np.abs(pairs).max(axis=0))
     if np.ptp(pairs, axis=0).max() > MAX_SPAN_DEG or low > 90 or not 6 < high <= 180 or low == 0:

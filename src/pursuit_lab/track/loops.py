@@ -19,6 +19,8 @@ MOST_RETURNS = 20
 def close(rows: np.ndarray, said: bool | None, tell: Tell) -> tuple[np.ndarray, bool]:
     """One lap and True, or the path and False. `said` is what the user or the file says."""
     if said is False or len(rows) < 3:
+        if said is None:
+            tell("Open: it is one straight line.")
         return rows, bool(said)
     path = _Path(rows)
     lap_m = path.lap_length()
