@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 from support.runs import ROOT, drive, scenario_of, shared_track
@@ -54,3 +56,9 @@ def test_gazebo_laps_between_walls_in_the_same_time():
     options = dict(laps=1, map=str(real) if real.exists() else None)
     builtin, gazebo = (drive("f1tenth", sim=sim, **options).result for sim in ("builtin", "gazebo"))
     assert gazebo.time_s == pytest.approx(builtin.time_s, rel=0.05)
+
+
+def test_barriers_leave_a_crossing_open():
+    eight = [(8 * math.sin(a), 4 * math.sin(2 * a)) for a in np.linspace(0.5, 0.5 + math.tau, 200, endpoint=False)]
+    record = drive("f1tenth", track=Track(eight, closed=True), laps=1)
+    assert record.result.finished and len(record.scenario.scene.walls.segments) > 350

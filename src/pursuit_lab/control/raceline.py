@@ -55,7 +55,9 @@ def plan_line(corridor: Corridor, limits: Envelope, start: Pose, walls: Walls | 
     car, programme = limits.car, Programme("Planning a racing line")
     casadi, count = programme.casadi, len(corridor.s)
     low, high = _narrowed(corridor, start, reserve.margin_m)
-    offsets = programme.variable(np.clip(0.0, low, high), low, high, car.wheelbase_m)
+    offsets = programme.variable(
+        np.clip(_merging(corridor, limits, start, low[0]), low, high), low, high, car.wheelbase_m
+    )
     moving = np.arange(count) > 0
     guess = _centre_speeds(corridor, limits)
     speeds = programme.variable(guess, SLOWEST_MPS * moving, limits.top_mps * moving, float(guess.mean()) / 4)
@@ -118,6 +120,13 @@ def _narrowed(corridor: Corridor, start: Pose, margin_m: float) -> tuple[np.ndar
     low, high = np.minimum(corridor.low + margin_m, middle), np.maximum(corridor.high - margin_m, middle)
     low[0] = high[0] = (np.array(start[:2]) - corridor.origins[0]) @ corridor.left[0]
     return low, high
+
+
+def _merging(corridor: Corridor, limits: Envelope, start: Pose, offset: float) -> np.ndarray:
+    """A first guess: from the start, the way that the car faces, into the middle."""
+    reach_m = 3 * limits.car.wheelbase_m
+    along, slope = (corridor.s - corridor.s[0]) / reach_m, limits.gear * sin(start.theta - corridor.headings[0])
+    return np.asarray((offset + (offset + slope * reach_m) * along) * np.exp(-along))
 
 
 def _centre_speeds(corridor: Corridor, limits: Envelope) -> np.ndarray:

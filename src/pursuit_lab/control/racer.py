@@ -29,7 +29,7 @@ PARAMS: dict[str, Any] = {
     "tail_grip": 0.8,  # the same for the trailing axle, which spins the car if it slides
     "response": None,  # s; how fast an error is taken out. Longer suits a noisy pose. By default from the car's size
     "steering": 0.8,  # and of the steering's lock and rate
-    "margin": None,  # m from the road's edges and from walls; by default a quarter of the car's width
+    "margin": None,  # m from the road's edges and from walls; by default a quarter of the car's width, or 0.15 m
     "speed": None,  # m/s; a top speed below the car's own
 }
 PEDAL_S = 0.3
@@ -59,7 +59,7 @@ def plan(task: Task, start: Pose, s: float, limits: Envelope) -> Track:
         run_out = min(int(limits.top_mps**2 / limits.brake_mps2 / 2 / spacing_m) + 4, per_lap // 2)
         gates = s + (lap[1] - s) * np.arange(min(laps, PLANNED_LAPS) * per_lap + run_out)
     corridor = Corridor(track, gates)
-    margin_m = car.width_m / 4 if params["margin"] is None else params["margin"]
+    margin_m = max(car.width_m / 4, 0.15) if params["margin"] is None else params["margin"]
     line = plan_line(
         corridor,
         limits,

@@ -12,6 +12,7 @@ from pursuit_lab.resources import find_config
 from pursuit_lab.track.occupancy import load_map
 from pursuit_lab.track.path import Track
 from pursuit_lab.track.read import load_track
+from pursuit_lab.track.shape import reversed_track
 from pursuit_lab.track.tiles import TileMap, load_tiles
 from pursuit_lab.track.walls import Walls
 
@@ -38,8 +39,12 @@ def given_layout(track: Track, reverse: bool) -> Layout:
     return Layout(_turned(track, reverse))
 
 
-def barriers(track: Track) -> Walls:
-    """Walls along the road's edges. Inside a bend tighter than the road is wide an edge folds over; that is cut out."""
+def barriers(track: Track) -> list[list[float]]:
+    """Wall segments along the road's edges.
+
+    Inside a bend tighter than the road is wide an edge folds over; that is cut out. So is a wall that would block
+    another stretch of the road, where the track crosses or overlaps itself.
+    """
     from scipy.spatial import cKDTree
 
     assert track.widths is not None
@@ -50,19 +55,18 @@ def barriers(track: Track) -> Walls:
         apart = np.minimum(apart, track.length - apart) if track.closed else apart
         edge = edge[(distance > 0.97 * np.minimum(widths, widths[nearest])) | (apart > 4 * widths)]
         lines.append(np.vstack([edge, edge[:1]]) if track.closed else edge)
-    return Walls.along(*lines)
+    lines = [line for line in lines if len(line) > 1]
+    road, narrowest_m = Walls.along(track.line), float(track.widths.min())
+    return [
+        [*line[index].tolist(), *line[index + 1].tolist()]
+        for line in (Track(line).line for line in lines)
+        for index, room_m in enumerate(road.room_along(Track(line)))
+        if room_m > 0.6 * narrowest_m - 0.05
+    ]
 
 
 def _turned(track: Track, reverse: bool) -> Track:
-    """The same road the other way. A loop keeps its first point."""
-    if not reverse:
-        return track
-    order = np.roll(np.arange(len(track.xy))[::-1], int(track.closed))
-    return track.replace(
-        points=track.xy[order],
-        speeds=None if track.speeds is None else np.array(track.speeds)[order],
-        widths=None if track.widths is None else track.widths[order, ::-1],
-    )
+    return reversed_track(track) if reverse else track
 
 
 def _top_level_keys(path: Path) -> set[str]:
