@@ -1,7 +1,7 @@
 import json
 
 import pytest
-from support.runs import pursuit, pursuit_json
+from support.runs import pursuit, pursuit_json, shared_track
 from support.tracks import circuit, table
 
 from pursuit_lab.cli import main
@@ -26,6 +26,13 @@ def test_a_run_says_so_too_and_keeps_its_json_clean(lap):
     assert "The speed is column 4, in km/h" in done.stderr and "Closed" in done.stderr
 
 
+def test_the_remedy_for_a_real_log_that_wanders_gives_a_track_that_a_car_finishes(tmp_path):
+    log, clean = shared_track("f1tenth_logger.csv"), tmp_path / "clean.csv"
+    remedy = next(note for note in pursuit_json("track", log)["notes"] if "wandering" in note)
+    assert main(["track", str(log), *remedy.split("FILE")[1].split()[:-1], str(clean)]) == 0
+    assert main(["run", "f1tenth", "--track", str(clean)]) == 0
+
+
 def test_every_change_at_once(lap):
     clean, plot = lap.with_name("clean.csv"), lap.with_name("lap.png")
     changes = ["--scale", 0.1, "--reverse", "--smooth", "--resample", 0.2, "--profile", "f1tenth"]
@@ -43,6 +50,7 @@ def test_every_change_at_once(lap):
         ("--scale 1e300", "coordinate over"),
         ("--resample 1e-9", "limit of 1,000,000"),
         ("--resample nan", "--resample must be above 0"),
+        ("--untangle 500", "under half of the track's size"),
         ("--smooth -1", "--smooth must be 0 m or more"),
         ("--profile gme", "Did you mean 'gem'"),
         ("--profile gem --set grip=3", "Unknown key 'grip'"),

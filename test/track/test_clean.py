@@ -52,6 +52,11 @@ def test_a_short_stop_in_a_short_log_leaves_no_cusp(tmp_path):
     assert np.abs(track.turns).max() < 1 and len(track.xy) <= 81
 
 
+def test_a_log_that_first_rolls_back_a_little_starts_the_way_it_goes(tmp_path):
+    x = np.concatenate([np.zeros(30) + 1e-4 * np.arange(30), [-0.1, -0.2], np.arange(-0.15, 20, 0.05)])
+    assert read(tmp_path, csv(zip(x, 0 * x)))[0].start == pytest.approx((-0.2, 0, 0))
+
+
 def test_a_parked_vehicles_jitter_is_no_track(tmp_path):
     with pytest.raises(InputError, match="fewer than two distinct points"):
         read(tmp_path, csv(np.random.default_rng(0).normal((12, 7), 0.02, (500, 2))))

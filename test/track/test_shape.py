@@ -72,6 +72,15 @@ def test_a_cusp_survives_smoothing_and_resampling():
         assert changed.xy[changed.cusps].tolist() == [[5, 0]]
 
 
+@pytest.mark.parametrize("closed", [True, False])
+def test_untangling_cuts_out_a_detour_within_its_reach_and_keeps_a_longer_one(closed):
+    true = track_of(2000, 10, closed)
+    spur = true.xy[700] + np.outer(np.sin(np.linspace(0, np.pi, 60)), true.normals[700])
+    tangled = Track(np.insert(true.xy, 700, spur, axis=0), closed)
+    assert shape.untangled(tangled, 2).length == pytest.approx(true.length, abs=0.3)
+    assert shape.untangled(tangled, 0.4).length > true.length + 1.1  # it loses only 0.4 m of its tip
+
+
 def test_on_a_circle_the_speed_is_what_the_grip_allows():
     angle = np.linspace(0, 2 * np.pi, 200, endpoint=False)
     circle = Track(20 * np.column_stack([np.cos(angle), np.sin(angle)]), closed=True)

@@ -23,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     _options.add_reading_arguments(parser)
     parser.add_argument("--scale", type=float, metavar="FACTOR", help="multiply positions and widths")
     parser.add_argument("--reverse", action="store_true", help="run the other way round")
+    parser.add_argument("--untangle", type=float, metavar="M", help="cut out spurs and loops that stay within M metres")
     parser.add_argument(
         "--smooth",
         nargs="?",
@@ -101,6 +102,9 @@ def _changed(track: Track, args: argparse.Namespace, limits: SpeedLimits | None,
     if args.reverse:
         track = shape.reversed_track(track)
         tell("Reversed.")
+    if args.untangle is not None:
+        before_m, track = track.length, shape.untangled(track, args.untangle)
+        tell(f"Untangled, which took the length from {before_m:.1f} m to {track.length:.1f} m.")
     if args.smooth is not None:
         before_m, track = track.length, shape.smoothed(track, None if args.smooth is True else args.smooth)
         tell(f"Smoothed, which took the length from {before_m:.1f} m to {track.length:.1f} m.")

@@ -24,6 +24,7 @@ MAX_REACH_M = 8.0
 FEW_CUSPS = 10
 TANGLED = 0.005  # the share of steps that go backwards
 STILL_M = 0.01
+STUB_M = 0.3
 STOP_STRIDES = 1.5
 
 
@@ -52,7 +53,8 @@ def clean(rows: np.ndarray, tell: Tell) -> np.ndarray:
         rows = _without_knots(rows, strides=0.5)
     rows = _without_false_start(_without_false_start(rows)[::-1])[::-1]
     if FEWEST_LOGGED <= len(rows) < count:
-        rows = _without_hook(_without_hook(rows)[::-1])[::-1]
+        for trim in (_without_stub, _without_hook):
+            rows = trim(trim(rows)[::-1])[::-1]
     if len(rows) < count:
         tell(f"Dropped {counted(count - len(rows), 'row')} of standing still and jitter.")
     steadied = _steadied(rows)
@@ -125,7 +127,10 @@ def _untangled(rows: np.ndarray, tell: Tell) -> np.ndarray:
     while _backward(merged).sum() > TANGLED * len(merged):
         merged = _merged(merged, reach)
         if reach > min(MAX_REACH_M, _size(rows) / 50) or len(merged) < FEWEST_ROWS:
-            tell("Kept wandering that is too wide to tell from driving. See it with pursuit track --plot.")
+            tell(
+                "Kept wandering that is too wide to tell from driving."
+                f" To cut it out, try: pursuit track FILE --untangle {_size(rows) / 10:.2g} --smooth --out CSV"
+            )
             return rows
         reach *= 1.5
     return _merged(merged, JITTER_REACH * _jitter(merged))
@@ -200,6 +205,13 @@ def _without_false_start(rows: np.ndarray) -> np.ndarray:
     astray = np.flatnonzero(np.diff(rows[: out + 1, :2], axis=0) @ ahead < 0.8 * steps_of(rows[: out + 1]))
     wavers = len(astray) and (np.diff(rows[: out + 1, :2], axis=0) @ ahead).min() < 0
     return rows[min(astray[-1] + 1, out) :] if wavers else rows
+
+
+def _without_stub(rows: np.ndarray) -> np.ndarray:
+    """From the rearmost of its first few centimetres on, if those run against the way that it then goes."""
+    away = np.hypot(*(rows[:, :2] - rows[0, :2]).T)
+    out = int(np.argmax(away > min(_size(rows) / 50, STUB_M)))
+    return rows[np.argmin((rows[: out + 1, :2] - rows[0, :2]) @ (rows[out, :2] - rows[0, :2])) :]
 
 
 def _without_hook(rows: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Changing a track: smoothing, resampling, scaling and reversing. Speeds and widths are carried along."""
+"""Changing a track: untangling, smoothing, resampling, scaling and reversing. Speeds and widths are carried along."""
 
 from __future__ import annotations
 
@@ -35,6 +35,29 @@ def smoothed(track: Track, tolerance_m: float | None = None) -> Track:
             given, wanted = ((each >= begin - 1e-9) & (each <= end + 1e-9) for each in (known, s))
             xy[wanted] = _spline(known[given], points[given], s[wanted], tolerance_m, periodic=False)
     return _sampled(track, s, xy)
+
+
+def untangled(track: Track, reach_m: float) -> Track:
+    """Without the detours that come back to where they began and never get `reach_m` away: spurs, loops and cusps.
+
+    The points that are left are at least an eighth of `reach_m` apart.
+    """
+    if not 0 < reach_m < np.ptp(track.xy, axis=0).max() / 2:
+        raise InputError(f"--untangle must be above 0 m and under half of the track's size, not {reach_m:g}.")
+    xy, kept, last = track.xy, [0], len(track.xy) - 1
+    while kept[-1] < last:
+        here, count = kept[-1], 32
+        while True:
+            away = np.hypot(*(xy[here : here + count] - xy[here]).T)
+            if away.max() > reach_m or here + count > last:
+                break
+            count *= 4
+        near = (away < reach_m / 8) & (np.maximum.accumulate(away) <= reach_m)
+        kept.append(here + int(np.flatnonzero(near)[-1]) + 1)
+    rows = [row for row in kept if row <= last]
+    return _sampled(
+        track, np.append(track.s[rows], [track.length] * track.closed), track.line[rows + [0] * track.closed]
+    )
 
 
 def resampled(track: Track, spacing_m: float) -> Track:
