@@ -1,9 +1,10 @@
+import json
 import math
 
 import daqp
 import numpy as np
 import pytest
-from support.runs import drive, pursuit, pursuit_json, scenario_of
+from support.runs import ROOT, drive, pursuit, pursuit_json, scenario_of
 
 from pursuit_lab.control import adaptive
 from pursuit_lab.control.prediction import predicted_errors
@@ -140,6 +141,9 @@ def test_the_study_puts_its_figures_beside_the_published_ones(tmp_path):
         "steering-forward.png",
         "steering-reverse.png",
     }
+    stored = json.loads((ROOT / "test" / "data" / "kart-study-format-1.json").read_text())
+    assert stored.keys() <= figures.keys() and stored["format"] == figures["format"]
+    assert all(stored[part][0].keys() <= figures[part][0].keys() for part in ("table", "runs"))
 
 
 @pytest.mark.ros

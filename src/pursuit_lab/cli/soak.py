@@ -76,6 +76,6 @@ def main(args: argparse.Namespace) -> int:
     else:
         print(f"\n{report['finished']} of {len(rounds)} rounds finished. The records are in {out}.")
         for spot in report["trouble_spots"]:
-            stretch = f"{spot['from_m']:.1f} to {spot['to_m']:.1f} m along the track"
-            print(f"{len(spot['seeds']):4} failed {stretch}, near ({spot['x']:.1f}, {spot['y']:.1f})")
+            stretch = " to ".join(dict.fromkeys(f"{spot[end]:.1f}" for end in ("from_m", "to_m")))
+            print(f"{len(spot['seeds']):4} failed {stretch} m along the track, near ({spot['x']:.1f}, {spot['y']:.1f})")
     return 0 if report["finished"] == args.rounds and rounds[-1].home else 1

@@ -15,8 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("name", metavar="STUDY", help="kart or duckiebot")
     parser.add_argument("--out", metavar="DIR", help="the folder to write (default: STUDY-study)")
     parser.add_argument("--quick", action="store_true", help="run a small part of the experiments")
-    parser.add_argument("--jobs", type=int, metavar="N", help="runs at once (default: one per core)")
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    _options.add_executor_arguments(parser)
     _options.add_json_argument(parser)
 
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import csv
-import io
 from pathlib import Path
 from typing import Any, NamedTuple, Sequence
 
@@ -20,6 +18,7 @@ from pursuit_lab.files import write_atomically
 from pursuit_lab.judge.run import run
 from pursuit_lab.report.figure import image_bytes
 from pursuit_lab.report.studies._kart_published import EXPERIMENTS
+from pursuit_lab.sheets import csv_text
 
 FORMAT = 1
 BLUE, ORANGE, GREEN = "#1f6fb5", "#e8710a", "#1b8a5a"
@@ -45,7 +44,7 @@ def study(out: Path, *, workers: int | None, scheduler: str | None, quick: bool)
     laps = map_jobs(drive, trials(quick), label="kart study", workers=workers, scheduler=scheduler)
     runs = [{**lap.trial._asdict(), **lap.figures} for lap in laps]
     cells = table_cells(laps)
-    write_atomically(out / "runs.csv", _csv(runs))
+    write_atomically(out / "runs.csv", csv_text([list(runs[0]), *(list(each.values()) for each in runs)]))
     write_atomically(out / "errors.png", image_bytes(error_figure(cells), "png"))
     for direction in EXPERIMENTS:
         write_atomically(out / f"steering-{direction}.png", image_bytes(steering_figure(direction, laps), "png"))
@@ -173,11 +172,3 @@ def _panels(rows: int, columns: int, height: float) -> tuple[Figure, Any]:
 
 def _span(values: Sequence[float] | None) -> str:
     return "–".join(dict.fromkeys(f"{value:.3f}" for value in values or ()))
-
-
-def _csv(rows: Sequence[dict[str, Any]]) -> str:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(rows[0]))
-    writer.writeheader()
-    writer.writerows(rows)
-    return text.getvalue()
