@@ -63,12 +63,20 @@ def test_a_higher_top_speed_is_refused(tmp_path, sim):
     [
         ("pioneer", "(0.1, 0.0) if seen.t > 0.5 else (0.0, 3.0)"),
         ("pioneer", "(0.0, 5.2)"),
+        ("pioneer", "(1.2, 5.2 * (1 < seen.t < 4))"),
         ("duckiebot", "(0.0, 11.0)"),
     ],
 )
-def test_a_robot_that_crawls_or_spins_in_gazebo_is_accepted(tmp_path, assignment, command):
+def test_a_robot_that_crawls_spins_or_skids_in_gazebo_is_accepted(tmp_path, assignment, command):
     record = drive(assignment, controller_file(tmp_path, f"return {command} if seen.t < 6 else None"), "gazebo")
     assert verified(record).result == record.result and record.trace["t"][-1] > 6
+
+
+@pytest.mark.ros
+def test_a_small_change_to_a_duckiebots_turning_is_noticed_in_gazebo():
+    values = honest("duckiebot", "gazebo").to_dict()
+    values["trace"]["cmd_w"][1000:1050] = [rate - 0.5 for rate in values["trace"]["cmd_w"][1000:1050]]
+    assert refusal(values).reason == "commands"
 
 
 @pytest.mark.ros

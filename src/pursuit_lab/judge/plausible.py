@@ -21,7 +21,8 @@ GRIP_MARGIN, ACCEL_MARGIN, TOP_SPEED_MARGIN = 1.1, 1.05, 1.005
 CREEP = 0.0005  # the share of the distance that the speeds may leave unexplained
 CAR_BIAS_MPS, DIFFERENTIAL_BIAS_MPS = 0.002, 0.012  # a body that chatters on its caster reads slow, at any speed
 SPIN_S = 0.001  # Gazebo moves the centre of mass along tangents, so a spinning body drifts outwards
-LIMIT_S = 0.05  # a skid may pass a limit of speed or of acceleration by what that limit gives in this time
+LIMIT_S, SKID_LIMIT_S = 0.05, 0.4  # a limit may be passed by what it gives in this time; in a run with a skid
+SKID_GRIP, SKID_S = 0.45, 2.5  # the share of the friction that lifts a robot's inner wheel, and how long it spins on
 ROCKING_S = 0.6  # a body rocks for this long after a jolt
 TOUCHING_M = 0.03  # walls are sampled every 2 cm
 
@@ -34,6 +35,7 @@ class Allowance(NamedTuple):
     spin_share: float  # of the acceleration of the body's ends about its middle
     jolt_share: float  # of a sudden change in acceleration; in one step only
     slack_mps: float  # over a stretch of any length
+    gentle_mps2: float = 0.0  # below this, wheels hardly slip, and the spin's share shrinks in proportion
 
 
 # Measured on gentle runs and on random commands, and about doubled. Yaw rates count at half the body's length.
@@ -44,7 +46,7 @@ CAR = {
 }
 DIFFERENTIAL = {
     "v": Allowance(0.05, 0.05, 0.8, 2.0, 0.1),
-    "w": Allowance(0.03, 0.0, 0.6, 1.0, 0.05),
+    "w": Allowance(0.01, 0.0, 0.6, 1.0, 0.04, gentle_mps2=4.0),
     "v_lat": Allowance(0.1, 5.0, 5.0, 3.0, 0.1),
 }
 
@@ -79,13 +81,17 @@ def _pose(record: Record) -> Iterator[Bound]:
 
 
 def _limits(record: Record) -> Iterator[Bound]:
-    """These hold whatever the commands are, and do not widen in a turn."""
+    """These hold whatever the commands are. Even with skids, the mean speed cannot stay above the top speed."""
     trace, vehicle, dt = record.trace, record.scenario.scene.vehicle, record.scenario.scene.dt_s
     centre = vehicle.centre_of_mass_m if isinstance(vehicle, Car) else 0.0
     top, accel = vehicle.max_speed_mps, vehicle.max_accel_mps2
     gained = np.diff(np.hypot(trace["v"], trace["v_lat"] + centre * trace["w"]))
-    yield Bound("top speed", _excess((np.abs(trace["v"][1:]) - TOP_SPEED_MARGIN * top) * dt) / (LIMIT_S * top))
-    yield Bound("acceleration", _excess(gained - ACCEL_MARGIN * accel * dt) / (LIMIT_S * accel))
+    skidding = _skidding(record)
+    slack_s = np.where(np.maximum.accumulate(skidding), SKID_LIMIT_S, LIMIT_S)
+    yield Bound("top speed", _excess((np.abs(trace["v"][1:]) - TOP_SPEED_MARGIN * top) * dt) / (slack_s * top))
+    yield Bound(
+        "acceleration", _excess(np.where(skidding, 0.0, gained) - ACCEL_MARGIN * accel * dt) / (LIMIT_S * accel)
+    )
 
 
 def _speeds(record: Record, residuals: Mapping[str, np.ndarray], touching: np.ndarray) -> Iterator[Bound]:
@@ -94,7 +100,8 @@ def _speeds(record: Record, residuals: Mapping[str, np.ndarray], touching: np.nd
     vehicle, dt, arm = scene.vehicle, scene.dt_s, scene.vehicle.length_m / 2
     centre = vehicle.centre_of_mass_m if isinstance(vehicle, Car) else 0.0
     v, w, sideways = trace["v"], trace["w"], trace["v_lat"] + centre * trace["w"]
-    errors = {"v": residuals["v"], "w": residuals["w"] * arm, "v_lat": residuals["v_lat"] + centre * residuals["w"]}
+    yaw_error = np.where(_skidding(record), 0.0, residuals["w"])
+    errors = {"v": residuals["v"], "w": yaw_error * arm, "v_lat": residuals["v_lat"] + centre * residuals["w"]}
 
     side_change = np.diff(sideways) + _middle(v * w) * dt
     rocking = round(ROCKING_S / dt)
@@ -104,7 +111,8 @@ def _speeds(record: Record, residuals: Mapping[str, np.ndarray], touching: np.nd
     steady = {}
     for column, allowance in (CAR if isinstance(vehicle, Car) else DIFFERENTIAL).items():
         error = np.where(touching, 0.0, errors[column])
-        turning = _recent(allowance.bend_share * bend + allowance.spin_share * spin, rocking)
+        slip = np.minimum(spin / (allowance.gentle_mps2 * dt), 1.0) if allowance.gentle_mps2 else 1.0
+        turning = _recent(allowance.bend_share * bend + allowance.spin_share * slip * spin, rocking)
         steady[column] = allowed = allowance.drift_mps2 * dt + turning
         yield Bound(column, np.abs(error) / (0.002 + allowed + allowance.jolt_share * jolt))
         yield Bound(column, _overdraft(error, allowed, allowance.slack_mps))
@@ -117,6 +125,13 @@ def _speeds(record: Record, residuals: Mapping[str, np.ndarray], touching: np.nd
         modelled = recorded - [errors["v"], residuals["w"] * gyration, errors["v_lat"]]
         gained = np.linalg.norm(recorded, axis=0) - np.linalg.norm(modelled, axis=0)
         yield Bound("v", _excess(np.where(touching, gained, 0.0) - steady["v"]) / 0.5)
+
+
+def _skidding(record: Record) -> np.ndarray:
+    """The steps during which a differential drive's inner wheel may spin freely, and kick it on landing."""
+    trace, scene = record.trace, record.scenario.scene
+    lifted = np.abs(_middle(trace["v"] * trace["w"])) > SKID_GRIP * scene.vehicle.friction * GRAVITY_MPS2
+    return _recent(lifted & (not isinstance(scene.vehicle, Car)), round(SKID_S / scene.dt_s))
 
 
 def _touching(record: Record) -> np.ndarray:
