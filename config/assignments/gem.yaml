@@ -45,7 +45,7 @@ grading:
     - name: Finishes a lap
       points: 20
       drive: {}
-      hint: If the checks above pass, the gains need tuning. The handout gives a method.
+      hint: If the checks above pass, the gains need tuning. Your README.md gives a method.
     - name: Finishes a variation of the course
       points: 10
       drive: {seeds: [1], vary: {move: true, mirror: true}}

@@ -107,7 +107,7 @@ def test_staff_hand_out_an_assignment_of_their_own_and_a_student_solves_it(tmp_p
     student = {"env": using(package), "cwd": tmp_path}
     assert pursuit("new", "quiz", work, **student).returncode == 0
     assert pursuit_json("grade", "quiz", "--reference", **student)["score"] == 0
-    assert "withheld" in pursuit("run", "quiz", "--controller", work, "--guardian", **student).stderr
+    assert "Unknown controller 'stanley'" in pursuit("run", "quiz", "--controller", "stanley", **student).stderr
     (work / "controller.py").write_text(source_of("pioneer", "by_angles"))
     assert pursuit("run", "quiz", "--controller", work, "--report", "run.html", **student).returncode == 0
     results = pursuit_json("grade", "quiz", work, **student)

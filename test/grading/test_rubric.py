@@ -47,6 +47,12 @@ def test_points_for_time_fall_in_a_straight_line_and_reach_the_leaderboard(tmp_p
     assert ElementTree.parse(tmp_path / "out/junit.xml").getroot().get("failures") == "1"
 
 
+def test_a_failed_run_is_put_down_to_the_mistake_that_a_probe_has_named(tmp_path):
+    quiz = assignment_file(tmp_path, checks=[{"name": "Ends", "points": 1, "probe": "goal/termination"}, FINISHES])
+    results = grade(quiz, source_of("pioneer", "by_matrix", "return None", "return 0, 0"))
+    assert results["tests"][1]["output"].endswith('the one that the check "Ends" names.')
+
+
 def test_the_command_in_a_failed_checks_feedback_repeats_that_run(tmp_path):
     (tmp_path / "controller.py").write_text(source_of("pioneer", "by_angles", "< 0.2:", "< 0.9:"))
     assignment_file(tmp_path, checks=[{**FINISHES, "drive": {"track": "hairpins", "start": [0, 0.1, 1], "seeds": [3]}}])

@@ -32,13 +32,16 @@ _ADVICE = {
 }
 
 
-def mark_drive(check: Check, records: Mapping[int, Record], assignment: str) -> Mark:
-    """`records` are the check's runs by their seeds. Each has an equal share of the points."""
+def mark_drive(check: Check, records: Mapping[int, Record], assignment: str, cause: str = "") -> Mark:
+    """`records` are the check's runs by their seeds. Each has an equal share of the points.
+
+    `cause` is an earlier check that has named a mistake, which is then a better guess than any from the outcome.
+    """
     assert check.drive is not None
     faults = [record.fault for record in records.values()]
     if all(faults) and faults[0] and "(TODO " in faults[0].what:
         return Mark(0.0, False, f"The controller {faults[0].what}.")
-    failures = {seed: text for seed, record in records.items() if (text := _failure(check, record))}
+    failures = {seed: text for seed, record in records.items() if (text := _failure(check, record, cause))}
     share = 1 - len(failures) / len(records)
     lines = []
     for seed, text in list(failures.items())[:MAX_RUNS_TOLD]:
@@ -67,13 +70,14 @@ def describe_check(check: Check) -> str:
     return "; ".join(parts)
 
 
-def _failure(check: Check, record: Record) -> str:
+def _failure(check: Check, record: Record, cause: str) -> str:
     result = record.result
     if not result.finished:
         lines = [f"Got: {result.detail}", "Expected: a finished run."]
         if record.fault:
             return "\n".join([*lines, record.fault.traceback]).rstrip()
-        return "\n".join([*lines, f"Likely mistake: {_ADVICE[result.outcome]}."])
+        likely = f'the one that the check "{cause}" names' if cause else _ADVICE[result.outcome]
+        return "\n".join([*lines, f"Likely mistake: {likely}."])
     return "\n".join(
         f"Got: it finished, but {_named(figure)} was {_amount(figure, value)}.\nExpected: {_wanted(figure, bound)}."
         for figure, bound in check.require.items()

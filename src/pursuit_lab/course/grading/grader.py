@@ -115,6 +115,7 @@ class _Sitting:
         self.grader, self.student = grader, student
         self.records: dict[tuple[int, bool], Record] = {}
         self.findings: dict[str, dict[str, Finding]] = {}
+        self.cause = ""  # the first check that named a mistake
 
     def mark(self, check: Check) -> Mark:
         grader = self.grader
@@ -122,12 +123,14 @@ class _Sitting:
             records = {seed: self.drive(grader.scenario(check.drive, seed)) for seed in check.drive.seeds}
             assignment = grader.assignment
             name = assignment.name if assignment.name in config_files("assignment") else Path(assignment.source).name
-            return mark_drive(check, records, name)
+            return mark_drive(check, records, name, self.cause)
         suite, _, tag = str(check.probe).partition("/")
         if suite not in self.findings:
             bench = Bench(self.student, grader.course, lambda: self.drive(grader.course, probing=True))
             self.findings[suite] = find_module("course.probes", suite, "TAGS", "suite of probes").examine(bench)
         finding = self.findings[suite][tag]
+        if finding.named and not self.cause:
+            self.cause = check.name
         hint = f"\nHint: {check.hint}" if check.hint and not finding.passed else ""
         return Mark(float(finding.passed), finding.passed, finding.text + hint, (tag,) * finding.named)
 

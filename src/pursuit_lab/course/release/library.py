@@ -9,6 +9,7 @@ from __future__ import annotations
 import ast
 import inspect
 import re
+from functools import lru_cache
 from pathlib import Path
 from typing import Collection, Iterable, Mapping
 
@@ -54,9 +55,8 @@ def student_library(assignments: Iterable[Assignment], leave_out: Collection[str
 
     asked_for = {module for assignment in assignments for module in _modules_for(assignment)}
     needed = _reached(files, {name for name in control if _module(name) in asked_for | {"__init__", "task"}})
-    for name in control.keys() - needed:
-        if name in starters or _DRIVES.search(control[name]):
-            files[name] = _WITHHELD.encode()
+    drivers = {name for name in control.keys() - needed if name in starters or _DRIVES.search(control[name])}
+    files.update({name: _WITHHELD.encode() for name in control if _reached(files, {name}) & drivers})
     stand_ins = {name for name in control if re.search(r"^PARAMS\b", control[name], re.MULTILINE)}
     kept = _reached(files, needed | stand_ins | (files.keys() - control.keys()))
     return {name: content for name, content in files.items() if name in kept}
@@ -91,6 +91,7 @@ def _module(name: str) -> str:
     return Path(name.split("/")[1]).stem
 
 
+@lru_cache(maxsize=None)
 def _control_imports(source: bytes) -> set[str]:
     if b"pursuit_lab.control" not in source:
         return set()
