@@ -15,7 +15,8 @@ from pursuit_lab.cli._staff import add_action, print_table
 from pursuit_lab.files import write_atomically
 from pursuit_lab.leaderboard.database import Database
 from pursuit_lab.leaderboard.teams import find_team
-from pursuit_lab.leaderboard.text import csv_text, parse_time, printable, utc
+from pursuit_lab.leaderboard.text import parse_time, printable, utc
+from pursuit_lab.sheets import csv_text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

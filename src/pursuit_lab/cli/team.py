@@ -13,7 +13,8 @@ from pursuit_lab.cli._shell import print_json
 from pursuit_lab.cli._staff import add_action, print_table
 from pursuit_lab.leaderboard import teams
 from pursuit_lab.leaderboard.database import Database
-from pursuit_lab.leaderboard.text import csv_text, team_name
+from pursuit_lab.leaderboard.text import team_name
+from pursuit_lab.sheets import csv_text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

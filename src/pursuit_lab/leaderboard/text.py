@@ -1,14 +1,11 @@
-"""Text that people type or read: team names, times, and cells of a spreadsheet."""
+"""Text that people type or read: team names and times."""
 
 from __future__ import annotations
 
-import csv
-import io
 import re
 import reprlib
 import unicodedata
 from datetime import datetime, timezone
-from typing import Any, Iterable, Sequence
 
 from pursuit_lab.errors import InputError
 
@@ -47,16 +44,6 @@ def parse_time(text: str) -> float:
 
 def utc(seconds: float) -> str:
     return datetime.fromtimestamp(seconds, timezone.utc).strftime("%Y-%m-%dT%H:%M:%SZ")
-
-
-def csv_text(rows: Iterable[Sequence[Any]]) -> str:
-    """A spreadsheet would run text that begins like a formula, so that gets an apostrophe first."""
-    out = io.StringIO()
-    csv.writer(out, lineterminator="\n").writerows(
-        [f"'{cell}" if isinstance(cell, str) and cell.lstrip()[:1] in tuple("=+-@") else cell for cell in row]
-        for row in rows
-    )
-    return out.getvalue()
 
 
 def _is_control(letter: str) -> bool:
