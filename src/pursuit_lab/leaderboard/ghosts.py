@@ -33,11 +33,8 @@ def ghost_race(database: Database, board: int, runs: Sequence[int]) -> dict[str,
     row = database.row("SELECT scenario, simulator FROM boards WHERE id = ?", board)
     scenario, records = Scenario.from_dict(json.loads(row["scenario"]), f"board {board}"), []
     for run in runs:
-        found = database.row(
-            "SELECT * FROM runs JOIN teams ON teams.id = team, (SELECT ghost FROM traces WHERE run = ?) WHERE runs.id = ?",
-            run,
-            run,
-        )
+        sql = "SELECT runs.*, name, ghost FROM traces JOIN runs ON runs.id = run JOIN teams ON teams.id = team"
+        found = database.row(f"{sql} WHERE run = ?", run)
         trace = {name: np.array(column) for name, column in json.loads(zlib.decompress(found["ghost"])).items()}
         errors = found["mean_error_m"], float(np.abs(trace["error"]).std()), found["max_error_m"]
         result = Result("finished", "", found["time_s"], [], *errors, len(trace["t"]) - 1, 0.0)
