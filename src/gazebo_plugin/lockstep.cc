@@ -3,7 +3,7 @@
 // After each tick it writes the model's state and waits for the next command. Both are arrays of doubles:
 //
 //   state:   time, resets, x, y, yaw, forward speed, leftward speed, yaw rate, then each joint's angle and rate
-//   command: place, x, y, yaw, then each joint's value
+//   command: place, x, y, yaw, then each joint's value, then x, y, z of the models "goal" and "near"
 //
 // A joint's value is a torque for a <torque> joint, and a rate for a <servo> joint's motor. If `place` is not zero,
 // the model is first put at rest at that pose. The socket's path is in PURSUIT_SOCKET.
@@ -41,7 +41,7 @@ class Lockstep : public gazebo::ModelPlugin {
     AddJoints(sdf, "torque");
     torque_joints_ = joints_.size();
     AddJoints(sdf, "servo");
-    command_.assign(kCommandHead + joints_.size(), 0.0);
+    command_.assign(kCommandHead + joints_.size() + 3 * std::size(kMarks), 0.0);
     Connect(path);
     begin_ = gazebo::event::Events::ConnectWorldUpdateBegin([this](const auto&) { BeforeStep(); });
     end_ = gazebo::event::Events::ConnectWorldUpdateEnd([this] { AfterStep(); });
@@ -52,6 +52,7 @@ class Lockstep : public gazebo::ModelPlugin {
  private:
   static constexpr size_t kCommandHead = 4;
   static constexpr int kPatienceMs = 200;
+  static constexpr const char* kMarks[] = {"goal", "near"};
 
   [[noreturn]] static void Fail(const std::string& why) {
     std::cerr << "lockstep plugin: " << why << std::endl;
@@ -79,6 +80,10 @@ class Lockstep : public gazebo::ModelPlugin {
   void BeforeStep() {
     if (awaiting_command_) ReadCommand();
     for (size_t i = 0; i < torque_joints_; ++i) joints_[i]->SetForce(0, command_[kCommandHead + i]);
+    // Gazebo sends gzclient the poses of only a few steps, so one that is told just once would be lost.
+    for (const auto& mark : marks_) {
+      if (mark) world_->PublishModelPose(mark);
+    }
   }
 
   void AfterStep() {
@@ -125,6 +130,16 @@ class Lockstep : public gazebo::ModelPlugin {
       joints_[i]->SetParam("fmax", 0, joints_[i]->GetEffortLimit(0));
       joints_[i]->SetParam("vel", 0, command_[kCommandHead + i]);
     }
+    MoveMarks();
+  }
+
+  void MoveMarks() {
+    for (size_t i = 0; i < std::size(kMarks); ++i) {
+      const double* at = &command_[kCommandHead + joints_.size() + 3 * i];
+      const ignition::math::Pose3d pose(at[0], at[1], at[2], 0, 0, 0);
+      if (!marks_[i]) marks_[i] = world_->ModelByName(kMarks[i]);
+      if (marks_[i] && marks_[i]->WorldPose() != pose) marks_[i]->SetWorldPose(pose);
+    }
   }
 
   template <typename Move>
@@ -139,7 +154,7 @@ class Lockstep : public gazebo::ModelPlugin {
     }
   }
 
-  gazebo::physics::ModelPtr model_;
+  gazebo::physics::ModelPtr model_, marks_[std::size(kMarks)];
   gazebo::physics::WorldPtr world_;
   std::vector<gazebo::physics::JointPtr> joints_;  // the torque joints, then the servos
   size_t torque_joints_ = 0;

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from support.runs import controller_file
 
@@ -49,3 +51,15 @@ def test_rostest_passes_parking_in_gazebo_and_mpc_and_the_way_home_through_the_n
         ros.rostest("kart-home.test", sim="builtin", seed=5),
     ]
     assert all("RESULT: SUCCESS" in each.succeeds() for each in runs)
+
+
+def test_the_goal_and_the_near_point_are_balls_in_gazebo(ros):
+    launch = ros.launch("kart").expect("is ready")
+    master = re.search(r"GAZEBO_MASTER_URI=\S+", launch.text)[0]
+    ros.node("main.py", "--controller", "adaptive", "--set", "speed=0", "lookahead=3.5")
+    ros.probe("until(lambda state: state.t > 2)").succeeds()
+    for name, x in (("goal", 3.5), ("near", 0.0)):
+        asked = ros.start("env", master, "gz", "model", "--model-name", name, "--pose")
+        asked.wait()  # it often aborts on its way out, after it has answered
+        pose = re.search(r"^([-\d.e]+ ){3}", asked.text, re.MULTILINE)
+        assert pose and list(map(float, pose[0].split())) == pytest.approx([x, 0.0, 0.202], abs=0.01), asked.text

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from pursuit_lab.control.load import Design
-from pursuit_lab.control.task import Controller
+from pursuit_lab.control.task import Controller, Logbook
 from pursuit_lab.errors import PursuitError
 from pursuit_lab.judge.run import make_controller
 from pursuit_lab.judge.scenario import Scenario
@@ -51,16 +51,16 @@ class Driver:
             fault = describe(error)
             print(f"{fault.traceback}The controller {fault.what}.", file=sys.stderr)
             reply.kind, reply.fault = Command.FAULT, fault.what
-        reply.log = self._take_log()
+        reply.log = take_log(self.task.logbook, self.outbox)
         self.outbox.send(reply.first, reply.second)
         return reply
 
-    def _take_log(self) -> str:
-        """What the controller logged in this step, as JSON: the last value under each name."""
-        logbook = self.task.logbook
-        signals = {name: rows[-1] for name, rows in logbook.signals.items() if rows}
-        points = {name: np.frombuffer(rows[-16:]).tolist() for name, rows in logbook.points.items() if rows}
-        for rows in (*logbook.signals.values(), *logbook.points.values()):
-            del rows[:]  # type: ignore[attr-defined]
-        self.outbox.show(points)
-        return json.dumps([signals, points]) if signals or points else ""
+
+def take_log(logbook: Logbook, outbox: Outbox) -> str:
+    """What a controller logged in this step, as JSON: the last value under each name. Its points are shown."""
+    signals = {name: rows[-1] for name, rows in logbook.signals.items() if rows}
+    points = {name: np.frombuffer(rows[-16:]).tolist() for name, rows in logbook.points.items() if rows}
+    for rows in (*logbook.signals.values(), *logbook.points.values()):
+        del rows[:]  # type: ignore[attr-defined]
+    outbox.show(points)
+    return json.dumps([signals, points]) if signals or points else ""

@@ -15,6 +15,7 @@ from pursuit_lab.ros.history import History
 from pursuit_lab.ros.telemetry import BODY_FRAME, WORLD_FRAME
 from pursuit_lab.sim.gazebo.paint import PAINTS
 from pursuit_lab.sim.gazebo.scenery import MAX_ROAD_POINTS, surfaces, waypoint_balls
+from pursuit_lab.sim.gazebo.world import MARK_PAINTS, MARK_SIZE
 from pursuit_lab.sim.interface import Scene
 from pursuit_lab.sim.sensors.segments import COLORS
 
@@ -67,9 +68,9 @@ def publish_scene(scene: Scene) -> list[Any]:
 
 def point_markers(points: dict[str, list[float]], scene: Scene, frame: str = WORLD_FRAME) -> list[Any]:
     """A ball for each point that a controller has marked: the goal orange, the others yellow."""
-    size = 0.2 * scene.vehicle.length_m
+    size = MARK_SIZE * scene.vehicle.length_m
     return [
-        marker(name, Marker.SPHERE_LIST, "orange" if name == "goal" else "yellow", size, [(x, y, size / 2)], frame)
+        marker(name, Marker.SPHERE_LIST, MARK_PAINTS.get(name, "yellow"), size, [(x, y, size / 2)], frame)
         for name, (x, y) in points.items()
     ]
 

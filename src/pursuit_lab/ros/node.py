@@ -21,6 +21,7 @@ from pursuit_lab.srv import Describe, SetPose
 STATE, COMMAND, RESULT, DONE = "pursuit/state", "pursuit/command", "pursuit/result", "pursuit/done"
 DESCRIBE, HISTORY, SET_POSE, RESET = "pursuit/describe", "pursuit/history", "pursuit/set_pose", "pursuit/reset"
 OVERRIDE = "pursuit/override"  # Command messages that silence every other driver
+MARKS = "marks"  # not "goal": RViz advertises that as a PoseStamped, and then cannot subscribe to it
 MIRROR = "pursuit_mirror"  # a connection header: this topic only repeats what COMMAND carries
 
 

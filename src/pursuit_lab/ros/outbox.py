@@ -1,4 +1,4 @@
-"""A controller's commands on the standard topics, and its marked points for RViz."""
+"""A controller's commands on the standard topics, and its marked points for RViz and Gazebo."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from visualization_msgs.msg import MarkerArray
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.msg import Drive
 from pursuit_lab.ros.markers import point_markers
-from pursuit_lab.ros.node import MIRROR
+from pursuit_lab.ros.node import MARKS, MIRROR
 from pursuit_lab.ros.telemetry import BODY_FRAME, WORLD_FRAME
 from pursuit_lab.vehicle.car import Car
 
@@ -26,7 +26,7 @@ class Outbox:
         scene, frame = scenario.scene, BODY_FRAME if scenario.sensor.local else world_frame
         self._scene, self._frame, self._headers = scene, frame, {MIRROR: "1"} if mirror else None
         self._senders: list[tuple[Any, Any]] = []
-        self._markers = rospy.Publisher("marks", MarkerArray, queue_size=1, latch=True)  # RViz itself takes /goal
+        self._markers = rospy.Publisher(MARKS, MarkerArray, queue_size=1, latch=True)
         self._points: dict[str, list[float]] = {}
         self._marked_at, self._unsent = 0.0, False
         if not isinstance(scene.vehicle, Car):

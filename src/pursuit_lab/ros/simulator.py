@@ -16,6 +16,7 @@ import rospy
 from geometry_msgs.msg import PoseWithCovarianceStamped
 from std_msgs.msg import String
 from std_srvs.srv import Empty
+from visualization_msgs.msg import MarkerArray
 
 from pursuit_lab import srv
 from pursuit_lab.course.assignment import Assignment
@@ -29,7 +30,7 @@ from pursuit_lab.ros.history import History
 from pursuit_lab.ros.inbox import ANY_RUN, Inbox
 from pursuit_lab.ros.markers import SegmentView, publish_scene
 from pursuit_lab.ros.parameters import scenario_from_params
-from pursuit_lab.ros.telemetry import Telemetry
+from pursuit_lab.ros.telemetry import WORLD_FRAME, Telemetry
 from pursuit_lab.schema import convert
 from pursuit_lab.sim.gazebo.simulator import GazeboSimulator
 from pursuit_lab.sim.interface import Simulator, open_simulator
@@ -52,6 +53,8 @@ class SimulatorNode:
         self.begin_run(1, scenario)
         rospy.Subscriber(node.RESULT, String, self.on_result)
         rospy.Subscriber("initialpose", PoseWithCovarianceStamped, self.on_initial_pose)
+        if isinstance(world, GazeboSimulator):
+            rospy.Subscriber(node.MARKS, MarkerArray, lambda message: world.show(_ball_centres(message)))
         rospy.Service(node.HISTORY, srv.History, self.on_history)
         rospy.Service(node.SET_POSE, srv.SetPose, self.on_set_pose)
         rospy.Service(node.RESET, Empty, lambda _: self.request_placement(None).result() and {})
@@ -177,6 +180,11 @@ class SimulatorNode:
     def on_result(self, message: Any) -> None:
         run = self.run
         run.judged = run.judged or json.loads(message.data).get("run") == run.number
+
+
+def _ball_centres(message: Any) -> dict[str, tuple[float, float, float]]:
+    placed = [each for each in message.markers if each.header.frame_id == WORLD_FRAME]
+    return {each.ns: (at.x, at.y, at.z) for each in placed for at in each.points[:1] if isfinite(at.x + at.y + at.z)}
 
 
 def serve(args: argparse.Namespace) -> int:

@@ -22,6 +22,8 @@ from pursuit_lab.control import take_me_home
 from pursuit_lab.control.load import checked_params
 from pursuit_lab.control.recovery import Recovery
 from pursuit_lab.ros import node
+from pursuit_lab.ros.driver import take_log
+from pursuit_lab.ros.outbox import Outbox
 
 SIGNAL, STATUS = "take_me_home", "take_me_home/status"
 
@@ -33,6 +35,7 @@ class TakeMeHomeNode:
         self.commands = rospy.Publisher(node.OVERRIDE, msg.Command, queue_size=10, tcp_nodelay=True)
         self.statuses = rospy.Publisher(STATUS, String, queue_size=10, latch=True)
         node.wait_for_listener(self.commands)
+        self.outbox = Outbox(node.describe().scenario, mirror=True)
         self.inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self.state: Any = None
         self.run, self.driving, self.status = 0, False, ""
@@ -81,7 +84,8 @@ class TakeMeHomeNode:
         if command is None:
             self.hand_back(self.recovery.status)
         else:
-            self.commands.publish(msg.Command(kind=msg.Command.DRIVE, first=command[0], second=command[1]))
+            log = take_log(self.recovery.task.logbook, self.outbox)
+            self.commands.publish(msg.Command(kind=msg.Command.DRIVE, first=command[0], second=command[1], log=log))
             self.say(self.recovery.status)
 
     def hand_back(self, status: str) -> None:

@@ -5,11 +5,12 @@ from __future__ import annotations
 import socket
 from math import isfinite
 from struct import Struct, pack
-from typing import Sequence
+from typing import Mapping, Sequence
 
 from pursuit_lab.geometry import Pose, wrap_angle
 from pursuit_lab.sim.gazebo.drivetrain import drivetrain_of, joint_names
 from pursuit_lab.sim.gazebo.server import Server
+from pursuit_lab.sim.gazebo.world import MARK_PAINTS, OUT_OF_SIGHT
 from pursuit_lab.sim.interface import Scene
 from pursuit_lab.vehicle.base import TICKS_PER_S, State
 
@@ -32,6 +33,7 @@ class GazeboSimulator:
         self._joints, self._ticks_per_step = len(axles) + len(servos), scene.ticks
         self._steering = slice(_STATE_HEAD + 2 * len(axles), None, 2)
         self._command, self._reply = Struct(f"{4 + self._joints}d"), Struct(f"{_STATE_HEAD + 2 * self._joints}d")
+        self.show({})
         self._ticks = 0
         self.server = Server(scene, gui, through_ros)
         try:
@@ -53,19 +55,23 @@ class GazeboSimulator:
     def place(self, pose: Pose) -> State:
         self._actuate = self._scene.vehicle.actuators()
         for _ in range(2):  # straightening the wheels may shift the body, so it is placed again after that
-            self._exchange(self._command.pack(1.0, *pose, *[0.0] * self._joints))
+            self._exchange(self._command.pack(1.0, *pose, *[0.0] * self._joints) + self._marks)
             for _ in range(SETTLE_TICKS):
                 self._tick(self._drivetrain.joint_values(0.0, 0.0, self.state, self._steering_angles))
         self._ticks = 0
         self.state = self.state._replace(t=0.0)
         return self.state
 
+    def show(self, marks: Mapping[str, Sequence[float]]) -> None:
+        """From the next step on, the window has balls at the (x, y, z) of "goal" and "near". Any thread may call."""
+        self._marks = b"".join(pack("3d", *marks.get(name, OUT_OF_SIGHT)) for name in MARK_PAINTS)
+
     def close(self) -> None:
         self.server.close()
 
     def _tick(self, joint_values: Sequence[float]) -> None:
         self._ticks += 1
-        self._exchange(self._command.pack(0.0, 0.0, 0.0, 0.0, *joint_values))
+        self._exchange(self._command.pack(0.0, 0.0, 0.0, 0.0, *joint_values) + self._marks)
 
     def _exchange(self, command: bytes) -> None:
         link, size = self.server.link, self._reply.size

@@ -18,6 +18,10 @@ from pursuit_lab.sim.gazebo.urdf import GROUND_MASK, WALL_MASK, urdf
 from pursuit_lab.sim.gazebo.xml import document, tag, tags
 from pursuit_lab.sim.interface import Scene
 
+MARK_PAINTS = {"goal": "orange", "near": "yellow"}  # balls that the plugin moves, in the order of its protocol
+MARK_SIZE = 0.2  # their diameter, in vehicle lengths
+OUT_OF_SIGHT = (0.0, 0.0, -100.0)
+
 
 def world_files(scene: Scene, name: str) -> dict[str, str]:
     """The world, its meshes and its vehicle, by their paths from a folder that is on Gazebo's resource path."""
@@ -52,6 +56,7 @@ def world_files(scene: Scene, name: str) -> dict[str, str]:
         *_lighting(),
         _camera(scene),
         *models,
+        *(_mark(name, paint, scene) for name, paint in MARK_PAINTS.items()),
         vehicle,
         name="default",
     )
@@ -104,6 +109,12 @@ def _ground(scene: Scene) -> Element:
     plane = tag("geometry", tag("plane", *tags(normal=(0, 0, 1), size=(size, size))))
     lawn = _visual("lawn", "green", [*np.round((low + high) / 2).tolist(), -scene.vehicle.wheel_radius_m / 20], plane)
     return tag("link", _collision("ground", GROUND_MASK, 100.0, plane), lawn, name="ground")
+
+
+def _mark(name: str, paint: str, scene: Scene) -> Element:
+    ball = tag("geometry", tag("sphere", tag("radius", MARK_SIZE * scene.vehicle.length_m / 2)))
+    link = tag("link", _visual(name, paint, (0, 0, 0), ball), name=name)
+    return tag("model", tag("static", "true"), tag("pose", *OUT_OF_SIGHT, 0, 0, 0), link, name=name)
 
 
 def _visual(name: str, paint: str, place: Any, shape: Element) -> Element:
