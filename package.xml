@@ -36,5 +36,7 @@
   <exec_depend>tf</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
+  <test_depend>python3-flask</test_depend>
+  <test_depend>python3-waitress</test_depend>
   <test_depend>rostest</test_depend>
 </package>

@@ -1,4 +1,7 @@
-"""The Duckiebot's reference against the published controller: both ways round three maps, same seeds and noise."""
+"""The Duckiebot's reference against the published controller: both ways round three maps, same seeds and noise.
+
+As published, that one cuts right-hand bends, which flatters the ratio. So it also drives with half its turn gain.
+"""
 
 import argparse
 import sys
@@ -10,34 +13,38 @@ from pursuit_lab.course.prepare import Options, prepare
 from pursuit_lab.executor import map_jobs
 from pursuit_lab.judge.run import run
 
+DRIVERS = {"reference": ("lane_pursuit", {}), "published": ("aido", {}), "turn_gain=2": ("aido", {"turn_gain": 2})}
+
 
 def episode(job):
-    controller, track, reverse, seed = job
-    return run(*prepare(load_assignment("duckiebot"), Options(track, seed=seed, reverse=reverse), controller)).result
+    (controller, settings), track, reverse, seed = job
+    options = Options(track, settings, seed=seed, reverse=reverse)
+    return run(*prepare(load_assignment("duckiebot"), options, controller)).result
+
+
+def scores(driver, track, reverse, seeds, jobs):
+    """How many survive, the median deviation and the median lane distance."""
+    results = map_jobs(episode, [(DRIVERS[driver], track, reverse, seed) for seed in range(seeds)], workers=jobs)
+    medians = (median(result.scores[name] for result in results) for name in ("median_deviation_m", "lane_distance_m"))
+    return sum(result.finished for result in results), *medians
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=100)
     parser.add_argument("--jobs", type=int)
-    args = parser.parse_args()
-    print("map          way            survived (ref, published)  deviation, m   lane distance, m    ratio")
-    met = True
+    args, met = parser.parse_args(), True
+    print(f"{'':40}survived  deviation, m  lane distance, m  the reference's ratio")
     for track, reverse in product(("small_loop", "bend_loop", "zigzag_loop"), (False, True)):
-        ours, theirs = (
-            map_jobs(episode, [(name, track, reverse, seed) for seed in range(args.seeds)], workers=args.jobs)
-            for name in ("lane_pursuit", "aido")
-        )
-        survived = [sum(result.finished for result in results) for results in (ours, theirs)]
-        deviation = median(result.scores["median_deviation_m"] for result in ours)
-        far, near = (median(result.scores["lane_distance_m"] for result in results) for results in (ours, theirs))
-        way = "clockwise" if reverse else "anticlockwise"
-        print(
-            f"{track:12} {way:14} {survived[0]:4}, {survived[1]:3} of {args.seeds:<12} {deviation:10.4f}"
-            f"{far:12.1f} {near:5.1f} {far / near:10.2f}",
-            flush=True,
-        )
-        met &= survived[0] >= 0.99 * args.seeds and deviation < 0.03 and far >= 1.5 * near
+        for driver in DRIVERS:
+            survived, deviation, distance = scores(driver, track, reverse, args.seeds, args.jobs)
+            if driver == "reference":
+                ours = distance
+                met &= survived >= 0.99 * args.seeds and deviation < 0.03
+            else:
+                met &= ours >= 1.5 * distance
+            name = f"{track}, {'clockwise' if reverse else 'anticlockwise'}, {driver}"
+            print(f"{name:40}{survived:8}{deviation:14.4f}{distance:18.1f}{ours / distance:23.2f}", flush=True)
     return met
 
 

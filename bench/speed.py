@@ -123,4 +123,5 @@ def memory():
 
 if __name__ == "__main__":
     rows = (step_cost, against_gym, against_free_gazebo, start_up, memory)
-    sys.exit(not all([row() for row in rows if row.__name__ in sys.argv or len(sys.argv) == 1]))
+    met = [row() for row in rows if row.__name__ in sys.argv or len(sys.argv) == 1]
+    sys.exit(not all(met))

@@ -3,6 +3,6 @@
   <include file="$(dirname)/simulation.launch" pass_all_args="true">
     <arg name="assignment" value="duckiebot"/>
     <arg name="vehicle" value="duckiebot"/>
-    <arg name="view" value="small"/>
+    <arg name="view" value="tiny"/>
   </include>
 </launch>

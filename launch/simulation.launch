@@ -2,7 +2,7 @@
   <!-- Any assignment, by name or by the path of its file. The other launch files fill in the first three. -->
   <arg name="assignment" doc="a name, or a YAML file"/>
   <arg name="vehicle" default="" doc="the folder in urdf/ that RViz shows"/>
-  <arg name="view" default="small" doc="the file in config/rviz: small or large"/>
+  <arg name="view" default="small" doc="a file in config/rviz"/>
 
   <arg name="sim" default="gazebo" doc="gazebo or builtin"/>
   <arg name="gui" default="$(eval optenv('DISPLAY', '') != '')" doc="open Gazebo's window"/>

@@ -152,7 +152,7 @@ def _start(assignment: Assignment, options: Options, track: Track) -> Pose:
 
 
 def _walls(assignment: Assignment, options: Options, track: Track) -> Walls | None:
-    segments = [] if options.track else list(assignment.extra_walls)
+    segments: list[Sequence[float]] = [] if options.track else list(assignment.extra_walls)
     if assignment.barriers:
         segments += barriers(track)
     return Walls(segments) if segments else None

@@ -63,6 +63,9 @@ class Judge(ABC):
         self.watch_from_s = -inf  # `reached` is called from this distance on
         self.time_limit_s = min(rules.grace_s + distance_m / rules.slowest_mps, MAX_RUN_S)
         self._rules = rules
+        # A start just short of a loop's first point is at 0 m to a reader, not a whole lap on.
+        just_short = scene.track.closed and scene.track.length - self.s < scene.vehicle.length_m
+        self._told_from_s = scene.track.length if just_short else 0.0
         self._widths = scene.track.widths if rules.stay_on_road else None
         self._safe_offset = inf if self._widths is None else float(self._widths.min())
         self._next_review = 0.0
@@ -116,7 +119,8 @@ class Judge(ABC):
 
     def where(self, state: State) -> str:
         x, y = round(state.x, 2) + 0.0, round(state.y, 2) + 0.0  # adding 0.0 turns -0.0 into 0.0
-        return f"at ({x:.2f}, {y:.2f}), {self.s:.1f} m along the track, at t = {state.t:.2f} s"
+        along_m = round(self.s - self._told_from_s, 1) + 0.0
+        return f"at ({x:.2f}, {y:.2f}), {along_m:.1f} m along the track, at t = {state.t:.2f} s"
 
     def _check_road(self, state: State) -> None:
         assert self._widths is not None
