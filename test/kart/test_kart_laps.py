@@ -125,7 +125,8 @@ def test_mpc_laps_on_its_fallback_when_every_solve_fails(monkeypatch):
 )
 def test_bad_input_gets_one_message(words, message, tmp_path):
     done = pursuit(*words.split(), cwd=tmp_path)
-    assert done.returncode == 2 and message in done.stderr and len(done.stderr.splitlines()) == 1
+    (said,) = [line for line in done.stderr.splitlines() if not line.startswith("track: ")]  # how --track was read
+    assert done.returncode == 2 and message in said
 
 
 def test_the_study_puts_its_figures_beside_the_published_ones(tmp_path):
