@@ -20,6 +20,7 @@ pioneer:
       - "math.fmod(math.atan2(goal.y - robot.y, goal.x - robot.x) - robot.theta + math.pi, 2 * math.pi) - math.pi"
   not-finite:
     - [by_angles, "dist < 0.001", "False"]
+    - [by_angles, "2 * math.sin(alpha) / dist * v", "min(5, 2 * math.sin(alpha) / dist * v if alpha else math.nan)"]
     - [by_matrix, "max(squared, 1e-9)", "squared"]
     - [in_degrees, "abs(error) < 1e-6", "False"]
     - [by_cross_product, "max(-1.0, min(1.0, dot / length))", "dot / length"]
@@ -92,6 +93,7 @@ gem:
     - [reference, "\"k_y\": 0.07", "\"k_y\": -0.07", "c * dy - s * dx", "s * dx - c * dy"]
     - [plain, "\"k_theta\", 0.8", "\"k_theta\", -0.8"]
     - [gain_matrix, "[[0.1,", "[[-0.1,"]
+    - [plain, "v_ref = 0.7 *", "v_ref = 1.6 *"]
     - [projected, "return speed, steer", "return speed, steer * 180 / pi"]
     - [smoothed, "min(14.0, 2 + 2.5 * seen.t)", "40.0"]
   termination:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import csv
-import io
 from collections import Counter
 from pathlib import Path
 from statistics import mean, median
@@ -13,6 +11,7 @@ from pursuit_lab.course.grading.classroom import Outcome
 from pursuit_lab.course.grading.grade import FORMAT, tags_in
 from pursuit_lab.course.grading.rubric import Rubric
 from pursuit_lab.files import write_atomically
+from pursuit_lab.sheets import csv_text
 
 
 def write_gradebook(rubric: Rubric, outcomes: Mapping[str, Outcome], out: Path) -> dict[str, Any]:
@@ -26,10 +25,7 @@ def write_gradebook(rubric: Rubric, outcomes: Mapping[str, Outcome], out: Path) 
         else:
             scores, note = [test["score"] for test in outcome["tests"]], outcome["output"].split("\n")[0]
             rows.append([team, outcome["score"], rubric.points, "graded", " ".join(tags_in(outcome)), *scores, note])
-    sheet = io.StringIO()
-    # Quoted, so that a spreadsheet which splits at semicolons cannot start a cell inside a name.
-    csv.writer(sheet, quoting=csv.QUOTE_NONNUMERIC).writerows([_as_text(cell) for cell in row] for row in rows)
-    write_atomically(out / "gradebook.csv", sheet.getvalue().encode("utf-8-sig"))  # Excel needs the mark for UTF-8
+    write_atomically(out / "gradebook.csv", csv_text(rows).encode("utf-8-sig"))  # Excel needs the mark for UTF-8
 
     graded = {team: outcome for team, outcome in outcomes.items() if not isinstance(outcome, str)}
     failed = (test["name"] for each in graded.values() for test in each["tests"] if test["status"] != "passed")
@@ -60,8 +56,3 @@ def summary_text(summary: Mapping[str, Any]) -> str:
             *(f"    {t}: {why}" for t, why in summary["not_graded"].items()),
         ]
     return "\n".join(lines)
-
-
-def _as_text(cell: Any) -> Any:
-    """A spreadsheet would run a cell that starts as a formula does."""
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell

@@ -270,4 +270,9 @@ class _Steering:
                     "acos of a hair more than 1; or a case that no branch covers. A straight line has a curvature, "
                     "but no radius",
                 )
+        beside = self._commands(0.0, [edges[0], *_goals(TINY[-1:], (2.0,))])
+        ahead = beside.pop(edges[0], (0.0, 0.0))
+        if abs(ahead[1]) > 0.5 and all(abs(w) < 0.05 for _, w in beside.values()):
+            likely = "the turn rate is NaN or infinite here, and a cap hides that: min(5, nan) is 5"
+            return mistake(str(edges[0]), show(ahead, NAMES), "no turn, as for a goal a hair to either side", likely)
         return SOUND

@@ -214,6 +214,12 @@ def _past_limits(car: ScriptedCar, directions: Sequence[float]) -> Finding | Non
     if runs_away and (car.bench.drive_course().commands[:, SPEED] > 1.02 * top).any():
         likely = "the speed is not cut back when the car is too fast already, or is not in m/s"
         return mistake(str(too_fast), show(commands(too_fast)[0], NAMES), expected, likely)
+    flat_out = Ride(speed=top / car.reference_mps, steps=500)
+    speeds = _column(car.ride(flat_out), SPEED)
+    if len(speeds) > 1 and speeds[-1] > max(1.02 * top, speeds[0] + 1) and (np.diff(speeds) > -TINY).all():
+        tried = f"{flat_out}, which is its top speed, for {flat_out.steps * car.dt_s:g} s"
+        got = f"a speed that kept rising, to {speeds[-1]:.4g}"
+        return mistake(tried, got, expected, "the reference moves faster than the car can")
     if all(abs(steer) > 1.001 * lock for _, steer in commands(almost_right)):
         likely = "the steering is in degrees, or a gain is far too large"
         return mistake(str(almost_right), show(commands(almost_right)[0], NAMES), expected, likely)
