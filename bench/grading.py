@@ -16,7 +16,7 @@ from pursuit_lab.executor import core_count
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "test"))
 from support.solutions import FAULTY, MISBEHAVING, SOUND, doing_first, hand_in, source_of, zipped
 
-TARGET = 150  # simulated seconds per second of CPU, with our solutions: what another costs is up to its author
+TARGET = 150  # simulated seconds per second of CPU
 
 
 def grade_class(assignment, sources, folder):
@@ -59,7 +59,7 @@ def speed(scratch):
                 f"{assignment}: {len(results)} {label} drove {driven_s:.0f} s in {cpu_s:.1f} s of CPU "
                 f"({wall_s:.1f} s on the wall): {driven_s / cpu_s:.0f} times real time per core"
             )
-            met &= sources is not copies or driven_s / cpu_s >= TARGET
+            met &= driven_s / cpu_s >= TARGET
     return met
 
 

@@ -2,6 +2,7 @@
 
 import importlib.util
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -17,7 +18,6 @@ from pursuit_lab.course.prepare import Options, prepare
 from pursuit_lab.errors import ComponentError
 from pursuit_lab.judge.run import run
 from pursuit_lab.resources import cache_dir
-from pursuit_lab.sim.gazebo.drivetrain import drivetrain_of
 from pursuit_lab.sim.gazebo.server import free_port, launcher
 from pursuit_lab.sim.gazebo.world import write_world
 
@@ -86,12 +86,23 @@ def against_free_gazebo():
     scene, simulated_s = GEM[0].scene, run(*GEM, "gazebo").result.time_s
     with tempfile.TemporaryDirectory() as folder:
         world = write_world(scene, "track", Path(folder))
-        steps = round(simulated_s / drivetrain_of(scene.vehicle).physics_step_s)
         own = dict(GAZEBO_MODEL_PATH=folder, GAZEBO_LOG_PATH=folder, PURSUIT_CACHE=str(cache_dir()))
 
         def free():
+            """From its start until its own clock passes the lap's time. It tells the time five times a second."""
             environment = {**os.environ, **own, "GAZEBO_MASTER_URI": f"http://127.0.0.1:{free_port()}"}
-            return seconds(*start, "gzserver", "--iters", steps, world, env=environment)
+            script = 'timeout -s KILL 60 gzserver "$1" >/dev/null & exec timeout -s KILL 60 gz stats --plot'
+            command, began = [*start, "sh", "-c", script, "sh", str(world)], time.perf_counter()
+            pipes = dict(stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
+            with subprocess.Popen(command, env=environment, start_new_session=True, **pipes) as server:
+                try:
+                    for line in server.stdout:
+                        if line[:1].isdigit() and float(line.split(",")[1]) > simulated_s:
+                            now_s, running_s = map(float, line.split(",")[1:3])
+                            return time.perf_counter() - began - running_s * (1 - simulated_s / now_s)
+                finally:
+                    os.killpg(server.pid, signal.SIGKILL)
+            raise RuntimeError("gzserver did not run")
 
         mine, other, ratio = paired(lambda: seconds(*PURSUIT, "run", "gem", "--sim", "gazebo"), free, 5)
     return show("Gazebo run / gzserver alone", f"{mine:.2f} s against {other:.2f} s", ratio, at_most=1.5)

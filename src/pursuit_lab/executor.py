@@ -35,11 +35,13 @@ def run_jobs(
     workers: int | None = None,
     scheduler: str | None = None,
     timeout_s: float | None = None,
+    pinned: bool = False,
 ) -> Generator[tuple[int, Answer | Crashed], None, None]:
     """Yield (the job's index, `work(job)`) as each ends. `work` and the jobs must pickle.
 
     A job that kills its process, or outlasts `timeout_s`, costs only itself. An exception in `work` is raised here.
     With a `label`, a terminal shows a progress bar. Closing the generator, as Ctrl-C does, stops the workers.
+    `pinned` is for jobs that take turns with a child process: the two then share a core, and hand over much faster.
     """
     from tqdm import tqdm
 
@@ -49,7 +51,7 @@ def run_jobs(
     if scheduler and listed:
         answers = _on_cluster(work, listed, scheduler, timeout_s)
     else:
-        answers = _on_cores(work, listed, workers or core_count(), timeout_s)
+        answers = _on_cores(work, listed, workers or core_count(), timeout_s, pinned)
     with closing(answers), tqdm(total=len(listed), desc=label, disable=None if label else True, leave=False) as bar:
         for answer in answers:
             bar.update()
@@ -76,7 +78,12 @@ class _Worker:
         self.process = context.Process(target=_serve, args=(work, theirs, [self.pipe, *others] if forks else []))
         self.process.start()
         theirs.close()
-        self.index, self.began = -1, 0.0
+        self.index, self.began, self.core = -1, 0.0, -1
+
+    def pin(self, core: int) -> None:
+        self.core = core
+        with suppress(OSError):  # it is only faster
+            os.sched_setaffinity(self.process.pid, {core})
 
     def give(self, index: int, job: Any) -> None:
         self.index, self.began = index, time.monotonic()
@@ -102,13 +109,19 @@ def _serve(work: Callable[[Any], Any], pipe: Any, inherited: list[Any]) -> None:
             pipe.send(reply)
 
 
-def _on_cores(work: Any, jobs: list[Any], count: int, timeout_s: float | None) -> Generator[Any, None, None]:
+def _on_cores(
+    work: Any, jobs: list[Any], count: int, timeout_s: float | None, pinned: bool = False
+) -> Generator[Any, None, None]:
     waiting = deque(enumerate(jobs))
+    # With fewer workers than cores, the system knows better which cores are free.
+    cores = os.sched_getaffinity(0) if pinned and count == core_count() and sys.platform == "linux" else set()
     busy: dict[Any, _Worker] = {}
     try:
         while waiting or busy:
             while waiting and len(busy) < count:
                 worker = _Worker(work, busy)
+                if cores:
+                    worker.pin(min(cores - {other.core for other in busy.values()}))
                 busy[worker.pipe] = worker
                 worker.give(*waiting.popleft())
             ready = wait(list(busy), timeout=0.5)

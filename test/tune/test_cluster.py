@@ -6,7 +6,8 @@ import time
 
 import pytest
 from distributed import Client
-from support.runs import pursuit, pursuit_json
+from support.runs import controller_file, pursuit, pursuit_json
+from support.solutions import source_of
 
 from pursuit_lab.sim.gazebo.server import free_port
 
@@ -53,6 +54,17 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_results(tmp_path, cluster)
 
     assert pursuit_json(*GRID, "--out", tmp_path / "here")["runs"] == 18
     assert (tmp_path / "there" / "results.csv").read_text() == (tmp_path / "here" / "results.csv").read_text()
+
+
+def test_a_class_gets_the_same_grades_on_a_cluster(tmp_path, cluster):
+    folder = tmp_path / "class"
+    folder.mkdir()
+    (folder / "good.py").write_text(source_of("pioneer", "reference"))
+    controller_file(folder, "raise SystemExit", "quits.py")
+    for out, words in (("there", ["--scheduler", cluster[0]]), ("here", [])):
+        assert pursuit("grade", "pioneer", "--class", folder, "--out", tmp_path / out, *words).returncode == 0
+    book = (tmp_path / "there" / "gradebook.csv").read_text()
+    assert book == (tmp_path / "here" / "gradebook.csv").read_text() and '"good",100' in book
 
 
 def test_an_address_that_is_none_is_named(tmp_path):

@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--reference", action="store_true", help="grade the assignment's own solution")
     parser.add_argument("--out", metavar="DIR", help="write the results here (with --class, by default DIR-grades)")
-    parser.add_argument("--jobs", type=int, metavar="N", help="with --class: how many at once (default: one per core)")
+    _options.add_executor_arguments(parser)
     parser.add_argument("--require-isolation", action="store_true", help="refuse to run without bubblewrap")
     _options.add_sim_argument(parser)
     _options.add_json_argument(parser)
@@ -41,6 +41,8 @@ def main(args: argparse.Namespace) -> int:
 
     if [bool(args.path), bool(args.folder), args.reference].count(True) != 1:
         raise InputError("Name one thing to grade: pursuit grade ASSIGNMENT PATH, or --class DIR, or --reference.")
+    if args.scheduler and not args.folder:
+        raise InputError("--scheduler goes with --class.")
     if args.out:
         check_writable(Path(args.out, "results.json"))
     grader = Grader(load_assignment(args.assignment), args.sim)
@@ -82,7 +84,7 @@ def _grade_class(args: argparse.Namespace, grader: Grader) -> int:
         print(f"Not taken for submissions: {', '.join(map(ascii, ignored))}", file=sys.stderr)
     with open_jail(grader.assignment, [folder, out], precompile=True) as jail:
         _check_isolation(args, jail, warn=True)
-        outcomes = grade_class(grader, teams, jail, out, args.jobs)
+        outcomes = grade_class(grader, teams, jail, out, args.jobs, args.scheduler)
     summary = write_gradebook(grader.rubric, outcomes, out)
     if args.json:
         print_json(summary)

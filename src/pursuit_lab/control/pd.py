@@ -81,13 +81,13 @@ class Reference:
         while c * (seen.x - x) + s * (seen.y - y) >= length and self._next_segment(seen.t):
             self.along -= length
             x, y, c, s, length, _ = self.segment
-        self.along += self.v_ref * self.dt
-        return x + c * self.along, y + s * self.along, self.theta_ref, self.v_ref
+        self.along = along = self.along + self.v_ref * self.dt
+        return x + c * along, y + s * along, self.theta_ref, self.v_ref
 
     def _begin(self, seen: Any) -> None:
         progress = Progress(self.track, seen.x, seen.y, seen.theta)
         self._enter(progress.index)
-        self.along = progress.s % self.track.length - self.segment.s
+        self.along = progress.s % self.track.length - self.track.segments[progress.index].s
         self.lap_began = -1.0
 
     def _next_segment(self, t: float) -> bool:
@@ -100,8 +100,9 @@ class Reference:
 
     def _enter(self, index: int) -> None:
         waypoint = (index + 1) % len(self.track.points)
-        self.index, self.segment = index, self.track.segments[index]
-        self.theta_ref = atan2(self.segment.sin, self.segment.cos)
+        segment = self.track.segments[index]
+        self.index, self.segment = index, tuple(segment)  # a plain tuple is quicker to unpack
+        self.theta_ref = atan2(segment.sin, segment.cos)
         self.v_ref = self.speeds[waypoint]
         self.mark("goal", *self.track.points[waypoint])
 

@@ -95,7 +95,7 @@ class Judge(ABC):
         progress = self.progress
         self.error = error = progress.update(state.x, state.y)
         self.s = s = progress.s
-        aside = abs(error)
+        aside = error if error > 0.0 else -error
         if not aside <= self._safe_offset:
             self._check_road(state)
         if self._wall_free is not None and aside >= self._wall_free[progress.index]:
@@ -146,7 +146,8 @@ class Judge(ABC):
     def _review(self, state: State) -> None:
         """The slow checks: ten times a second while driving, and at every step while coming to rest."""
         rules, t = self._rules, state.t
-        self._next_review = t if self.done_at is not None else min(t + 0.0999, self.time_limit_s)
+        soon = t + 0.0999 if self.done_at is None else t
+        self._next_review = soon if soon < self.time_limit_s else self.time_limit_s
         gain = self.gain(state)
         if gain >= self._best_gain + rules.stuck_m:
             self._best_gain, self._best_gain_at = gain, t

@@ -11,22 +11,24 @@ class BuiltinSimulator:
     state: State
 
     def __init__(self, scene: Scene):
-        self._vehicle = scene.vehicle
-        self._further_ticks = range(1, scene.ticks) or None
+        self._vehicle, self._ticks = scene.vehicle, scene.ticks
+        if scene.ticks == 1:
+            self.step = self._tick  # type: ignore[method-assign]
         self.place(scene.start)
 
     def step(self, first: float, second: float) -> State:
-        actuate, move = self._actuate, self._move
+        for _ in range(self._ticks):
+            self._tick(first, second)
+        return self.state
+
+    def _tick(self, first: float, second: float) -> State:
+        actuate, move = self._parts
         drive, turn = actuate(first, second, self.state)
         self.state = state = move(drive, turn)
-        if self._further_ticks is not None:
-            for _ in self._further_ticks:
-                drive, turn = actuate(first, second, state)
-                self.state = state = move(drive, turn)
         return state
 
     def place(self, pose: Pose) -> State:
-        self._actuate, self._move = self._vehicle.actuators(), self._vehicle.motion(pose)
+        self._parts = self._vehicle.actuators(), self._vehicle.motion(pose)
         self.state = State(0.0, *pose)
         return self.state
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import count
 from struct import Struct
 from typing import Any, Callable, Protocol
 
@@ -57,12 +58,13 @@ def drive(
     A PursuitError is ours or the user's set-up, not the controller's, and passes through.
     """
     logbook = logbook or Logbook()
-    rows, step, done_step, fault = bytearray(), 0, None, None
+    rows, done_step, fault = bytearray(), None, None
     advance, judged, pack = simulator.step, judge.observe, _pack_row
     state = simulator.state
-    over = judged(state)
     decide: Any = None
-    while not over:
+    for step in count():  # CPython 3.11 speeds up a `for` in mid-call, and a `while` only on a later call
+        if judged(state):
+            break
         first = second = 0.0
         if done_step is None:
             seen = state if observe is None else observe(state)
@@ -90,7 +92,5 @@ def drive(
                     break
         rows += pack(*(state + (judge.error, judge.s, first, second)))  # noqa: RUF005 (twice as fast as unpacking)
         state = advance(first, second)
-        over = judged(state)
-        step += 1
     rows += pack(*state, judge.error, judge.s, 0.0, 0.0)
     return Drive(np.frombuffer(rows).reshape(-1, len(COLUMNS)), done_step, fault)

@@ -18,12 +18,12 @@ def goal_point(progress: Progress, x: float, y: float, lookahead_m: float) -> tu
     if surely_inside_m <= 0.0:
         return progress.point
     track, index = progress.track, progress.index
-    segments, cusps, squared = track.segments, track.cusps, lookahead_m * lookahead_m
+    segments, cusps, squared = progress.rows, track.cusps, lookahead_m * lookahead_m
     count = len(segments)
     if not cusps:
         index = bisect_left(track.distances, progress.s - progress.lap_s + surely_inside_m - 1e-6, index + 1, count) - 1
     for _ in segments:  # at most one lap
-        start_x, start_y, cos, sin, length, _s = segments[index]
+        start_x, start_y, cos, sin, length, _s, _in, _out, _end = segments[index]
         end_x, end_y = start_x + cos * length - x, start_y + sin * length - y
         if end_x * end_x + end_y * end_y >= squared:
             aside = cos * end_y - sin * end_x

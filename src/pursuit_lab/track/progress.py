@@ -29,12 +29,12 @@ class Progress:
     def __init__(self, track: Track, x: float, y: float, theta: float | None = None, s: float | None = None):
         """Start at the distance `s`, or else at the point nearest (x, y) that runs the way of `theta`."""
         self.track = track
-        self._rows = _rows(track)
+        self.rows = _rows(track)  # plain tuples, which are quicker to unpack than a Segment
         self._cusps = frozenset(track.cusps)
         self.s = locate(track, x, y, theta) if s is None else s
         laps, within = divmod(self.s, track.length) if track.closed else (0, self.s)
-        index = min(max(int(np.searchsorted(track.s, within, side="right")), 1), len(self._rows)) - 1
-        self._enter(int(laps) * len(self._rows) + index)
+        index = min(max(int(np.searchsorted(track.s, within, side="right")), 1), len(self.rows)) - 1
+        self._enter(int(laps) * len(self.rows) + index)
         self.offset = 0.0
         self.update(x, y)
 
@@ -44,16 +44,16 @@ class Progress:
             start_x, start_y, cos, sin, length, start_s, lean_in, lean_out, end = self._row
             dx, dy = x - start_x, y - start_y
             along, offset = cos * dx + sin * dy, cos * dy - sin * dx
-            aside = abs(offset)
+            aside = offset if offset > 0.0 else -offset
             # Between the bisectors of its two corners, no neighbour is nearer than this segment.
             if lean_in * aside <= along <= end - lean_out * aside:
                 self.s = self.lap_s + start_s + along
                 self.offset = offset
                 return offset
-            if along < length or end < length or lean_out > 0.5 or self.index + 1 == len(self._rows):
+            if along < length or end < length or lean_out > 0.5 or self.index + 1 == len(self.rows):
                 return self._search(x, y)
             self.index += 1  # past a gentle corner
-            self._row = self._rows[self.index]
+            self._row = self.rows[self.index]
 
     @property
     def point(self) -> tuple[float, float]:
@@ -64,21 +64,21 @@ class Progress:
 
     def _enter(self, number: int) -> None:
         """Stand on a segment, numbered on through the laps."""
-        self._lap, self.index = divmod(number, len(self._rows))
+        self._lap, self.index = divmod(number, len(self.rows))
         self.lap_s = self._lap * self.track.length
-        self._row = self._rows[self.index]
+        self._row = self.rows[self.index]
 
     def _nearest_on(self, number: int, x: float, y: float) -> tuple[float, float, float]:
         """(distance, s, side) for the nearest point of one segment."""
-        lap, index = divmod(number, len(self._rows))
-        start_x, start_y, cos, sin, length, start_s = self._rows[index][:6]
+        lap, index = divmod(number, len(self.rows))
+        start_x, start_y, cos, sin, length, start_s = self.rows[index][:6]
         dx, dy = x - start_x, y - start_y
         along, side = cos * dx + sin * dy, cos * dy - sin * dx
         within = 0.0 if along < 0 else length if along > length else along
         return hypot(along - within, side), lap * self.track.length + start_s + within, side
 
     def _search(self, x: float, y: float) -> float:
-        rows, count = self._rows, len(self._rows)
+        rows, count = self.rows, len(self.rows)
         best = here = self._lap * count + self.index
         distance, s, side = self._nearest_on(here, x, y)
         reach, along = min(WINDOW * distance, self.track.length / 2), s - self.lap_s - self._row[5]

@@ -53,7 +53,7 @@ class Car(Vehicle):
         drive, brake = self.max_accel_mps2, self.max_brake_mps2
         lock, slew, share = self.max_steer_rad, self.max_steer_rate_radps * TICK_S, TICK_S / self.steer_lag_s
         pending = delay_line(self.steer_delay_s, 0.0)
-        other_lock, other_slew, angle = -lock, -slew, 0.0
+        other_lock, other_slew, other_drive, other_brake, angle = -lock, -slew, -drive, -brake, 0.0
 
         # The limits are spelled out, not passed to clamp(): this runs at every tick.
         def actuate(speed: float, steer: float, state: State) -> tuple[float, float]:
@@ -66,8 +66,11 @@ class Car(Vehicle):
 
             v = state.v
             accel = ((top if speed > top else reverse if speed < reverse else speed) - v) / lag
-            limit = brake if accel * v < 0.0 else drive
-            return (limit if accel > limit else -limit if accel < -limit else accel), angle
+            if accel > 0.0:
+                limit = brake if v < 0.0 else drive
+                return (limit if accel > limit else accel), angle
+            limit = other_brake if v > 0.0 else other_drive
+            return (limit if accel < limit else accel), angle
 
         return actuate
 

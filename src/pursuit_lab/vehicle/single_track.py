@@ -37,6 +37,9 @@ def single_track(car: Car, start: Pose, moving: tuple[float, float, float] = (0.
     front_give, rear_give = 1 / (grip * car.front_stiffness_per_rad * dt), 1 / (grip * car.rear_stiffness_per_rad * dt)
     traction = inf if car.tyres == "linear" else grip
     traction_squared, bias = traction * traction, car.brake_bias
+    # With accel² up to `gentle`, each axle has at least √`light` to give sideways.
+    least_share = max(min(static_share, 1 - static_share) - grip / 5 * transfer, 0.0)
+    gentle, light = (grip / 5) ** 2, (least_share**2 - ((least_share + bias) / 5) ** 2) * (0.99 * grip * dt) ** 2
     new = tuple.__new__  # State(...) would cost a quarter of the tick
 
     x, y, theta = start
@@ -63,25 +66,28 @@ def single_track(car: Car, start: Pose, moving: tuple[float, float, float] = (0.
         front_slide, rear_slide = c * front_vy - s * free_vx, free_vy - to_rear * free_w
 
         # Two linear equations for the two impulses.
-        ff = 1.0 + front_turn * c * c + abs(c * free_vx + s * front_vy) * front_give / front_share
-        rr = rear_self + abs(free_vx) * rear_give / rear_share
+        rolling = c * free_vx + s * front_vy
+        ff = 1.0 + front_turn * c * c + (rolling if rolling > 0.0 else -rolling) * front_give / front_share
+        rr = rear_self + (free_vx if free_vx > 0.0 else -free_vx) * rear_give / rear_share
         fr = coupling * c
         front = (fr * rear_slide - rr * front_slide) / (ff * rr - fr * fr)
-
-        # A tyre at its limit slides, and the other answers to what it really gives.
-        side_grip = sqrt(traction_squared - demand) * dt
-        front_limit, rear_limit = side_grip * front_share, side_grip * rear_share
-        if biased and bias:
-            front_left = traction_squared - (accel * (1.0 + bias / front_share)) ** 2
-            rear_left = traction_squared - (accel * (1.0 - bias / rear_share)) ** 2
-            front_limit = sqrt(front_left) * front_share * dt if front_left > 0.0 else 0.0
-            rear_limit = sqrt(rear_left) * rear_share * dt if rear_left > 0.0 else 0.0
-        if abs(front) > front_limit:
-            front = copysign(front_limit, front)
         rear = -(rear_slide + fr * front) / rr
-        if abs(rear) > rear_limit:
-            rear = rear_limit if rear > 0.0 else -rear_limit
-            front = max(-front_limit, min(-(front_slide + fr * rear) / ff, front_limit))
+
+        # A tyre at its limit slides, and the other answers to what it really gives. Most ticks are far from that.
+        if demand > gentle or front * front + rear * rear > light:
+            side_grip = sqrt(traction_squared - demand) * dt
+            front_limit, rear_limit = side_grip * front_share, side_grip * rear_share
+            if biased and bias:
+                front_left = traction_squared - (accel * (1.0 + bias / front_share)) ** 2
+                rear_left = traction_squared - (accel * (1.0 - bias / rear_share)) ** 2
+                front_limit = sqrt(front_left) * front_share * dt if front_left > 0.0 else 0.0
+                rear_limit = sqrt(rear_left) * rear_share * dt if rear_left > 0.0 else 0.0
+            if abs(front) > front_limit:
+                front = copysign(front_limit, front)
+                rear = -(rear_slide + fr * front) / rr
+            if abs(rear) > rear_limit:
+                rear = copysign(rear_limit, rear)
+                front = max(-front_limit, min(-(front_slide + fr * rear) / ff, front_limit))
 
         new_vx, new_w = free_vx - s * front, free_w + front_spin * c * front - rear_spin * rear
         vy = free_vy + c * front + rear

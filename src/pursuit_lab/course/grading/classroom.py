@@ -12,7 +12,7 @@ from typing import Any, Dict, Mapping, Union
 from pursuit_lab.course.grading.grade import FORMAT, as_text
 from pursuit_lab.course.grading.grader import Grader
 from pursuit_lab.course.grading.submission import ARCHIVES, BadSubmission, is_litter
-from pursuit_lab.course.sandbox.jail import Jail
+from pursuit_lab.course.sandbox.jail import Jail, open_jail
 from pursuit_lab.errors import InputError, PursuitError
 from pursuit_lab.executor import Crashed, run_jobs
 from pursuit_lab.files import MB, read_bytes, write_atomically
@@ -45,11 +45,13 @@ def find_teams(folder: Path, out: Path) -> tuple[dict[str, Path], list[str]]:
 
 
 def grade_class(
-    grader: Grader, teams: Mapping[str, Path], jail: Jail, out: Path, workers: int | None
+    grader: Grader, teams: Mapping[str, Path], jail: Jail, out: Path, workers: int | None, scheduler: str | None = None
 ) -> dict[str, Outcome]:
+    """A cluster's workers must see the submissions and `out` at the same paths."""
     jobs = [(path, out / "results" / f"{team}.json") for team, path in teams.items()]
     names, outcomes = list(teams), {}
-    with closing(run_jobs(partial(_grade, grader, jail, grader.fingerprint), jobs, "Grading", workers)) as answers:
+    work = partial(_grade_elsewhere if scheduler else _grade, grader, jail, grader.fingerprint)
+    with closing(run_jobs(work, jobs, "Grading", workers, scheduler, pinned=grader.simulator == "builtin")) as answers:
         for index, answer in answers:
             outcome = f"Its grader {answer.why}." if isinstance(answer, Crashed) else answer
             if isinstance(outcome, str):
@@ -81,6 +83,17 @@ def _grade(grader: Grader, jail: Jail, fingerprint: str, job: tuple[Path, Path])
         return f"The grader failed with {error!r}."
     write_atomically(saved, json.dumps(results, indent=1))
     return results
+
+
+def _grade_elsewhere(grader: Grader, ours: Jail, fingerprint: str, job: tuple[Path, Path]) -> Outcome:
+    """In a jail of that machine's own, which must isolate if ours does."""
+    path, saved = job
+    if not path.exists():
+        return f"A worker of the cluster cannot see {path}."
+    with open_jail(grader.assignment, [path.parent, saved.parents[1]]) as jail:
+        if jail.warning and not ours.warning:
+            return f"On a worker of the cluster, {jail.why_not}."
+        return _grade(grader, jail, fingerprint, job)
 
 
 def _team(path: Path) -> str:
