@@ -10,5 +10,6 @@
   <include file="$(find pursuit_lab)/launch/simulation.launch" pass_all_args="true"/>
   <node name="evaluator" pkg="pursuit_lab" type="evaluate.py" args="--keep-going --out '$(arg out)'"/>
   <node name="controller" pkg="pursuit_lab" type="main.py" args="--controller '$(arg controller)'"/>
-  <test test-name="course" pkg="pursuit_lab" type="course_check.py" time-limit="600"/>
+  <!-- The name picks the results file, and two runs that shared one would read each other's verdict. -->
+  <test test-name="$(anon course)" pkg="pursuit_lab" type="course_check.py" time-limit="600"/>
 </launch>

@@ -36,7 +36,7 @@ def test_a_slalom_gives_the_same_path_and_yaw_rate(speed, accel, amplitude):
     # Their input is the change of speed itself. Ours is the wheels' push, from which the tyres' side forces take some.
     move, ours, drag = CAR.motion(Pose(0, 0, 0), v=speed), [], 0.0
     for t in times:
-        ours.append(state := move(accel + drag, amplitude * math.sin(3 * t)))
+        ours.append(state := move(accel + drag, amplitude * math.sin(3 * (t - 0.005))))  # held from mid-tick
         drag += 10 * (speed + accel * t - math.hypot(state.v, state.v_lat + p.b * state.w)) - 0.5 * drag
     centres = np.array([to_world(state.x, state.y, state.theta, p.b, 0) for state in ours])
     assert np.hypot(*(centres - theirs[:2].T).T).max() < 0.01 * theirs[0, -1]
