@@ -10,8 +10,8 @@ from typing import Mapping, Sequence
 
 from pursuit_lab.course.assignment import Assignment
 from pursuit_lab.course.grading.rubric import rubric_of
-from pursuit_lab.course.release.library import student_library
 from pursuit_lab.course.release.portable import FOLDER, files_under, portable_files
+from pursuit_lab.course.release.student_view import student_library
 from pursuit_lab.course.starter.markers import starter_of
 from pursuit_lab.errors import ComponentError, InputError
 from pursuit_lab.resources import config_files, share_dir

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Iterable, Iterator, Mapping
 
 from pursuit_lab.course.assignment import Assignment
-from pursuit_lab.course.release.library import PACKAGE, student_library
+from pursuit_lab.course.release.student_view import PACKAGE, student_library
 from pursuit_lab.course.starter.markers import solution_path
 from pursuit_lab.errors import ComponentError
 from pursuit_lab.resources import cache_dir, share_dir
