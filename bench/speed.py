@@ -73,7 +73,7 @@ def against_gym():
     def theirs():
         return float(subprocess.run(peer, cwd=examples, check=True, capture_output=True).stdout.split()[-1])
 
-    mine, other, ratio = paired(ours, theirs, 5)
+    mine, other, ratio = paired(ours, theirs, 9)
     return show("f1tenth speed / f1tenth_gym's", f"{mine:.0f} against {other:.1f} times real time", ratio, at_least=30)
 
 
@@ -91,7 +91,7 @@ def against_free_gazebo():
         def free():
             """From its start until its own clock passes the lap's time. It tells the time five times a second."""
             environment = {**os.environ, **own, "GAZEBO_MASTER_URI": f"http://127.0.0.1:{free_port()}"}
-            script = 'timeout -s KILL 60 gzserver "$1" >/dev/null & exec timeout -s KILL 60 gz stats --plot'
+            script = 'timeout -s KILL 60 gzserver "$1" >/dev/null & sleep 1; exec timeout -s KILL 60 gz stats --plot'
             command, began = [*start, "sh", "-c", script, "sh", str(world)], time.perf_counter()
             pipes = dict(stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
             with subprocess.Popen(command, env=environment, start_new_session=True, **pipes) as server:
