@@ -108,6 +108,12 @@ def test_the_racer_is_within_three_per_cent_on_a_real_circuit():
     assert 1 < drive("gem", "racer", track=track).result.time_s / optimum.time_s < 1.03
 
 
+def test_the_racer_holds_its_line_through_quick_changes_of_direction():
+    record = drive("gem", "racer", track=str(shared_track("aiformula_latlon.csv")))
+    planned, driven = record.points["near"][:, 1:], np.column_stack([record.trace["x"], record.trace["y"]])[:-1]
+    assert record.result.finished and np.hypot(*(planned - driven).T).max() < 0.3
+
+
 @pytest.mark.parametrize(("assignment", "laps"), [("f1tenth", 5), ("kart", 1), ("kart-reverse", 1)])
 def test_the_racer_beats_each_reference_between_walls(assignment, laps):
     racer, reference = (drive(assignment, name, laps=laps) for name in ("racer", None))

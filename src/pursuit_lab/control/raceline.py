@@ -35,9 +35,10 @@ SLOWEST_MPS = 0.05
 class Reserve:
     """What the plan leaves unused, for the tracker to correct with."""
 
-    grip: float = 1.0  # the share that is used, as are the next two
+    grip: float = 1.0  # the share that is used, as are the next three
     tail_grip: float = 1.0  # at the trailing axle. A nose that slides runs wide, but a tail that slides spins the car
-    steering: float = 1.0
+    lock: float = 1.0
+    steer_rate: float = 1.0  # a change of direction takes more of it than a steady-state model says
     margin_m: float = 0.0  # from the road's edges and from walls
     pedal_s: float = 0.0  # the least time from coasting to full braking, in which the load moves between the axles
 
@@ -70,7 +71,7 @@ def plan_line(corridor: Corridor, limits: Envelope, start: Pose, walls: Walls | 
     uy = casadi.vertcat(limits.gear * sin(start.theta), dy / lengths)
     turns = casadi.atan2(ux[:-1] * uy[1:] - uy[:-1] * ux[1:], ux[:-1] * ux[1:] + uy[:-1] * uy[1:])
     bends = 2 * turns / (casadi.vertcat(0.0, lengths[:-1]) + lengths)
-    most = reserve.steering * tan(car.max_steer_rad) / car.wheelbase_m
+    most = reserve.lock * tan(car.max_steer_rad) / car.wheelbase_m
     curvatures = programme.variable(np.zeros(count), -most * moving - 1e-3, most * moving + 1e-3, most)
     programme.require((curvatures - casadi.vertcat(bends, bends[-1])) / most, 0.0, 0.0)
     accels = programme.variable(np.zeros(count - 1), -limits.brake_mps2, limits.drive_mps2)
@@ -86,7 +87,7 @@ def plan_line(corridor: Corridor, limits: Envelope, start: Pose, walls: Walls | 
         )
     steer = curvatures * (car.wheelbase_m + max(limits.gear * car.understeer_rad_per_mps2, 0.0) * speeds**2)
     rates = casadi.diff(steer) / times / car.max_steer_rate_radps
-    programme.require(rates, -reserve.steering, reserve.steering)
+    programme.require(rates, -reserve.steer_rate, reserve.steer_rate)
     if walls:
         ux, uy = ((u + casadi.vertcat(u[1:], u[-1])) / 2 for u in (ux, uy))
         along, across = (ux * axis[:, 0] + uy * axis[:, 1] for axis in (corridor.forward, corridor.left))

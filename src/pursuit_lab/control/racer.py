@@ -26,19 +26,21 @@ from pursuit_lab.vehicle.envelope import Envelope
 
 PARAMS: dict[str, Any] = {
     "grip": 0.9,  # the share of the tyres' grip that the plan uses
-    "tail_grip": 0.8,  # the same for the trailing axle, which spins the car if it slides
+    "tail_grip": 0.83,  # the same for the trailing axle, which spins the car if it slides
     "response": None,  # s; how fast an error is taken out. Longer suits a noisy pose. By default from the car's size
-    "steering": 0.8,  # and of the steering's lock and rate
-    "margin": None,  # m from the road's edges and from walls; by default a quarter of the car's width, or 0.15 m
+    "lock": 0.85,  # the share of the steering's lock
+    "steer_rate": 0.35,  # and of its rate
+    "margin": None,  # m from the road's edges and from walls; by default a quarter of the car's width, or 0.25 m
     "speed": None,  # m/s; a top speed below the car's own
 }
+SHARES = ("grip", "tail_grip", "lock", "steer_rate")
 PEDAL_S = 0.3
 PLANNED_LAPS = 3  # the first, the last, and the one that stands for all between
 MOST_GATES = 3000  # to a lap
 
 
 def check_params(params: dict[str, Any]) -> None:
-    for name in ("grip", "tail_grip", "steering"):
+    for name in SHARES:
         if not 0.05 <= params[name] <= 1:
             raise InputError(f"{name} must be from 0.05 to 1, not {params[name]:g}.")
     if params["speed"] is not None and params["speed"] < 0.1:
@@ -59,13 +61,13 @@ def plan(task: Task, start: Pose, s: float, limits: Envelope) -> Track:
         run_out = min(int(limits.top_mps**2 / limits.brake_mps2 / 2 / spacing_m) + 4, per_lap // 2)
         gates = s + (lap[1] - s) * np.arange(min(laps, PLANNED_LAPS) * per_lap + run_out)
     corridor = Corridor(track, gates)
-    margin_m = max(car.width_m / 4, 0.15) if params["margin"] is None else params["margin"]
+    margin_m = max(car.width_m / 4, 0.25) if params["margin"] is None else params["margin"]
     line = plan_line(
         corridor,
         limits,
         start,
         task.walls,
-        Reserve(params["grip"], params["tail_grip"], params["steering"], margin_m, PEDAL_S),
+        Reserve(*(params[name] for name in SHARES), margin_m, PEDAL_S),
     )
 
     rows = np.column_stack([*corridor.points(line.offsets), line.speeds**2])
