@@ -62,13 +62,8 @@ def plan(task: Task, start: Pose, s: float, limits: Envelope) -> Track:
         gates = s + (lap[1] - s) * np.arange(min(laps, PLANNED_LAPS) * per_lap + run_out)
     corridor = Corridor(track, gates)
     margin_m = max(car.width_m / 4, 0.25) if params["margin"] is None else params["margin"]
-    line = plan_line(
-        corridor,
-        limits,
-        start,
-        task.walls,
-        Reserve(*(params[name] for name in SHARES), margin_m, PEDAL_S),
-    )
+    reserve = Reserve(**{name: params[name] for name in SHARES}, margin_m=margin_m, pedal_s=PEDAL_S)
+    line = plan_line(corridor, limits, start, task.walls, reserve)
 
     rows = np.column_stack([*corridor.points(line.offsets), line.speeds**2])
     rows[0, :2] = start[:2]

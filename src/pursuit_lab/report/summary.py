@@ -81,8 +81,8 @@ def _time_figures(record: Record) -> list[Figure]:
     else:
         figures = [Figure("Time", f"{result.time_s:.2f}", "s")]
         if optimum_s := known_optimum_s(record.scenario):
-            gap = f"s ({result.time_s / optimum_s - 1:+.1%})"
-            figures.append(Figure(f"Gap to the optimum, {optimum_s:.2f} s", f"{result.time_s - optimum_s:+.2f}", gap))
+            figures.append(Figure("Optimum", f"{optimum_s:.2f}", "s"))
+            figures.append(Figure("Gap to optimum", f"{result.time_s - optimum_s:+.2f}", "s"))
     if result.laps_s and (len(result.laps_s) > 1 or result.time_s is None):
         figures.append(Figure(f"Best of {len(result.laps_s)} laps", f"{min(result.laps_s):.2f}", "s"))
     return figures
