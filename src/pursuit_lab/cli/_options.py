@@ -17,15 +17,10 @@ def add_controller_arguments(parser: argparse.ArgumentParser) -> None:
     add_set_argument(parser)
 
 
-def add_set_argument(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--set",
-        metavar="KEY=VALUE",
-        action="extend",
-        nargs="+",
-        default=[],
-        help="a parameter of the controller, the vehicle or the sensor",
-    )
+def add_set_argument(
+    parser: argparse.ArgumentParser, what: str = "a parameter of the controller, the vehicle or the sensor"
+) -> None:
+    parser.add_argument("--set", metavar="KEY=VALUE", action="extend", nargs="+", default=[], help=what)
 
 
 def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:

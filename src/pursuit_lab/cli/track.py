@@ -38,13 +38,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="ASSIGNMENT|VEHICLE",
         help="replace the speeds with those that this vehicle's grip and acceleration allow",
     )
-    parser.add_argument(
-        "--set",
-        metavar="KEY=VALUE",
-        action="extend",
-        nargs="+",
-        default=[],
-        help="a limit of --profile: max_speed_mps, lateral_mps2, accel_mps2, brake_mps2 or span_m",
+    _options.add_set_argument(
+        parser, "a limit of --profile: max_speed_mps, lateral_mps2, accel_mps2, brake_mps2 or span_m"
     )
     parser.add_argument("--out", metavar="CSV", help="write the track as a clean CSV file")
     parser.add_argument("--plot", metavar="PNG", help="draw it, as .png, .svg or .pdf")

@@ -84,7 +84,7 @@ class LineFollower:
         gains = gains_along(line, limits, accels, response_s or 0.5 * sqrt(self.car.wheelbase_m / GRAVITY_MPS2))
         headings = line.headings - line.turns[:-1] / 2 + pi * (self.gear < 0)
         turning = (line.turns[1:] + line.turns[:-1]) / 2 / line.lengths
-        self.s: list[float] = line.s.tolist()
+        self.s = line.distances
         self.rows = list(zip(*(column.tolist() for column in (squares, accels, headings, turning, gains))))
         self.progress = Progress(line, *line.points[0], s=0.0)
         self.steer = 0.0

@@ -32,7 +32,7 @@ class Pace:
 
     def __init__(self, track: Track, car: Car, speeds: Sequence[float]):
         self.track, self.car = track, car
-        self._s: list[float] = track.s.tolist()
+        self._s = track.distances
         self._squares: list[float] = np.square(np.resize(speeds, len(self._s))).tolist()
 
     def command(self, s: float, speed: float) -> float | None:

@@ -93,8 +93,7 @@ def plan_line(corridor: Corridor, limits: Envelope, start: Pose, walls: Walls | 
         along, across = (ux * axis[:, 0] + uy * axis[:, 1] for axis in (corridor.forward, corridor.left))
         # In a bend the rear axle slips outwards, so the body points inside the line.
         slip = speeds**2 * curvatures / (car.friction * GRAVITY_MPS2 * car.rear_stiffness_per_rad)
-        body = car.footprint if limits.gear > 0 else car.footprint.tail_first
-        for gap in corridor.wall_gaps(walls, body, offsets, along - slip * across, across + slip * along):
+        for gap in corridor.wall_gaps(walls, limits.body, offsets, along - slip * across, across + slip * along):
             programme.require(gap[1:], reserve.margin_m)
 
     # Among lines that are as fast, the smoothest.

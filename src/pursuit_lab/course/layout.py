@@ -55,12 +55,12 @@ def barriers(track: Track) -> list[list[float]]:
         apart = np.minimum(apart, track.length - apart) if track.closed else apart
         edge = edge[(distance > 0.97 * np.minimum(widths, widths[nearest])) | (apart > 4 * widths)]
         lines.append(np.vstack([edge, edge[:1]]) if track.closed else edge)
-    lines = [line for line in lines if len(line) > 1]
+    fences = [Track(line) for line in lines if len(line) > 1]
     road, narrowest_m = Walls.along(track.line), float(track.widths.min())
     return [
-        [*line[index].tolist(), *line[index + 1].tolist()]
-        for line in (Track(line).line for line in lines)
-        for index, room_m in enumerate(road.room_along(Track(line)))
+        [*fence.points[index], *fence.points[index + 1]]
+        for fence in fences
+        for index, room_m in enumerate(road.room_along(fence))
         if room_m > 0.6 * narrowest_m - 0.05
     ]
 

@@ -90,7 +90,8 @@ def drive(
                 done_step = step
                 if judge.controller_done(state):
                     break
-        rows += pack(*(state + (judge.error, judge.s, first, second)))  # noqa: RUF005 (twice as fast as unpacking)
+        t, x, y, theta, v, w, steer, v_lat = state
+        rows += pack(t, x, y, theta, v, w, steer, v_lat, judge.error, judge.s, first, second)
         state = advance(first, second)
     rows += pack(*state, judge.error, judge.s, 0.0, 0.0)
     return Drive(np.frombuffer(rows).reshape(-1, len(COLUMNS)), done_step, fault)

@@ -156,8 +156,7 @@ def _solve(scene: Scene, judge: LapJudge, limits: Envelope, spacing_m: float) ->
     programme.require(bounded, high=0.0)
     if scene.walls:
         turned = gates[:, 2] - corridor.headings - pi * (limits.gear < 0)
-        body = car.footprint if limits.gear > 0 else car.footprint.tail_first
-        for gap in corridor.wall_gaps(scene.walls, body, offsets, casadi.cos(turned), casadi.sin(turned)):
+        for gap in corridor.wall_gaps(scene.walls, limits.body, offsets, casadi.cos(turned), casadi.sin(turned)):
             programme.require(gap[1:], 0.0)
 
     # The small terms only choose among laps that are as fast: they keep the inputs from chattering.

@@ -25,6 +25,7 @@ class Envelope:
         self.car, self.gear = car, gear
         self.top_mps = car.max_speed_mps if gear > 0 else car.max_reverse_mps
         self.front_share = car.centre_of_mass_m / car.wheelbase_m  # of the weight, standing still
+        self.body = car.footprint if gear > 0 else car.footprint.tail_first
         self.slides = car.tyres != "linear"
         # Asked of the actuators, since a kart's motor and rolling resistance have their say too.
         rolling = State(0.0, 0.0, 0.0, 0.0, gear * min(0.1, self.top_mps / 2))
