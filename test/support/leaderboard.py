@@ -7,12 +7,13 @@ import subprocess
 import sys
 import urllib.error
 import urllib.request
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from pursuit_lab.leaderboard.client import Client
 from pursuit_lab.leaderboard.database import Database
 from pursuit_lab.leaderboard.login import Login
 from pursuit_lab.leaderboard.teams import add_team
+from support.released import environment_of
 from support.runs import drive, pursuit
 
 DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
@@ -30,17 +31,22 @@ def packed(record):
 
 
 class Server:
-    """`pursuit serve`, with its file and the users' saved login in `folder`."""
+    """`pursuit serve`, with its file and the users' saved login in `folder`. `checkout` is another version's."""
 
-    def __init__(self, folder, *options):
+    def __init__(self, folder, *options, checkout=None):
+        self.variables = checkout and environment_of(checkout)
         self.folder, self.options, self.file = folder, options, folder / "leaderboard.db"
         self.port = 0
         self.start()
-        self.database = Database(self.file)
+
+    @cached_property
+    def database(self):
+        return Database(self.file)
 
     def start(self):
         words = ["serve", "--db", self.file, "--port", self.port, *self.options]
-        self.process = subprocess.Popen([sys.executable, "-m", "pursuit_lab", *map(str, words)], stdout=subprocess.PIPE)
+        command = [sys.executable, "-m", "pursuit_lab", *map(str, words)]
+        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, env=self.variables)
         self.address = self.process.stdout.readline().decode().split()[-1]
         self.port = int(self.address.rpartition(":")[2])
 
