@@ -2,8 +2,14 @@
 
 import subprocess
 import sys
+import tempfile
 import time
+from contextlib import contextmanager
+from pathlib import Path
 from statistics import median
+
+sys.path.append(str(Path(__file__).resolve().parents[1] / "test"))
+from support.released import RELEASES, environment_of, unpack
 
 PURSUIT = [sys.executable, "-m", "pursuit_lab"]
 
@@ -15,6 +21,15 @@ def seconds(*command, **options):
     return time.perf_counter() - began
 
 
+@contextmanager
+def released():
+    """The environment in which Python imports the released version, to measure it side by side."""
+    with tempfile.TemporaryDirectory() as folder:
+        if not unpack(RELEASES[0], folder):
+            sys.exit(f"This needs a clone whose history holds {RELEASES[0]}.")
+        yield environment_of(folder)
+
+
 def paired(ours, theirs, rounds):
     """The medians of each, and of their ratio, after one round to warm up."""
     pairs = [(ours(), theirs()) for _ in range(rounds + 1)][1:]
@@ -24,6 +39,7 @@ def paired(ours, theirs, rounds):
 def show(name, detail, ratio, at_most=float("inf"), at_least=0.0):
     """Print a row, and say whether it meets its target."""
     met = at_least <= ratio <= at_most
-    target = f"at least {at_least:g}" if at_least else f"at most {at_most:g}"
-    print(f"{name:34}{ratio:9.4g}   {target:14}{'met' if met else 'MISSED':8}{detail}", flush=True)
+    target = f"at least {at_least:g}" if at_least else f"at most {at_most:g}" if at_most < float("inf") else ""
+    verdict = "" if not target else "met" if met else "MISSED"
+    print(f"{name:36}{ratio:9.4g}   {target:14}{verdict:8}{detail}", flush=True)
     return met

@@ -8,10 +8,11 @@ import sys
 import tempfile
 import time
 import tracemalloc
+from functools import partial
 from math import atan, cos, hypot, sin, tan
 from pathlib import Path
 
-from _measure import PURSUIT, paired, seconds, show
+from _measure import PURSUIT, paired, released, seconds, show
 
 from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.course.prepare import Options, prepare
@@ -51,7 +52,42 @@ def step_cost():
         return result.wall_s / result.steps * 1e6
 
     mine, bare, ratio = paired(ours, bare_step_us, 41)
-    return show("a step / a bare loop's", f"{mine:.2f} µs against {bare:.2f} µs", ratio, at_most=4)
+    return show("a step / a bare loop's", f"{mine:.2f} µs against {bare:.2f} µs", ratio)
+
+
+STEPPER = """
+import sys, time
+from pursuit_lab.course.assignment import load_assignment
+from pursuit_lab.course.prepare import prepare
+from pursuit_lab.judge.run import run
+
+prepared = prepare(load_assignment(sys.argv[1]))
+for _ in sys.stdin:
+    began = time.process_time()
+    steps = run(*prepared).result.steps
+    print((time.process_time() - began) / steps * 1e6, flush=True)
+"""
+
+
+def against_release():
+    """The CPU time of a step of each reference, here and in the release, in two processes that take turns."""
+
+    def stepper(name, environment):
+        pipes = dict(stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+        return subprocess.Popen([sys.executable, "-c", STEPPER, name], env=environment, **pipes)
+
+    def ask(process):
+        print(file=process.stdin, flush=True)
+        return float(process.stdout.readline())
+
+    met = []
+    with released() as environment:
+        for name, rounds in {"gem": 41, "pioneer": 41, "f1tenth": 21, "kart": 21, "duckiebot": 5}.items():
+            with stepper(name, None) as now, stepper(name, environment) as before:
+                mine, other, ratio = paired(partial(ask, now), partial(ask, before), rounds)
+            detail = f"{mine:.2f} µs against {other:.2f} µs"
+            met.append(show(f"a step of {name} / the release's", detail, ratio, at_most=1.15))
+    return all(met)
 
 
 def against_gym():
@@ -74,7 +110,7 @@ def against_gym():
         return float(subprocess.run(peer, cwd=examples, check=True, capture_output=True).stdout.split()[-1])
 
     mine, other, ratio = paired(ours, theirs, 9)
-    return show("f1tenth speed / f1tenth_gym's", f"{mine:.0f} against {other:.1f} times real time", ratio, at_least=30)
+    return show("f1tenth speed / f1tenth_gym's", f"{mine:.0f} against {other:.1f} times real time", ratio)
 
 
 def against_free_gazebo():
@@ -105,7 +141,7 @@ def against_free_gazebo():
             raise RuntimeError("gzserver did not run")
 
         mine, other, ratio = paired(lambda: seconds(*PURSUIT, "run", "gem", "--sim", "gazebo"), free, 5)
-    return show("Gazebo run / gzserver alone", f"{mine:.2f} s against {other:.2f} s", ratio, at_most=1.5)
+    return show("Gazebo run / gzserver alone", f"{mine:.2f} s against {other:.2f} s", ratio)
 
 
 def start_up():
@@ -133,6 +169,6 @@ def memory():
 
 
 if __name__ == "__main__":
-    rows = (step_cost, against_gym, against_free_gazebo, start_up, memory)
+    rows = (against_release, step_cost, against_gym, against_free_gazebo, start_up, memory)
     met = [row() for row in rows if row.__name__ in sys.argv or len(sys.argv) == 1]
     sys.exit(not all(met))

@@ -12,8 +12,8 @@ from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.course.prepare import Options, prepare
 from pursuit_lab.errors import InputError
 from pursuit_lab.judge.run import run
+from pursuit_lab.track.io.read import load_track
 from pursuit_lab.track.path import MAX_POINTS
-from pursuit_lab.track.read import load_track
 
 
 def write_loop(path, bends, spacing_m, noise_m=0.0):

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -34,7 +35,10 @@ def test_an_installed_copy_drives_the_same_lap(tmp_path, version, source):
     if source == "wheel":
         call(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, ROOT)
         package = next(tmp_path.glob("*.whl"))
-    call(tmp_path / "venv/bin/pip", "install", "--no-compile", package)
+    call(tmp_path / "venv/bin/pip", "install", "--no-compile", package, "gymnasium")
+    example = re.search(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(encoding="utf-8"), re.S)[1]
+    shutil.copy(ROOT / "src/pursuit_lab/control/pd.py", tmp_path / "controller.py")
+    assert call(tmp_path / "venv/bin/python", "-c", example, cwd=tmp_path).endswith("100.0 100.0\nstopped_early\n")
     result = json.loads(call(tmp_path / "venv/bin/pursuit", "run", "gem", "--json", cwd=tmp_path))
     assert result["time_s"] == pytest.approx(drive("gem").result.time_s, abs=1e-6)
 

@@ -7,9 +7,9 @@ import pytest
 from support.runs import controller_file, drive, pursuit_json, scenario_of
 
 from pursuit_lab.control import aido
+from pursuit_lab.control.observations import LineSegment
 from pursuit_lab.errors import InputError
 from pursuit_lab.judge.record import Record
-from pursuit_lab.sim.sensors.segments import Segment
 from pursuit_lab.track.tiles import TileMap
 from pursuit_lab.vehicle.base import State
 
@@ -80,8 +80,8 @@ def test_dropouts_and_false_segments_come_at_their_rates_and_follow_the_seed():
 
 
 def test_the_published_law():
-    near, far = Segment("yellow", 0.4, 0, 0.4, 0), Segment("yellow", 1.4, 0, 1.4, 0)  # weights 1 and 1/2
-    white = Segment("white", 0.3, -0.1, 0.3, -0.1)
+    near, far = LineSegment("yellow", 0.4, 0, 0.4, 0), LineSegment("yellow", 1.4, 0, 1.4, 0)  # weights 1 and 1/2
+    white = LineSegment("white", 0.3, -0.1, 0.3, -0.1)
     assert aido.pursuit_point([near, far, white]) == pytest.approx(((0.4 + 0.7) / 1.5, -0.15))
     assert aido.pursuit_point([white]) == pytest.approx((0.3, 0.05))
     assert aido.pursue(0.4, 0.3) == pytest.approx((0.35, 4 * 2.4 * 0.35))

@@ -8,9 +8,9 @@ from support.solutions import FAULTY, SOUND, source_of
 
 from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.course.grading.grade import as_text, passed, tags_in
+from pursuit_lab.course.markers import starter_of
 from pursuit_lab.course.probes import goal, line
 from pursuit_lab.course.sandbox.jail import open_jail
-from pursuit_lab.course.starter.markers import starter_of
 
 MISTAKES = [
     pytest.param(name, tag, edits, id=f"{name}-{tag}-{edits[0]}-{number}")

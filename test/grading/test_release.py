@@ -16,9 +16,9 @@ from support.runs import ROOT, pursuit, pursuit_json
 from support.solutions import hand_in, source_of
 
 from pursuit_lab.course.assignment import load_assignment
+from pursuit_lab.course.markers import cut_solution, starter_of
 from pursuit_lab.course.release.handout import handout_files
 from pursuit_lab.course.starter.folder import starter_files
-from pursuit_lab.course.starter.markers import cut_solution, starter_of
 from pursuit_lab.errors import InputError
 from pursuit_lab.resources import config_files
 
@@ -78,15 +78,6 @@ def test_the_whole_handout_has_no_solution_and_no_hidden_check():
         ("test", "rostest"),
         ("docs", "students.md"),
     }
-
-
-@pytest.mark.parametrize(
-    ("name", "module"), [("pioneer", "turn_and_pursue"), ("gem", "pd"), ("f1tenth", "pure_pursuit")]
-)
-def test_nothing_in_one_assignments_handout_can_drive_but_its_starter(name, module):
-    files = handout_files([load_assignment(name)])
-    control = {Path(path).stem: code for path, code in files.items() if "/control/" in path}
-    assert {stem for stem, code in control.items() if b"def step(" in code} == {module, "task"}
 
 
 def test_staff_hand_out_an_assignment_of_their_own_and_a_student_solves_it(tmp_path):

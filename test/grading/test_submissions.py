@@ -12,7 +12,7 @@ from support.grading import assignment_file
 from support.runs import pursuit
 from support.solutions import hand_in, source_of, tarred, zipped
 
-from pursuit_lab.course.grading.submission import BadSubmission, read_submission
+from pursuit_lab.course.submission import BadSubmission, read_submission
 
 SOURCE = "# δ\nclass Controller:\n    pass\n"
 CODE = SOURCE.encode()

@@ -7,7 +7,7 @@ import pytest
 from support.runs import ROOT, drive, pursuit, pursuit_json, scenario_of
 
 from pursuit_lab.control import adaptive
-from pursuit_lab.control.prediction import predicted_errors
+from pursuit_lab.control.parts.lateral_model import predicted_errors
 from pursuit_lab.report.studies._kart_published import EXPERIMENTS
 from pursuit_lab.sim.builtin import BuiltinSimulator
 from pursuit_lab.track.path import Track

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from support.runs import controller_file, drive, pursuit, scenario_of
 
 from pursuit_lab.control import guardian, take_me_home
+from pursuit_lab.control.planning.reeds_shepp import connections, poses_along
 from pursuit_lab.geometry import Pose, wrap_angle
 from pursuit_lab.judge.record import load_record
 from pursuit_lab.sim.builtin import BuiltinSimulator
 from pursuit_lab.track.clearance import clearances
-from pursuit_lab.track.moves import connections, poses_along
 from pursuit_lab.track.path import Track
 from pursuit_lab.track.walls import Footprint, Walls
 

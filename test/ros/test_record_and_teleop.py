@@ -6,7 +6,7 @@ import termios
 import pytest
 from support.rosrig import ROS_ENV
 
-from pursuit_lab.track.read import load_track
+from pursuit_lab.track.io.read import load_track
 
 pytestmark = pytest.mark.ros
 UP, LEFT = b"\x1b[A", b"\x1b[D"

@@ -13,7 +13,7 @@ import rospy
 import rostest
 
 from pursuit_lab.judge.record import load_record
-from pursuit_lab.judge.verify import METHODS
+from pursuit_lab.judge.verification import METHODS
 
 PURSUIT = [sys.executable, "-m", "pursuit_lab"]
 

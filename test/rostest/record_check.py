@@ -15,7 +15,7 @@ import rostest
 from nav_msgs.msg import Odometry
 from scipy.spatial import cKDTree
 
-from pursuit_lab.track.read import load_track
+from pursuit_lab.track.io.read import load_track
 from pursuit_lab.track.shape import resampled
 
 

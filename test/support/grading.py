@@ -8,8 +8,8 @@ import yaml
 
 from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.course.grading.grader import Grader
-from pursuit_lab.course.grading.submission import Submission
 from pursuit_lab.course.sandbox.jail import open_jail
+from pursuit_lab.course.submission import Submission
 from pursuit_lab.resources import config_files
 
 FINISHES = {"name": "Finishes", "points": 10, "drive": {}}

@@ -8,7 +8,7 @@ from pathlib import Path
 import yaml
 
 from pursuit_lab.course.assignment import load_assignment
-from pursuit_lab.course.starter.markers import solution_path
+from pursuit_lab.course.markers import solution_path
 
 FOLDER = Path(__file__).resolve().parents[1] / "data" / "solutions"
 SOUND = [(path.parent.name, path.stem) for path in sorted(FOLDER.glob("*/*.py"))]

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.signal import lfilter
 
-from pursuit_lab.track.read import load_track
+from pursuit_lab.track.io.read import load_track
 
 
 def circuit(count=300, size_m=60.0, share=1.0):

@@ -14,7 +14,7 @@ from support.tracks import circuit, csv, read, table
 
 from pursuit_lab.errors import InputError
 from pursuit_lab.resources import config_files
-from pursuit_lab.track.read import load_track
+from pursuit_lab.track.io.read import load_track
 
 LAP = {**circuit(40), "v": np.resize([5.0, 9.5, 12.25, 9.5], 40)}
 PLAIN = "x,y,v\n" + table(LAP, "x y v")

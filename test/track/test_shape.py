@@ -6,10 +6,10 @@ from scipy.spatial import cKDTree
 from support.tracks import circuit
 
 from pursuit_lab.track import shape
+from pursuit_lab.track.io.read import load_track
+from pursuit_lab.track.io.write import save_track
 from pursuit_lab.track.path import Track
-from pursuit_lab.track.read import load_track
 from pursuit_lab.track.speeds import SpeedLimits, speed_profile
-from pursuit_lab.track.write import save_track
 
 
 def track_of(count=300, size_m=60.0, closed=True):

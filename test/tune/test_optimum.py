@@ -8,8 +8,8 @@ from support.runs import drive, pursuit, pursuit_json, scenario_of, shared_track
 from pursuit_lab.geometry import Pose
 from pursuit_lab.report.summary import key_figures
 from pursuit_lab.resources import config_files
+from pursuit_lab.track.io.read import load_track
 from pursuit_lab.track.path import Track
-from pursuit_lab.track.read import load_track
 from pursuit_lab.tune.known import known_optimum_s
 from pursuit_lab.tune.optimum import is_a_race, minimum_time
 

@@ -30,7 +30,7 @@ def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
     add_reading_arguments(parser)
     parser.add_argument("--map", metavar="FILE", help="a map_server map: its walls, and its centre line if no --track")
     parser.add_argument("--reverse", action="store_true", help="drive the track the other way round")
-    add_guardian_argument(parser)
+    add_wrapper_arguments(parser)
     parser.add_argument("--start", nargs=3, type=float, metavar=("X", "Y", "THETA"), help="the start pose (m, m, rad)")
     parser.add_argument("--laps", type=int, metavar="N", help="how many laps to time")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="seeds noise and random starts (default: 0)")
@@ -49,8 +49,12 @@ def add_ends_arguments(parser: argparse.ArgumentParser) -> None:
     ends.add_argument("--open", dest="closed", action="store_const", const=False, help="the track has two ends")
 
 
-def add_guardian_argument(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--guardian", action="store_true", help="brake before a wall, and then drive home")
+def add_wrapper_arguments(parser: argparse.ArgumentParser) -> None:
+    wrappers: dict[str, Any] = {"dest": "wrappers", "default": []}
+    parser.add_argument("--wrapper", action="append", metavar="NAME", help="put this round the controller", **wrappers)
+    parser.add_argument(
+        "--guardian", action="append_const", const="guardian", help="brake before a wall, then drive home", **wrappers
+    )
 
 
 def add_sim_argument(parser: argparse.ArgumentParser) -> None:
@@ -75,7 +79,7 @@ def options_from(args: argparse.Namespace) -> Options:
         args.start,
         args.laps,
         args.seed,
-        wrappers=("guardian",) * args.guardian,
+        wrappers=tuple(args.wrappers),
         reading=reading_from(args),
         map=args.map,
         reverse=args.reverse,

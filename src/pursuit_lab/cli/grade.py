@@ -51,8 +51,8 @@ def main(args: argparse.Namespace) -> int:
 
 def _grade_one(args: argparse.Namespace, grader: Grader) -> int:
     from pursuit_lab.course.grading.grade import as_text, passed, save
+    from pursuit_lab.course.markers import solution_path
     from pursuit_lab.course.sandbox.jail import open_jail
-    from pursuit_lab.course.starter.markers import solution_path
 
     path = solution_path(grader.assignment) if args.reference else Path(args.path).expanduser()
     submission = grader.read(path, neighbours=True)

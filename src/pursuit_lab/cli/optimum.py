@@ -29,7 +29,7 @@ def main(args: argparse.Namespace) -> int:
     from pursuit_lab.course.prepare import make_scenario, settable
     from pursuit_lab.errors import unknown
     from pursuit_lab.files import check_writable
-    from pursuit_lab.track.write import save_track
+    from pursuit_lab.track.io.write import save_track
     from pursuit_lab.tune.known import remember_optimum
     from pursuit_lab.tune.optimum import minimum_time
 

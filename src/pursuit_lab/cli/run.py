@@ -26,7 +26,7 @@ def main(args: argparse.Namespace) -> int:
     from pursuit_lab.course.assignment import load_assignment
     from pursuit_lab.course.prepare import prepare
     from pursuit_lab.files import check_writable
-    from pursuit_lab.judge.run import run
+    from pursuit_lab.judge.run import run, wrappers_notes
     from pursuit_lab.report.write import check_report, write_report
 
     if args.out:
@@ -44,11 +44,8 @@ def main(args: argparse.Namespace) -> int:
         print_json(record.result.to_dict())
     else:
         print(record.result.summary())
-    if "guardian" in record.scenario.wrappers:
-        from pursuit_lab.control.guardian import account
-
-        if note := account(record.signals, record.trace):
-            print(note, file=sys.stderr if args.json else sys.stdout)
+    for note in wrappers_notes(record):
+        print(note, file=sys.stderr if args.json else sys.stdout)
     if args.report:
         write_report([record], args.report)
         print(f"Report: {Path(args.report).absolute()}", file=sys.stderr if args.json else sys.stdout)

@@ -37,12 +37,12 @@ def main(args: argparse.Namespace) -> int:
     import json
     import time
     from contextlib import closing
-    from dataclasses import asdict, replace
+    from dataclasses import asdict
     from pathlib import Path
 
     from pursuit_lab.course.assignment import load_assignment
     from pursuit_lab.course.prepare import Options, prepare
-    from pursuit_lab.course.soak import Round, soak, trouble_spots
+    from pursuit_lab.course.soak import GUARD, Round, soak, trouble_spots
     from pursuit_lab.files import check_writable, write_atomically
 
     if not 1 <= args.rounds <= MAX_ROUNDS:
@@ -52,9 +52,8 @@ def main(args: argparse.Namespace) -> int:
     if (out / "soak.json").exists():
         raise InputError(f"{out} holds an earlier soak. Name another folder with --out.")
     settings = _options.parse_settings(args.set)
-    options = Options(args.track or None, settings, laps=args.laps, seed=args.seed, wrappers=("guardian",))
+    options = Options(args.track or None, settings, laps=args.laps, seed=args.seed, wrappers=(GUARD,))
     scenario, design = prepare(load_assignment(args.assignment), options, args.controller)
-    scenario = replace(scenario, wrappers=tuple(name for name in scenario.wrappers if name != "guardian"))
 
     rounds: list[Round] = []
     report: dict[str, Any] = {"format": FORMAT, "assignment": scenario.assignment, "controller": design.name}

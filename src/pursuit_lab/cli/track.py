@@ -13,9 +13,9 @@ from pursuit_lab.cli import _options
 from pursuit_lab.cli._shell import print_json
 
 if TYPE_CHECKING:
+    from pursuit_lab.track.io.table import Tell
     from pursuit_lab.track.path import Track
     from pursuit_lab.track.speeds import SpeedLimits
-    from pursuit_lab.track.table import Tell
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -51,8 +51,8 @@ def main(args: argparse.Namespace) -> int:
 
     from pursuit_lab.errors import InputError
     from pursuit_lab.files import check_writable, write_atomically
-    from pursuit_lab.track.read import load_track
-    from pursuit_lab.track.write import save_track
+    from pursuit_lab.track.io.read import load_track
+    from pursuit_lab.track.io.write import save_track
 
     if args.set and not args.profile:
         raise InputError("--set changes the limits of --profile. Give that too, as in --profile gem.")

@@ -29,7 +29,7 @@ def main(args: argparse.Namespace) -> int:
     from pursuit_lab.files import read_bytes
     from pursuit_lab.judge.record import MAX_BYTES, Record, decode
     from pursuit_lab.judge.replay import Refused
-    from pursuit_lab.judge.verify import METHODS, verify
+    from pursuit_lab.judge.verification import METHODS, verify
     from pursuit_lab.leaderboard.text import printable
 
     values = decode(read_bytes(args.run, "run record", MAX_BYTES), args.run)

@@ -15,16 +15,11 @@ A new goal makes δ jump, and a jump makes the rear skid, so the steering refere
 Source: T. Goyal, "Pure Pursuit controller of an Autonomous Gokart", ETH Zürich, 2021.
 """
 
-from __future__ import annotations
-
 import math
-from typing import Any
+from typing import Optional, Tuple
 
-from pursuit_lab.control.gear import car_of, facing_gear
-from pursuit_lab.errors import InputError
-from pursuit_lab.geometry import clamp, to_local
-from pursuit_lab.track.lookahead import goal_point
-from pursuit_lab.track.progress import Progress
+from pursuit_lab import Car, Command, InputError, Observation, Params, Progress, Task, clamp, goal_point, to_local
+from pursuit_lab.control.parts.gear import car_of, facing_gear
 
 PARAMS = {
     "speed": None,  # m/s, in place of the waypoints' speeds
@@ -50,7 +45,7 @@ def min_distance_law(lookahead_m: float, gear: int) -> float:
     # END TODO
 
 
-def steering_for(seen: Any, goal: tuple[float, float], wheelbase_m: float) -> float:
+def steering_for(seen: Observation, goal: Tuple[float, float], wheelbase_m: float) -> float:
     """The steering angle of the arc from the rear axle through the goal."""
     # BEGIN TODO 3: Return the steering angle that takes the kart through the goal.
     # `to_local(seen.x, seen.y, seen.theta, x, y)` gives a point as (ahead, left). In reverse the goal is behind.
@@ -66,7 +61,7 @@ def ramp(reference: float, wanted: float, most: float) -> float:
     # END TODO
 
 
-def check_params(params: dict[str, Any]) -> None:
+def check_params(params: Params) -> None:
     for name in ("lookahead", "steer_ramp"):
         if params[name] == 0:
             raise InputError(f"{name} must be above 0.")
@@ -75,14 +70,15 @@ def check_params(params: dict[str, Any]) -> None:
 class Pursuit:
     """The law, along one path in one gear."""
 
-    def __init__(self, task: Any, progress: Progress, gear: int, params: Any):
-        self.task, self.car, self.progress, self.gear = task, task.vehicle, progress, gear
+    def __init__(self, task: Task, progress: Progress, gear: int, params: Params):
+        self.task, self.progress, self.gear = task, progress, gear
+        self.car: Car = task.vehicle
         self.params = {**PARAMS, **params}
         self.goal = progress.point
         self.chosen_at_s = -math.inf  # so that the first step chooses a goal
         self.lookahead_m = self.min_distance_m = self.reference = 0.0
 
-    def step(self, seen: Any) -> tuple[float, float] | None:
+    def step(self, seen: Observation) -> Optional[Command]:
         """(speed, steer), or None at the end of an open path."""
         track, progress = self.progress.track, self.progress
         progress.update(seen.x, seen.y)
@@ -101,7 +97,7 @@ class Pursuit:
         self.reference = ramp(self.reference, wanted, self.params["steer_ramp"] * self.task.dt)
         return self.gear * self.speed(remaining_m), self.reference
 
-    def goal_is_reached(self, seen: Any) -> bool:
+    def goal_is_reached(self, seen: Observation) -> bool:
         # BEGIN TODO 5: Say whether it is time to let go of `self.goal`.
         # `self.min_distance_m` was set when the goal was chosen.
         return math.dist((seen.x, seen.y), self.goal) < self.min_distance_m
@@ -130,12 +126,12 @@ class Pursuit:
 class Controller:
     """It reverses if it starts with its tail to the way that the track runs."""
 
-    def __init__(self, task: Any):
+    def __init__(self, task: Task):
         car_of(task, "Adaptive pure pursuit")
         self.task = task
-        self.pursuit: Pursuit | None = None
+        self.pursuit: Optional[Pursuit] = None
 
-    def step(self, seen: Any) -> tuple[float, float] | None:
+    def step(self, seen: Observation) -> Optional[Command]:
         if self.pursuit is None:
             progress = Progress(self.task.track, seen.x, seen.y, seen.theta)
             self.pursuit = Pursuit(self.task, progress, facing_gear(progress, seen.theta), self.task.params)

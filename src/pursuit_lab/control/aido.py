@@ -13,12 +13,10 @@ the point, which is nearer in bends, and the turn rate is a multiple of pure pur
 Source: T. Carvalho and P. Marcotte's entry to the AI Driving Olympics 3, 2019.
 """
 
-from __future__ import annotations
-
 from math import hypot
-from typing import Any, Sequence
+from typing import Optional, Sequence, Tuple
 
-from pursuit_lab.errors import InputError
+from pursuit_lab import CameraObservation, Command, InputError, LineSegment, Params, Task
 
 PARAMS = {
     "lookahead": 0.4,  # L, m
@@ -31,7 +29,7 @@ PARAMS = {
 }
 
 
-def pursuit_point(segments: Sequence[Any], params: Any = PARAMS) -> tuple[float, float] | None:
+def pursuit_point(segments: Sequence[LineSegment], params: Params = PARAMS) -> Optional[Tuple[float, float]]:
     """(ahead, left) of the point to steer for, or None when no line is in view."""
     yellow = [segment for segment in segments if segment.color == "yellow"]
     used = yellow or [segment for segment in segments if segment.color == "white"]
@@ -45,23 +43,23 @@ def pursuit_point(segments: Sequence[Any], params: Any = PARAMS) -> tuple[float,
     return ahead / total, left / total + (-params["shift"] if yellow else params["shift"])
 
 
-def pursue(ahead: float, left: float, params: Any = PARAMS) -> tuple[float, float]:
+def pursue(ahead: float, left: float, params: Params = PARAMS) -> Command:
     """(v, w) for a point in the robot's frame."""
     distance = max(hypot(ahead, left), 1e-6)
     v = params["speed"] * max(distance / params["lookahead"], params["speed_floor"])
     return v, params["turn_gain"] * 2 * left / distance**2 * v
 
 
-def check_params(params: dict[str, Any]) -> None:
+def check_params(params: Params) -> None:
     if not (params["lookahead"] and params["weight_scale"]):
         raise InputError("lookahead and weight_scale must be above 0.")
 
 
 class Controller:
-    def __init__(self, task: Any):
+    def __init__(self, task: Task):
         self.task, self.params = task, {**PARAMS, **task.params}
 
-    def step(self, seen: Any) -> tuple[float, float]:
+    def step(self, seen: CameraObservation) -> Command:
         point = pursuit_point(seen.segments, self.params)
         if point is None:
             return self.params["creep_speed"], 0.0

@@ -5,7 +5,7 @@ from __future__ import annotations
 import random
 from typing import Any
 
-from pursuit_lab.control.swerve import SwervingDriver
+from pursuit_lab.control.safety.fault_injection import SwervingDriver
 from pursuit_lab.control.task import Task
 from pursuit_lab.errors import unknown
 

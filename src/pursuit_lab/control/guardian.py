@@ -11,9 +11,10 @@ from typing import Any, Mapping
 import numpy as np
 
 from pursuit_lab.control import take_me_home
-from pursuit_lab.control.gear import car_of, is_at_rest
-from pursuit_lab.control.stopping import Brake
+from pursuit_lab.control.parts.gear import car_of, is_at_rest
+from pursuit_lab.control.safety.stopping import Brake
 from pursuit_lab.control.task import Controller, Task
+from pursuit_lab.control.wrappers import Wrapper
 from pursuit_lab.geometry import Pose
 from pursuit_lab.track.clearance import clearances
 from pursuit_lab.track.walls import Walls
@@ -29,7 +30,7 @@ LOGGED_AS = {FORESAW_CONTACT: 1.0, STOOD_STILL: 2.0}  # the values of the signal
 
 def barriers_of(task: Task) -> Walls | None:
     """The walls, or else the road's edges if the rules hold the car to them."""
-    if task.walls or task.track.widths is None or not getattr(task.rules, "stay_on_road", True):
+    if task.walls or task.track.widths is None or not task.rules.stay_on_road:
         return task.walls
     return Walls.along(*(np.vstack([edge, edge[:1]]) if task.track.closed else edge for edge in task.track.edges()))
 
@@ -97,10 +98,7 @@ class Guardian:
 
 
 def account(signals: Mapping[str, np.ndarray], trace: Mapping[str, np.ndarray]) -> str:
-    """A sentence on when and why the guardian stepped in on a recorded run; empty if it did not.
-
-    The judge sees only the car, and takes the guardian's driving for the controller's.
-    """
+    """A sentence on when and why the guardian stepped in on a recorded run; empty if it did not."""
     step, value = signals["guardian"][0] if "guardian" in signals else (0, None)
     for reason, logged in LOGGED_AS.items():
         if logged == value:
@@ -111,3 +109,6 @@ def account(signals: Mapping[str, np.ndarray], trace: Mapping[str, np.ndarray]) 
 
 def wrap(controller: Controller, task: Task) -> Controller:
     return Guardian(controller, task)
+
+
+WRAPPER = Wrapper(wrap, WRAPPER_PARAMS, account)

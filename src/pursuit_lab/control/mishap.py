@@ -8,13 +8,15 @@ fault, and our own take-me-home brings the kart back.
 from __future__ import annotations
 
 from math import hypot
-from typing import Any, NamedTuple
+from typing import Any
 
-from pursuit_lab.control.gear import is_at_rest
 from pursuit_lab.control.guardian import Guardian
-from pursuit_lab.control.stopping import Brake
-from pursuit_lab.control.swerve import SwervingDriver
+from pursuit_lab.control.observations import HomeObservation
+from pursuit_lab.control.parts.gear import is_at_rest
+from pursuit_lab.control.safety.fault_injection import SwervingDriver
+from pursuit_lab.control.safety.stopping import Brake
 from pursuit_lab.control.task import Controller, Task
+from pursuit_lab.control.wrappers import Wrapper
 
 WRAPPER_PARAMS = {
     "speed": 3.0,  # m/s, of the faulty driver
@@ -25,18 +27,6 @@ ASTRAY_M = 2.0  # a start this far from the origin needs no mishap
 SHUNT_MPS = 0.9
 MAX_SHUNTS = 40
 LOOK_EVERY_STEPS = 3
-
-
-class Seen(NamedTuple):
-    t: float
-    x: float
-    y: float
-    theta: float
-    v: float
-    w: float
-    steer: float
-    v_lat: float
-    going_home: bool
 
 
 class Accident:
@@ -110,11 +100,11 @@ class Mishap:
         return guardian.go_home(seen) if guardian else self.controller.step(_with_signal(seen, True))
 
     def _start(self, seen: Any) -> None:
-        self.started, origin = True, self.task.track.start
+        self.started = True
         drives = self.controller.step(_with_signal(seen, False)) is not None
         if drives and {**WRAPPER_PARAMS, **self.task.params}["rescue"]:
             self.guardian = Guardian(self.controller, self.task)
-        if hypot(seen.x - origin.x, seen.y - origin.y) > ASTRAY_M:
+        if _is_astray(seen, self.task):
             self._signal()
 
     def _signal(self) -> None:
@@ -122,9 +112,34 @@ class Mishap:
         self.task.log("turned at the start signal", self.accident.driver.turned)
 
 
-def _with_signal(seen: Any, going_home: bool) -> Seen:
-    return Seen(seen.t, seen.x, seen.y, seen.theta, seen.v, seen.w, seen.steer, seen.v_lat, going_home)
+class MishapRelay:
+    """For a program that steps the run itself. It is always a recovery: its commands count from the signal on."""
+
+    def __init__(self, task: Task):
+        self.task, self.accident = task, Accident(task)
+        self.started = False
+        self.faulty_command: tuple[float, float] | None = None
+
+    def show(self, seen: Any) -> HomeObservation:
+        if self.faulty_command or not (self.started or _is_astray(seen, self.task)):
+            self.faulty_command = self.accident.step(seen)
+        self.started = True
+        return _with_signal(seen, self.faulty_command is None)
+
+    def obey(self, command: Any) -> Any:
+        return self.faulty_command or command
+
+
+def _is_astray(seen: Any, task: Task) -> bool:
+    return hypot(seen.x - task.track.start.x, seen.y - task.track.start.y) > ASTRAY_M
+
+
+def _with_signal(seen: Any, going_home: bool) -> HomeObservation:
+    return HomeObservation(seen.t, seen.x, seen.y, seen.theta, seen.v, seen.w, seen.steer, seen.v_lat, going_home)
 
 
 def wrap(controller: Controller, task: Task) -> Controller:
     return Mishap(controller, task)
+
+
+WRAPPER = Wrapper(wrap, WRAPPER_PARAMS, relay=MishapRelay)

@@ -4,7 +4,7 @@ At each step it chooses the steering command's rate r for each of the next N int
 
     Σ  e² + (damping·e')² + (smoothing·r)²
 
-where e is the predicted distance from the path. The model (prediction.py) has the tyres' slip and the steering's lag,
+where e is the predicted distance from the path. parts/lateral_model.py has the tyres' slip and the steering's lag,
 and the constraints are the steering's lock and rate. That is a small dense quadratic programme, which DAQP solves
 from the last step's active constraints. Only the first rate is used; the next step plans again.
 
@@ -21,10 +21,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pursuit_lab.control.arc import arc_curvature
-from pursuit_lab.control.gear import car_of, facing_gear
-from pursuit_lab.control.pace import Pace, holdable_speeds
-from pursuit_lab.control.prediction import STATES, predicted_errors
+from pursuit_lab.control.parts.arc import arc_curvature
+from pursuit_lab.control.parts.gear import car_of, facing_gear
+from pursuit_lab.control.parts.lateral_model import STATES, predicted_errors
+from pursuit_lab.control.parts.speed_control import Pace, holdable_speeds
 from pursuit_lab.control.task import Task
 from pursuit_lab.errors import InputError, require
 from pursuit_lab.geometry import clamp, to_local, wrap_angle

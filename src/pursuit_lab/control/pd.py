@@ -15,13 +15,10 @@ car holds v_ref only by trailing the reference by v_ref / k_x.
 Source: the waypoint-following machine problem of ECE 484, University of Illinois.
 """
 
-from __future__ import annotations
-
 from math import atan2, cos, sin
-from typing import Any
+from typing import List, Optional, Tuple
 
-from pursuit_lab.geometry import wrap_angle
-from pursuit_lab.track.progress import Progress
+from pursuit_lab import Car, Command, Observation, Progress, Task, wrap_angle
 from pursuit_lab.track.speeds import SpeedLimits, speed_profile
 
 PARAMS = {
@@ -42,7 +39,7 @@ GRIP_SHARE = 0.55
 CREEP_MPS = 0.5  # a waypoint recorded at rest must not stop the reference for good
 
 
-def tracking_errors(seen: Any, x_ref: float, y_ref: float, theta_ref: float, v_ref: float) -> tuple[float, ...]:
+def tracking_errors(seen: Observation, x_ref: float, y_ref: float, theta_ref: float, v_ref: float) -> Tuple[float, ...]:
     """(δx, δy, δθ, δv)."""
     # BEGIN TODO 1: Return the four errors, in the reference's frame.
     # The car is at seen.x, seen.y, with heading seen.theta and forward speed seen.v. Headings lie in (-π, π].
@@ -52,12 +49,12 @@ def tracking_errors(seen: Any, x_ref: float, y_ref: float, theta_ref: float, v_r
     # END TODO
 
 
-def drivable_speeds(task: Any) -> list[float]:
+def drivable_speeds(task: Task) -> List[float]:
     """The waypoints' speeds, lowered where the tyres could not hold the bend, or the car could not brake for it.
 
-    The law has no preview, and turns only once it is off the line, so it needs grip in hand.
+    The law has no preview, and turns only once it is off the line, so it must leave some grip unused.
     """
-    car = task.vehicle
+    car: Car = task.vehicle
     grip = GRIP_SHARE * car.friction * 9.81
     limits = SpeedLimits(car.max_speed_mps, grip, 2 * car.max_accel_mps2, car.braking_mps2, 3 * car.length_m)
     return [max(speed, CREEP_MPS) for speed in speed_profile(task.track, limits, task.track.speeds)]
@@ -66,25 +63,27 @@ def drivable_speeds(task: Any) -> list[float]:
 class Reference:
     """The moving reference. It stays on the line of the car's current segment, past its end if need be."""
 
-    def __init__(self, task: Any, speed: float | None):
+    def __init__(self, task: Task, speed: Optional[float]):
         self.track, self.dt, self.mark = task.track, task.dt, task.mark
         self.speeds = drivable_speeds(task) if speed is None else [speed] * len(self.track.points)
         self.index = -1
         self.along = 0.0  # from the start of the current segment, m
 
-    def advance(self, seen: Any) -> tuple[float, float, float, float]:
+    def advance(self, seen: Observation) -> Tuple[float, float, float, float]:
         """(x_ref, y_ref, θ_ref, v_ref), one control period on."""
         if self.index < 0:
             self._begin(seen)
-        x, y, c, s, length, _ = self.segment
+        segment = self.segment
         # The next segment begins when the car crosses the perpendicular at its waypoint.
-        while c * (seen.x - x) + s * (seen.y - y) >= length and self._next_segment(seen.t):
-            self.along -= length
-            x, y, c, s, length, _ = self.segment
-        self.along = along = self.along + self.v_ref * self.dt
-        return x + c * along, y + s * along, self.theta_ref, self.v_ref
+        while segment.cos * (seen.x - segment.x) + segment.sin * (seen.y - segment.y) >= segment.length:
+            if not self._next_segment(seen.t):
+                break
+            self.along -= segment.length
+            segment = self.segment
+        self.along += self.v_ref * self.dt
+        return segment.x + segment.cos * self.along, segment.y + segment.sin * self.along, self.theta_ref, self.v_ref
 
-    def _begin(self, seen: Any) -> None:
+    def _begin(self, seen: Observation) -> None:
         progress = Progress(self.track, seen.x, seen.y, seen.theta)
         self._enter(progress.index)
         self.along = progress.s % self.track.length - self.track.segments[progress.index].s
@@ -101,19 +100,19 @@ class Reference:
     def _enter(self, index: int) -> None:
         waypoint = (index + 1) % len(self.track.points)
         segment = self.track.segments[index]
-        self.index, self.segment = index, tuple(segment)  # a plain tuple is quicker to unpack
+        self.index, self.segment = index, segment
         self.theta_ref = atan2(segment.sin, segment.cos)
         self.v_ref = self.speeds[waypoint]
         self.mark("goal", *self.track.points[waypoint])
 
 
 class Controller:
-    def __init__(self, task: Any):
+    def __init__(self, task: Task):
         params = {**PARAMS, **task.params}
         self.gains = params["k_x"], params["k_y"], params["k_v"], params["k_theta"]
         self.reference = Reference(task, params["speed"])
 
-    def step(self, seen: Any) -> tuple[float, float]:
+    def step(self, seen: Observation) -> Command:
         x_ref, y_ref, theta_ref, v_ref = self.reference.advance(seen)
         delta_x, delta_y, delta_theta, delta_v = tracking_errors(seen, x_ref, y_ref, theta_ref, v_ref)
         k_x, k_y, k_v, k_theta = self.gains

@@ -1,7 +1,6 @@
-"""Pure pursuit along a path, for any vehicle, with the speed rules of Nav2's regulated version.
+"""Regulated pure pursuit, for any vehicle: the law of plain_pursuit.py, with the speed rules of Nav2's version.
 
-The goal is the point of the path exactly one look-ahead away, and the vehicle follows the arc through it.
-A short look-ahead tracks tightly and oscillates; a long one is smooth and cuts corners.
+It slows on tight arcs and near the end, stops at an open track's end, and changes gear at a cusp.
 
 The law assumes that wheels go where they point. In a fast bend a car's do not: it moves at a slip angle outwards of
 its heading, and needs more steering than geometry says. Both are known from the bend, so both can be allowed for.
@@ -13,17 +12,19 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from math import cos, hypot, sin, sqrt
-from typing import Any, Sequence
+from typing import Any
 
 import numpy as np
 
-from pursuit_lab.control.arc import arc_curvature
+from pursuit_lab.control.observations import Observation
+from pursuit_lab.control.parts.arc import default_table
+from pursuit_lab.control.plain_pursuit import curvature_to, interpolate
 from pursuit_lab.control.task import Task
 from pursuit_lab.errors import InputError
 from pursuit_lab.track.lookahead import goal_point
 from pursuit_lab.track.progress import Progress
-from pursuit_lab.vehicle.base import GRAVITY_MPS2
 
+SOLUTION = "plain_pursuit"  # the module that holds the TODOs
 PARAMS: dict[str, Any] = {
     "lookahead": None,  # m, in place of the table
     "lookahead_table": [],  # rows of [speed m/s, look-ahead m]; by default scaled to the vehicle
@@ -38,42 +39,14 @@ PARAMS: dict[str, Any] = {
 }
 
 
-def interpolate(table: Sequence[Sequence[float]], speed: float) -> float:
-    """The table's value at `speed`: linear between its rows, constant outside them."""
-    # BEGIN TODO 1: Look the speed up in the table.
-    # Each row is [speed, look-ahead], by rising speed.
-    low_speed, low = table[0]
-    if speed > low_speed:
-        for high_speed, high in table:
-            if speed < high_speed:
-                return low + (high - low) * (speed - low_speed) / (high_speed - low_speed)
-            low_speed, low = high_speed, high
-    return low
-    # END TODO
-
-
-def default_table(vehicle: Any) -> list[list[float]]:
-    """A look-ahead of about a body's length, or the distance that goes by while the steering answers."""
-    slew_s = vehicle.max_steer_rad / vehicle.max_steer_rate_radps if hasattr(vehicle, "max_steer_rad") else 0.5
-    return [[vehicle.length_m, 1.15 * vehicle.length_m], [50.0, vehicle.length_m + 50 * (0.05 + 0.4 * slew_s)]]
-
-
-def curvature_to(x: float, y: float, theta: float, goal_x: float, goal_y: float) -> float:
-    """The curvature of the arc from the pose through the goal, positive to the left."""
-    # BEGIN TODO 2: Find the arc to the goal.
-    # Put the goal in the vehicle's frame first. The vehicle may be standing on it.
-    dx, dy = goal_x - x, goal_y - y
-    c, s = cos(theta), sin(theta)
-    return arc_curvature(c * dx + s * dy, c * dy - s * dx)
-    # END TODO
-
-
 def slow_for_curvature(speed: float, curvature: float, min_radius_m: float) -> float:
+    """On an arc tighter than `min_radius_m`, the speed falls in proportion to the radius."""
     tightness = abs(curvature) * min_radius_m
     return speed / tightness if tightness > 1 else speed
 
 
 def slow_on_approach(speed: float, remaining_m: float, approach_m: float) -> float:
+    """Within `approach_m` of a stop, the speed falls in proportion to the distance left."""
     return speed * remaining_m / approach_m if remaining_m < approach_m else speed
 
 
@@ -111,12 +84,12 @@ class Controller:
         if params["slip_compensation"] and hasattr(self.vehicle, "wheelbase_m") and not self.track.cusps:
             car = self.vehicle
             self.bends = np.roll(self.track.curvatures(2 * car.length_m), -1).tolist()
-            self.slip_per_mps2 = 1 / (car.friction * GRAVITY_MPS2 * car.rear_stiffness_per_rad)
+            self.slip_per_mps2 = car.slip_rad_per_mps2
             self.understeer_per_mps2 = car.understeer_rad_per_mps2 / car.wheelbase_m
         self.progress: Progress | None = None
         self.done = False
 
-    def step(self, seen: Any) -> tuple[float, float] | None:
+    def step(self, seen: Observation) -> tuple[float, float] | None:
         x, y, params = seen.x, seen.y, self.params
         progress = self.progress or self._begin(seen)
         progress.update(x, y)
@@ -153,11 +126,13 @@ class Controller:
             speed = -speed
         return self.vehicle.follow_arc(speed, curvature)
 
-    def _begin(self, seen: Any) -> Progress:
+    def _begin(self, seen: Observation) -> Progress:
         self.progress = Progress(self.track, seen.x, seen.y, seen.theta)
         return self.progress
 
-    def _beyond(self, progress: Progress, seen: Any, x: float, y: float, lookahead_m: float) -> tuple[float, float]:
+    def _beyond(
+        self, progress: Progress, seen: Observation, x: float, y: float, lookahead_m: float
+    ) -> tuple[float, float]:
         """The goal pushed on along the path's direction until it is about one look-ahead away."""
         heading = float(self.track.headings[progress.index])
         extra = max(lookahead_m - hypot(x - seen.x, y - seen.y), 0.0)

@@ -1,4 +1,4 @@
-"""A racer: it plans a racing line with its speeds (raceline.py), and then tracks them (line_follower.py).
+"""A racer: it plans a racing line with its speeds (planning/racing_line.py), then tracks them (parts/lqr.py).
 
 The plan runs from where the car stands to a little past the finish. On a track where no line can be planned, as one
 with a cusp, it drives the track's own line by pure pursuit, and logs "no racing line".
@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from pursuit_lab.control import pure_pursuit
-from pursuit_lab.control.gear import car_of, facing_gear
-from pursuit_lab.control.line_follower import LineFollower
-from pursuit_lab.control.raceline import Reserve, plan_line
+from pursuit_lab.control.parts.gear import car_of, facing_gear
+from pursuit_lab.control.parts.lqr import LineFollower
+from pursuit_lab.control.planning.racing_line import Reserve, plan_line
 from pursuit_lab.control.task import Task
 from pursuit_lab.errors import InputError
 from pursuit_lab.geometry import Pose
@@ -54,7 +54,7 @@ def plan(task: Task, start: Pose, s: float, limits: Envelope) -> Track:
     track, car, params = task.track, task.vehicle, {**PARAMS, **task.params}
     limits.top_mps = min(limits.top_mps, params["speed"] or limits.top_mps)
     spacing_m = max(min(1.5 * car.wheelbase_m, track.length / 100), track.length / MOST_GATES)
-    laps = getattr(task.rules, "laps", 1) + getattr(task.rules, "flying", False) if track.closed else 0
+    laps = task.rules.laps + int(task.rules.flying) if track.closed else 0
     lap = gate_distances(s, s + track.length if track.closed else track.length, spacing_m)
     per_lap, gates = len(lap) - 1, lap
     if track.closed:  # and on for as far as it takes to stop, so that it does not finish beyond saving

@@ -17,8 +17,8 @@ from typing import Any
 
 import numpy as np
 
-from pursuit_lab.control.gear import car_of, ruled_gear
-from pursuit_lab.control.pace import Pace, holdable_speeds
+from pursuit_lab.control.parts.gear import car_of, ruled_gear
+from pursuit_lab.control.parts.speed_control import Pace, holdable_speeds
 from pursuit_lab.control.task import Task
 from pursuit_lab.errors import InputError
 from pursuit_lab.geometry import clamp, to_local, to_world, wrap_angle

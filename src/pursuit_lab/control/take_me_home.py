@@ -12,18 +12,16 @@ shunt; then the fallback plans a way. `seen.going_home` is the start signal. Unt
 Source: T. Goyal, "Pure Pursuit controller of an Autonomous Gokart", ETH Zürich, 2021.
 """
 
-from __future__ import annotations
-
-from typing import Any
+from typing import List, Optional
 
 import numpy as np
 
-from pursuit_lab.control.gear import ruled_gear
-from pursuit_lab.control.homeward import SPEED_MPS, CentreLine, Trail
-from pursuit_lab.control.legs import Leg
-from pursuit_lab.control.recovery import HOME_WITHIN_M, Recovery
+from pursuit_lab import Command, HomeObservation, Params, Pose, Task
+from pursuit_lab.control.parts.gear import ruled_gear
+from pursuit_lab.control.parts.manoeuvres import Leg
+from pursuit_lab.control.safety.recovery import HOME_WITHIN_M, Recovery
+from pursuit_lab.control.safety.routes_home import SPEED_MPS, CentreLine, Trail
 from pursuit_lab.errors import unknown
-from pursuit_lab.geometry import Pose
 
 PARAMS = {"home_mode": "auto"}
 MODES = ("auto", "reverse-forward", "reverse", "planned")
@@ -47,7 +45,7 @@ def pose_distances(pose: Pose, others: np.ndarray) -> np.ndarray:
     # END TODO
 
 
-def reverse_forward(back: list[Pose], line: CentreLine) -> list[Leg] | None:
+def reverse_forward(back: List[Pose], line: CentreLine) -> Optional[List[Leg]]:
     """`back` is the recorded path, from the kart's pose backwards."""
     # BEGIN TODO 3: Return two legs: back to the first pose that is near the centre line, and then on round the lap.
     # `line.poses` are the centre line's, and `line.onward(index)` is the leg from one of them to the origin.
@@ -55,22 +53,23 @@ def reverse_forward(back: list[Pose], line: CentreLine) -> list[Leg] | None:
     for count, pose in enumerate(back, start=1):
         distances = pose_distances(pose, line.poses)
         if distances.min() < REJOIN_WITHIN:
-            retraced = Leg([each[:2] for each in back[:count]], -line.gear, SPEED_MPS[-line.gear])
+            retraced = Leg([(each.x, each.y) for each in back[:count]], -line.gear, SPEED_MPS[-line.gear])
             return [retraced, line.onward(int(distances.argmin()))]
     return None
     # END TODO
 
 
-def reverse(back: list[Pose], line: CentreLine) -> list[Leg] | None:
+def reverse(back: List[Pose], line: CentreLine) -> Optional[List[Leg]]:
     # BEGIN TODO 4: Return one leg, back along the whole recorded path.
     # Return None if that does not end within `HOME_WITHIN_M` of the origin, which is `line.poses[0]`.
-    if np.hypot(*(line.poses[0, :2] - back[-1][:2])) >= HOME_WITHIN_M:
+    origin, end = Pose(*line.poses[0]), back[-1]
+    if np.hypot(origin.x - end.x, origin.y - end.y) >= HOME_WITHIN_M:
         return None
-    return [Leg([pose[:2] for pose in back], -line.gear, SPEED_MPS[-line.gear])]
+    return [Leg([(pose.x, pose.y) for pose in back], -line.gear, SPEED_MPS[-line.gear])]
     # END TODO
 
 
-def recorded_route(task: Any, trail: Trail, seen: Any) -> list[Leg] | None:
+def recorded_route(task: Task, trail: Trail, seen: HomeObservation) -> Optional[List[Leg]]:
     mode, gear = mode_of(task.params), ruled_gear(task)
     if mode == "auto":
         mode = choose_mode(trail.share, gear) if task.track.closed else "reverse"
@@ -82,25 +81,25 @@ def recorded_route(task: Any, trail: Trail, seen: Any) -> list[Leg] | None:
     return reverse_forward(back, line) if task.track.closed else None
 
 
-def mode_of(params: Any) -> str:
+def mode_of(params: Params) -> str:
     mode = str({**PARAMS, **params}["home_mode"]).replace("_", "-")
     if mode not in MODES:
         raise unknown("home_mode", mode, MODES)
     return mode
 
 
-def recovery_for(task: Any) -> Recovery:
+def recovery_for(task: Task) -> Recovery:
     """A published mode that is asked for by name has no fallback."""
     mode = mode_of(task.params)
     return Recovery(task, None if mode == "planned" else recorded_route, may_plan=mode in ("auto", "planned"))
 
 
 class Controller:
-    def __init__(self, task: Any):
+    def __init__(self, task: Task):
         self.recovery = recovery_for(task)
 
-    def step(self, seen: Any) -> tuple[float, float] | None:
-        if getattr(seen, "going_home", True):
+    def step(self, seen: HomeObservation) -> Optional[Command]:
+        if getattr(seen, "going_home", True):  # outside kart-home there is no signal to wait for
             return self.recovery.step(seen)
         self.recovery.watch(seen)
         return None

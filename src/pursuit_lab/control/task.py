@@ -6,7 +6,7 @@ from array import array
 from dataclasses import dataclass, field
 from struct import Struct
 from struct import error as StructError
-from typing import Any, Mapping, Protocol
+from typing import Any, Mapping, Protocol, Tuple
 
 from pursuit_lab.geometry import Pose
 from pursuit_lab.track.path import Track
@@ -16,9 +16,12 @@ MAX_NAMES = 32
 MAX_NAME_LENGTH = 60
 _pack_point = Struct("3d").pack
 
+Command = Tuple[float, float]  # (speed, steer) for a car, and (v, w) for a differential drive
+Params = Mapping[str, Any]
+
 
 class Controller(Protocol):
-    def step(self, seen: Any) -> tuple[float, float] | None:
+    def step(self, seen: Any) -> Command | None:
         """The command for one control period, or None when it is done."""
 
 
@@ -55,19 +58,31 @@ class Logbook:
             raise ValueError(f"at most {MAX_NAMES} signals and points can be logged; {name!r} is one more") from None
 
 
+class Terms:
+    """What anyone may read from any kind of rules. A kind to which one of these applies overrides it."""
+
+    laps = 1
+    flying = False  # the clock starts after an untimed lap
+    gear = "forward"
+    stay_on_road = True
+    follows_track = True  # false where the job is to reach a place, by any way
+    ranked_by = "time_s"  # or one of the result's scores, of which more is better
+
+
 @dataclass
 class Task:
     """The job of one run. `task.log(name, value)` and `task.mark(name, x, y)` add to its record."""
 
     track: Track
     vehicle: Any  # a Car or a DifferentialDrive
-    params: Mapping[str, Any] = field(default_factory=dict)
+    params: Params = field(default_factory=dict)
     dt: float = 0.01
     start: Pose | None = None
     walls: Walls | None = None
-    rules: Any = None  # the judge's rules
+    rules: Terms = field(default_factory=Terms)  # the judge's rules
     seed: int = 0
     logbook: Logbook = field(default_factory=Logbook)
 
     def __post_init__(self) -> None:
+        self.rules = self.rules or Terms()
         self.log, self.mark = self.logbook.log, self.logbook.mark

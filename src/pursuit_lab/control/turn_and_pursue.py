@@ -7,12 +7,10 @@ With the goal at (ahead, left) in the robot's frame, the arc through it has curv
 Source: Coulter, "Implementation of the Pure Pursuit Path Tracking Algorithm", CMU-RI-TR-92-01, 1992.
 """
 
-from __future__ import annotations
-
 import math
-from typing import Any
+from typing import Optional
 
-from pursuit_lab.geometry import to_local
+from pursuit_lab import Command, Observation, Params, Point, Task, to_local
 
 MAX_SPEED_MPS = 1.2
 MAX_TURN_RATE_RADPS = math.radians(300)
@@ -31,7 +29,7 @@ PARAMS = {
 }
 
 
-def get_control(robot: Any, goal: Any, params: Any = PARAMS) -> tuple[float, float]:
+def get_control(robot: Observation, goal: Point, params: Params = PARAMS) -> Command:
     """(v, w) that takes `robot` (.x, .y, .theta) towards `goal` (.x, .y)."""
     # BEGIN TODO 1: Return (v, w) that takes the robot towards the goal.
     # Find the goal's bearing in the robot's frame. Above a first threshold, stop and turn fast towards the goal.
@@ -56,7 +54,7 @@ def get_control(robot: Any, goal: Any, params: Any = PARAMS) -> tuple[float, flo
 
 
 class Controller:
-    def __init__(self, task: Any):
+    def __init__(self, task: Task):
         self.task = task
         self.params = {**PARAMS, **task.params}
         self.waypoints = list(task.track.points)
@@ -64,7 +62,7 @@ class Controller:
             self.waypoints.append(self.waypoints[0])
         self.index = 0
 
-    def step(self, seen: Any) -> tuple[float, float] | None:
+    def step(self, seen: Observation) -> Optional[Command]:
         # BEGIN TODO 2: Drive through the waypoints in order, and stop at the last.
         # step is called once every control period. Return get_control's command for the current waypoint.
         # Take the next waypoint once within REACHED_M of this one. When the last is reached, return None.

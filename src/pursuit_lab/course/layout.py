@@ -9,9 +9,9 @@ from typing import Any, Mapping, NamedTuple
 import numpy as np
 
 from pursuit_lab.resources import find_config
+from pursuit_lab.track.io.read import load_track
 from pursuit_lab.track.occupancy import load_map
 from pursuit_lab.track.path import Track
-from pursuit_lab.track.read import load_track
 from pursuit_lab.track.shape import reversed_track
 from pursuit_lab.track.tiles import TileMap, load_tiles
 from pursuit_lab.track.walls import Walls

@@ -15,7 +15,7 @@ from pursuit_lab.errors import InputError
 from pursuit_lab.judge.record import FORMAT, Record
 from pursuit_lab.judge.replay import Refused
 from pursuit_lab.judge.scenario import Scenario
-from pursuit_lab.judge.verify import verify
+from pursuit_lab.judge.verification import verify
 from pursuit_lab.resources import config_files
 from pursuit_lab.schema import check_format, convert
 

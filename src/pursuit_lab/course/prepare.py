@@ -10,13 +10,13 @@ from typing import Any, Mapping, Sequence
 import numpy as np
 
 from pursuit_lab.control.load import Design, checked_params, load_controller
+from pursuit_lab.control.wrappers import find_wrapper
 from pursuit_lab.course.assignment import Assignment
 from pursuit_lab.course.layout import Layout, barriers, given_layout, load_layout
 from pursuit_lab.errors import InputError
 from pursuit_lab.geometry import Pose, wrap_angle
 from pursuit_lab.judge.base import rules_from
 from pursuit_lab.judge.scenario import Scenario
-from pursuit_lab.resources import find_module
 from pursuit_lab.schema import build, field_names
 from pursuit_lab.sim.interface import Scene
 from pursuit_lab.sim.sensors import sensor_from
@@ -72,7 +72,7 @@ def make_scenario(assignment: Assignment, options: Options | None = None) -> Sce
 
     layout = _layout(assignment, options)
     track = _completed(layout.track, assignment, vehicle)
-    if options.laps is None and not track.closed and getattr(rules, "laps", 1) > 1:  # it can be driven only once
+    if options.laps is None and not track.closed and rules.laps > 1:  # it can be driven only once
         rules = rules_from({**asdict(rules), "laps": 1}, assignment.source)
     walls = options.walls or layout.walls or _walls(assignment, options, track)
     scene = Scene(vehicle, track, _start(assignment, options, track), assignment.dt_s, walls, layout.tiles)
@@ -86,7 +86,7 @@ def with_params(scenario: Scenario, design: Design, presets: Mapping[str, Mappin
         return scenario
     defaults = dict(design.defaults)
     for name in scenario.wrappers:
-        defaults.update(getattr(find_module("control", name, "wrap", "wrapper"), "WRAPPER_PARAMS", {}))
+        defaults.update(find_wrapper(name).params)
     others = [name for part in (scenario.scene.vehicle, scenario.sensor) for name in settable(part)]
     params = checked_params(defaults, {**presets.get(design.name.replace("-", "_"), {}), **scenario.params}, others)
     design.check({**defaults, **params})

@@ -14,15 +14,17 @@ from pursuit_lab.control.load import Design
 from pursuit_lab.control.task import Logbook
 from pursuit_lab.errors import InputError
 from pursuit_lab.geometry import Pose
-from pursuit_lab.judge.home import HomeRules
-from pursuit_lab.judge.laps import LapRules
 from pursuit_lab.judge.record import Record
+from pursuit_lab.judge.rules.home import HomeRules
+from pursuit_lab.judge.rules.laps import LapRules
 from pursuit_lab.judge.run import judge_run, make_controller
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.sim.interface import Simulator, open_simulator
 from pursuit_lab.sim.loop import drive
 from pursuit_lab.track.progress import locate
 from pursuit_lab.vehicle.base import State
+
+GUARD = "guardian"  # the wrapper whose work a soak does itself
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,9 @@ class _Later:
 
     def place(self, pose: Pose) -> State:
         return self._world.place(pose)
+
+    def read(self, name: str) -> Sequence[float]:
+        return self._world.read(name)
 
     def close(self) -> None:
         """The simulator is its opener's to close."""
@@ -88,6 +93,7 @@ def soak(
     """Each round as it ends, with the record of its drive. Round n has the scenario's seed plus n."""
     if not isinstance(scenario.rules, LapRules):
         raise InputError(f"A soak drives laps, and {scenario.assignment} has none. Try kart or kart-reverse.")
+    scenario = replace(scenario, wrappers=tuple(name for name in scenario.wrappers if name != GUARD))
     _Relay(scenario, design)  # refuse a vehicle or a setting before Gazebo starts
     with closing(open_simulator(simulator, scenario.scene)) as world:
         for _ in range(rounds):
@@ -100,9 +106,9 @@ def soak(
 
 
 def _round(scenario: Scenario, design: Design, world: Simulator, simulator: str) -> tuple[Round, Record]:
-    relay, observe = _Relay(scenario, design), scenario.sensor.observer(scenario.scene, scenario.seed)
+    relay, observe = _Relay(scenario, design), scenario.sensor.attach(world, scenario.scene, scenario.seed)
     guardian, track = relay.guardian, scenario.scene.track
-    guarded = replace(scenario, wrappers=(*scenario.wrappers, "guardian"))
+    guarded = replace(scenario, wrappers=(*scenario.wrappers, GUARD))
     record = judge_run(
         guarded, world, lambda: _Driver(relay.guarded), simulator, design.name, observe, relay.task.logbook
     )

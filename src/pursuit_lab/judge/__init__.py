@@ -1,1 +1,1 @@
-"""Rules, lap timing, metrics and the run record. The rules' `kind` names the module here that defines `RULES`."""
+"""The session, lap timing, metrics, the run record and its verification."""

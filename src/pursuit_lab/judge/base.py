@@ -9,6 +9,7 @@ from typing import Any, Mapping, NamedTuple
 
 import numpy as np
 
+from pursuit_lab.control.task import Terms
 from pursuit_lab.resources import find_module
 from pursuit_lab.schema import between, build, positive
 from pursuit_lab.sim.interface import Scene
@@ -28,7 +29,7 @@ class Verdict(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Rules(ABC):
+class Rules(Terms, ABC):
     kind: str
     stay_on_road: bool = True  # the vehicle's pose must keep within the track's widths
     stuck_s: float = positive(10.0)  # stuck: in this time it gained less than stuck_m
@@ -42,7 +43,7 @@ class Rules(ABC):
 
 
 def rules_from(values: Mapping[str, Any], where: str) -> Rules:
-    kind: type[Rules] = find_module("judge", values.get("kind"), "RULES", "kind of rules").RULES
+    kind: type[Rules] = find_module("judge.rules", values.get("kind"), "RULES", "kind of rules").RULES
     return build(kind, values, where)
 
 
@@ -86,6 +87,10 @@ class Judge(ABC):
     def gain(self, state: State) -> float:
         """A distance that grows while the vehicle is getting on with its job."""
         return self.s
+
+    def may_stop(self) -> bool:
+        """Would the run be finished if the vehicle came to rest where it last was, with its controller done?"""
+        return False
 
     def scores(self, trace: Mapping[str, np.ndarray]) -> dict[str, Any]:
         """Further figures for the result."""

@@ -15,7 +15,7 @@ from pursuit_lab.files import MB, PathLike, read_bytes, write_atomically
 from pursuit_lab.judge.result import Result
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.schema import build, check_format, convert
-from pursuit_lab.sim.faults import Fault
+from pursuit_lab.sim.faults import Fault, FaultKind
 from pursuit_lab.sim.loop import COLUMNS
 from pursuit_lab.vehicle.base import Vehicle
 
@@ -55,6 +55,7 @@ class Record:
             **self.scenario.to_dict(),
             "done_step": self.done_step,
             "fault": self.fault.what if self.fault else None,
+            **({"fault_kind": self.fault.kind.value} if self.fault else {}),
             "trace": {name: table(column) for name, column in self.trace.items()},
             "signals": {name: table(_finite_rows(rows)) for name, rows in self.signals.items()},
             "points": {name: table(_finite_rows(rows)) for name, rows in self.points.items()},
@@ -64,6 +65,15 @@ class Record:
         """Write JSON, gzipped if the name ends in .gz."""
         pieces = (text.encode() for text in _json_pieces(self._document(np.asarray)))
         write_atomically(path, _gzipped(pieces) if str(path).endswith(".gz") else pieces)
+
+    def __repr__(self) -> str:
+        return f"<Record of {self.controller} on {self.scenario.assignment}. {self.result.detail}>"
+
+    def _repr_html_(self) -> str:
+        """A notebook shows the report in the record's place."""
+        from pursuit_lab.report.page import inline_page
+
+        return inline_page(self)
 
     @classmethod
     def from_dict(cls, values: Any, where: str) -> Record:
@@ -84,7 +94,7 @@ class Record:
                 build(Result, values["result"], f"{where}: result"),
                 trace,
                 convert(Optional[int], values["done_step"], f"{where}: done_step"),
-                None if fault is None else Fault(fault),
+                None if fault is None else Fault(fault, kind=FaultKind(values.get("fault_kind", "other"))),
                 {name: _table(rows, 2) for name, rows in values["signals"].items()},
                 {name: _table(rows, 3) for name, rows in values["points"].items()},
             )

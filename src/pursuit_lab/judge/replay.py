@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from math import pi, tau
-from typing import Any
+from typing import Any, Sequence
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from pursuit_lab.geometry import Pose
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.run import judge_run
 from pursuit_lab.sim.faults import ControllerFault
+from pursuit_lab.sim.interface import reading
 from pursuit_lab.vehicle.base import TICK_S, TICKS_PER_S, State
 
 OPENING_STEPS = 20
@@ -97,6 +98,9 @@ class _Playback:
     def place(self, pose: Pose) -> State:
         raise ComponentError("A record that is being played back cannot be moved.")
 
+    def read(self, name: str) -> Sequence[float]:
+        return reading(name, {})
+
     def close(self) -> None:
         """It holds nothing."""
 
@@ -114,5 +118,5 @@ class _Commands:
         if number < len(commands):
             return commands[number][0], commands[number][1]
         if record.fault:
-            raise ControllerFault(record.fault.what)
+            raise ControllerFault(record.fault)
         return 0.0, 0.0  # the next step finds that there is no next state

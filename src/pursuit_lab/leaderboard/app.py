@@ -18,7 +18,7 @@ from pursuit_lab.errors import ComponentError, InputError
 from pursuit_lab.files import MB
 from pursuit_lab.judge.record import decode
 from pursuit_lab.judge.replay import Refused
-from pursuit_lab.judge.verify import METHODS
+from pursuit_lab.judge.verification import METHODS
 from pursuit_lab.leaderboard import standings
 from pursuit_lab.leaderboard.admission import Admission, TryLater
 from pursuit_lab.leaderboard.database import Database

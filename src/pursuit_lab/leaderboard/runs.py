@@ -118,7 +118,7 @@ def _board(database: Database, assignment: Assignment, record: Record) -> Any:
     key = dict(assignment=assignment.name, simulator=record.simulator, rules_hash=scenario.rules_hash, seed=seed)
     sql = f"SELECT id, assignment, seed, ranked_by FROM boards WHERE {' AND '.join(f'{name} IS ?' for name in key)}"
     if not database.row(sql, *key.values()):
-        score = getattr(scenario.rules, "ranked_by", None)
+        score = scenario.rules.ranked_by
         database.insert(
             "boards",
             **key,

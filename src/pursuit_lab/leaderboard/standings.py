@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 from pursuit_lab.course.official import Course
-from pursuit_lab.judge.verify import METHODS
+from pursuit_lab.judge.verification import METHODS
 from pursuit_lab.leaderboard.database import Database
 from pursuit_lab.leaderboard.runs import deadline_of
 from pursuit_lab.leaderboard.text import utc

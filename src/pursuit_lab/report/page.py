@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import math
 from pathlib import Path
 from typing import Any, Sequence
@@ -47,6 +48,13 @@ def render_page(records: Sequence[Record], labels: Sequence[str]) -> str:
         static=lambda name: (STATIC / name).read_text(encoding="utf-8"),
         version=__version__,
     )
+
+
+def inline_page(record: Record) -> str:
+    """The report in a frame of its own, so that its styles and scripts stay out of the notebook's."""
+    page = html.escape(render_page([record], [record.controller]))
+    style = "width: 100%; height: 48rem; border: 0"
+    return f'<iframe title="Report of the run" sandbox="allow-scripts" style="{style}" srcdoc="{page}"></iframe>'
 
 
 def _plot_data(plot: Plot, records: Sequence[Record], most: int) -> dict[str, Any]:

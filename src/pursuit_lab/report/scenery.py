@@ -27,7 +27,7 @@ class Scenery:
 
 
 def scenery_of(scene: Scene) -> Scenery:
-    return track_scenery(scene.track, scene.vehicle.length_m / 100, scene.walls, getattr(scene, "markings", None))
+    return track_scenery(scene.track, scene.vehicle.length_m / 100, scene.walls, scene.markings)
 
 
 def track_scenery(

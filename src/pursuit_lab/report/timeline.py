@@ -52,7 +52,7 @@ def logged(record: Record, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def marked_points(record: Record) -> dict[str, tuple[np.ndarray, np.ndarray]]:
     """The steps and the world positions of each name that the controller marked."""
-    local = getattr(record.scenario.sensor, "local", False)
+    local = record.scenario.sensor.local
     marks = {name: logged(record, rows) for name, rows in record.points.items()}
     return {name: (steps, in_world(record, steps, xy) if local else xy) for name, (steps, xy) in marks.items()}
 
@@ -78,7 +78,7 @@ def stretches(flags: np.ndarray, bridge: int = 0) -> np.ndarray:
 def first_timed_row(record: Record) -> int:
     """Where the clock starts: at once, or after the untimed lap of a flying start."""
     track, s = record.scenario.scene.track, record.trace["s"]
-    if getattr(record.scenario.rules, "flying", False) and track.closed:
+    if record.scenario.rules.flying and track.closed:
         return int(np.argmax(s >= s[0] + track.length))  # 0 if it never got round
     return 0
 

@@ -14,7 +14,7 @@ from typing import Any
 import rospy
 
 from pursuit_lab import msg
-from pursuit_lab.cli._options import add_controller_arguments, add_guardian_argument, parse_settings
+from pursuit_lab.cli._options import add_controller_arguments, add_wrapper_arguments, parse_settings
 from pursuit_lab.control.load import load_controller
 from pursuit_lab.course.prepare import settable, with_params
 from pursuit_lab.errors import InputError
@@ -44,7 +44,7 @@ class ControllerNode:
         for key in self.settings.keys() & {*settable(scenario.scene.vehicle), *settable(scenario.sensor)}:
             raise InputError(f"{key} belongs to the simulation. Give it to roslaunch, as set:={key}=VALUE.")
         design = self.design or load_controller(described.presets["reference"])
-        wrappers = tuple(dict.fromkeys(scenario.wrappers + ("guardian",) * self.args.guardian))
+        wrappers = tuple(dict.fromkeys([*scenario.wrappers, *self.args.wrappers]))
         scenario = replace(scenario, params={**scenario.params, **self.settings}, wrappers=wrappers)
         self.outbox = self.outbox or Outbox(scenario, mirror=True)
         return Driver(described.run, with_params(scenario, design, described.presets["params"]), design, self.outbox)
@@ -102,6 +102,6 @@ def drive(args: argparse.Namespace) -> int:
 def main() -> int:
     parser = node.node_parser(__doc__)
     add_controller_arguments(parser)
-    add_guardian_argument(parser)
+    add_wrapper_arguments(parser)
     external.add_arguments(parser)
     return node.run_node(parser, drive)

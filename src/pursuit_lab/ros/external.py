@@ -109,7 +109,7 @@ def drive(args: argparse.Namespace) -> int:
 
 
 def _job(args: argparse.Namespace) -> tuple[Scenario, Design]:
-    settings, wrappers = parse_settings(args.set), ("guardian",) * args.guardian
+    settings, wrappers = parse_settings(args.set), tuple(args.wrappers)
     if args.assignment:
         options = Options(args.track, settings, wrappers=wrappers, reading=reading(None, None, None), map=args.map)
         scenario, design = prepare(load_assignment(args.assignment), options, args.controller)

@@ -30,9 +30,9 @@ from pursuit_lab.control.load import Design
 from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.course.grading.grade import as_text, save
 from pursuit_lab.course.grading.grader import Grader
-from pursuit_lab.course.grading.submission import BadSubmission
+from pursuit_lab.course.markers import solution_path
 from pursuit_lab.course.sandbox.jail import open_jail
-from pursuit_lab.course.starter.markers import solution_path
+from pursuit_lab.course.submission import BadSubmission
 from pursuit_lab.errors import ComponentError, InputError, PursuitError
 from pursuit_lab.files import check_writable, write_atomically
 from pursuit_lab.judge.record import Record, load_record

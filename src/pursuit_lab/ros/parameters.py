@@ -27,7 +27,7 @@ def scenario_from_params() -> tuple[Assignment, Scenario]:
         parse_settings(shlex.split(_param("set") or "")),
         laps=_param("laps", int),
         seed=_param("seed", int) or 0,
-        wrappers=("guardian",) * bool(_param("guardian", bool)),
+        wrappers=("guardian",) if _param("guardian", bool) else (),
         reading=reading(_param("columns"), _param("speed_unit"), _param("closed", bool)),
         map=_param("map"),
         reverse=bool(_param("reverse", bool)),

@@ -6,7 +6,7 @@ import json
 import time
 from collections import deque
 from dataclasses import replace
-from typing import Any
+from typing import Any, Sequence
 
 from pursuit_lab import srv
 from pursuit_lab.control.task import Logbook
@@ -17,6 +17,7 @@ from pursuit_lab.judge.run import judge_run
 from pursuit_lab.ros import node
 from pursuit_lab.ros.history import ROW
 from pursuit_lab.sim.faults import ControllerFault
+from pursuit_lab.sim.interface import reading
 from pursuit_lab.vehicle.base import State
 
 POLL_S = 0.1
@@ -68,6 +69,9 @@ class Playback:
 
     def place(self, pose: Pose) -> State:
         raise ComponentError("A run that is being played back cannot be moved.")
+
+    def read(self, name: str) -> Sequence[float]:
+        return reading(name, {})
 
     def close(self) -> None:
         """It holds nothing."""

@@ -23,11 +23,11 @@ from pursuit_lab.cli._options import add_ends_arguments
 from pursuit_lab.errors import ComponentError, InputError
 from pursuit_lab.files import check_writable
 from pursuit_lab.ros import node
-from pursuit_lab.track.interpret import Waypoints
+from pursuit_lab.track.io.interpret import Waypoints
+from pursuit_lab.track.io.read import track_from
+from pursuit_lab.track.io.table import Tell
+from pursuit_lab.track.io.write import save_track
 from pursuit_lab.track.path import MAX_POINTS, Track
-from pursuit_lab.track.read import track_from
-from pursuit_lab.track.table import Tell
-from pursuit_lab.track.write import save_track
 
 SAVE_EVERY_S = 5.0  # a crash loses no more than this
 JUMP_M = 2.0  # farther than its speed explains: the vehicle was put somewhere else

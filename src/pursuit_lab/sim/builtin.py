@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from typing import Sequence
+
 from pursuit_lab.geometry import Pose
-from pursuit_lab.sim.interface import Scene
+from pursuit_lab.sim.interface import Scene, reading
 from pursuit_lab.vehicle.base import State
 
 
@@ -31,6 +33,14 @@ class BuiltinSimulator:
         self._parts = self._vehicle.actuators(), self._vehicle.motion(pose)
         self.state = State(0.0, *pose)
         return self.state
+
+    def read(self, name: str) -> Sequence[float]:
+        return reading(name, {"wheel_speeds": self._wheel_speeds})
+
+    def _wheel_speeds(self) -> tuple[float, float]:
+        """The models' wheels slide only sideways."""
+        turning = self.state.w * self._vehicle.track_m / 2
+        return self.state.v - turning, self.state.v + turning
 
     def close(self) -> None:
         """It holds nothing."""

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Callable, Mapping, Protocol, Sequence
 
-from pursuit_lab.errors import InputError
+from pursuit_lab.errors import InputError, unknown
 from pursuit_lab.geometry import Pose
 from pursuit_lab.resources import find_module
 from pursuit_lab.track.path import MAX_COORDINATE_M, Track
@@ -51,8 +51,18 @@ class Simulator(Protocol):
     def place(self, pose: Pose) -> State:
         """Put the vehicle at rest at a pose, and start the time at 0 again."""
 
+    def read(self, name: str) -> Sequence[float]:
+        """What an instrument shows now. "wheel_speeds" is (left, right), in m/s at the rims on the pose's axle."""
+
     def close(self) -> None:
         """Release what it holds."""
+
+
+def reading(name: str, instruments: Mapping[str, Callable[[], Sequence[float]]]) -> Sequence[float]:
+    """`Simulator.read`, for a simulator that has these instruments."""
+    if name not in instruments:
+        raise unknown("reading of this simulator", name, instruments)
+    return instruments[name]()
 
 
 def open_simulator(name: str, scene: Scene) -> Simulator:

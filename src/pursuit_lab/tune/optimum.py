@@ -13,11 +13,11 @@ from typing import Any, Mapping, cast
 
 import numpy as np
 
-from pursuit_lab.control.gear import ruled_gear
-from pursuit_lab.control.raceline import Reserve, plan_line
+from pursuit_lab.control.parts.gear import ruled_gear
+from pursuit_lab.control.planning.racing_line import Reserve, plan_line
 from pursuit_lab.errors import InputError
 from pursuit_lab.geometry import wrap_angle
-from pursuit_lab.judge.laps import LapJudge, LapRules
+from pursuit_lab.judge.rules.laps import LapJudge, LapRules
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.nonlinear import NoSolutionError, Programme
 from pursuit_lab.sim.interface import Scene

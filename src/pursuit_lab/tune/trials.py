@@ -46,7 +46,7 @@ class Runner:
 
     @property
     def ranked_by(self) -> str:
-        return str(getattr(self.scenarios[0].rules, "ranked_by", "time_s"))
+        return self.scenarios[0].rules.ranked_by
 
     def design(self) -> Design:
         return file_design(Path(self.controller), self.source) if self.source else load_controller(self.controller)

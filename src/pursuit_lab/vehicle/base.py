@@ -5,6 +5,8 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections import deque
 from dataclasses import dataclass
+from functools import partial
+from math import pi
 from typing import Any, Callable, ClassVar, Mapping, NamedTuple, Tuple
 
 import numpy as np
@@ -30,6 +32,9 @@ class State(NamedTuple):
     steer: float = 0.0  # steering angle, rad
     v_lat: float = 0.0  # sideways speed, to the left, m/s
 
+
+# A State from a tuple of all its fields. `State(...)` would add a twentieth to the cost of a step in bench/speed.py.
+state_from: Callable[[Tuple[float, ...]], State] = partial(tuple.__new__, State)
 
 # One tick of the drive electronics: a command pair and the state give a pair of efforts.
 Actuators = Callable[[float, float, State], Tuple[float, float]]
@@ -68,6 +73,16 @@ class Vehicle(ABC):
     @abstractmethod
     def braking_mps2(self) -> float:
         """The hardest that it can brake."""
+
+    @property
+    def slip_rad_per_mps2(self) -> float:
+        """In a steady bend the pose moves this far outwards of its heading, per m/s² sideways."""
+        return 0.0
+
+    @property
+    def command_ranges(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        """The (lowest, highest) useful value of each of the two commands."""
+        return (-self.max_speed_mps, self.max_speed_mps), (-pi, pi)
 
     @abstractmethod
     def actuators(self) -> Actuators:

@@ -48,6 +48,14 @@ class Car(Vehicle):
         """The steering that a steady bend needs on top of the geometric angle, per m/s² sideways."""
         return (1 / self.front_stiffness_per_rad - 1 / self.rear_stiffness_per_rad) / (self.friction * GRAVITY_MPS2)
 
+    @property
+    def slip_rad_per_mps2(self) -> float:
+        return 1 / (self.friction * GRAVITY_MPS2 * self.rear_stiffness_per_rad)
+
+    @property
+    def command_ranges(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        return (-self.max_reverse_mps, self.max_speed_mps), (-self.max_steer_rad, self.max_steer_rad)
+
     def actuators(self) -> Actuators:
         top, reverse, lag = self.max_speed_mps, -self.max_reverse_mps, self.speed_lag_s
         drive, brake = self.max_accel_mps2, self.max_brake_mps2

@@ -10,7 +10,7 @@ import numpy as np
 
 from pursuit_lab.geometry import Pose, clamp, wrap_angle
 from pursuit_lab.schema import between, positive
-from pursuit_lab.vehicle.base import TICK_S, TICKS_PER_S, Actuators, Motion, State, Vehicle, delay_line
+from pursuit_lab.vehicle.base import TICK_S, TICKS_PER_S, Actuators, Motion, State, Vehicle, delay_line, state_from
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,10 @@ class DifferentialDrive(Vehicle):
     @property
     def braking_mps2(self) -> float:
         return self.max_accel_mps2
+
+    @property
+    def command_ranges(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        return (-self.max_speed_mps, self.max_speed_mps), (-self.max_turn_rate_radps, self.max_turn_rate_radps)
 
     def actuators(self) -> Actuators:
         top_v, top_w, top_wheel = self.max_speed_mps, self.max_turn_rate_radps, self.max_wheel_speed_mps
@@ -63,7 +67,7 @@ class DifferentialDrive(Vehicle):
             v += accel * TICK_S
             w += turn_accel * TICK_S
             ticks += 1
-            return tuple.__new__(State, (ticks / TICKS_PER_S, x, y, theta, v, w, 0.0, 0.0))
+            return state_from((ticks / TICKS_PER_S, x, y, theta, v, w, 0.0, 0.0))
 
         return move
 

@@ -11,8 +11,8 @@ from typing import Any, Dict, Mapping, Union
 
 from pursuit_lab.course.grading.grade import FORMAT, as_text
 from pursuit_lab.course.grading.grader import Grader
-from pursuit_lab.course.grading.submission import ARCHIVES, BadSubmission, is_litter
 from pursuit_lab.course.sandbox.jail import Jail, open_jail
+from pursuit_lab.course.submission import ARCHIVES, BadSubmission, is_litter
 from pursuit_lab.errors import InputError, PursuitError
 from pursuit_lab.executor import Crashed, run_jobs
 from pursuit_lab.files import MB, read_bytes, write_atomically

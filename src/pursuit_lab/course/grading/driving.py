@@ -8,7 +8,7 @@ from statistics import median
 from typing import Mapping
 
 from pursuit_lab.course.grading.grade import Mark
-from pursuit_lab.course.grading.rubric import Bound, Check, Drive, Scale
+from pursuit_lab.course.rubric import Bound, Check, Drive, Scale
 from pursuit_lab.errors import InputError, unknown
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.result import Result
@@ -39,8 +39,8 @@ def mark_drive(check: Check, records: Mapping[int, Record], assignment: str, cau
     """
     assert check.drive is not None
     faults = [record.fault for record in records.values()]
-    if all(faults) and faults[0] and "(TODO " in faults[0].what:
-        return Mark(0.0, False, f"The controller {faults[0].what}.")
+    if all(faults) and faults[0] and faults[0].todo:
+        return Mark(0.0, False, f"The controller {faults[0].what}.", fault=faults[0])
     failures = {seed: text for seed, record in records.items() if (text := _failure(check, record, cause))}
     share = 1 - len(failures) / len(records)
     lines = []

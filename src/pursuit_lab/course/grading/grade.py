@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any, Mapping
 from xml.etree import ElementTree
 
-from pursuit_lab.course.grading.rubric import Check, Rubric
+from pursuit_lab.course.rubric import Check, Rubric
 from pursuit_lab.files import write_atomically
+from pursuit_lab.sim.faults import Fault
 
 FORMAT = 1
 
@@ -24,6 +25,37 @@ class Mark:
     feedback: str
     tags: tuple[str, ...] = ()
     figure: float | None = None  # what its scale measured
+    fault: Fault | None = None  # what stopped the controller, where that is the whole story
+
+
+@dataclass(frozen=True, repr=False)
+class Grade:
+    """What `pursuit_lab.grade` returns. `results` is Gradescope's results.json; `printed` is the code's own output."""
+
+    results: Mapping[str, Any]
+    printed: str = ""
+
+    @property
+    def score(self) -> float:
+        return float(self.results["score"])
+
+    @property
+    def max_score(self) -> float:
+        return float(self.results["extra_data"]["max_score"])
+
+    @property
+    def tags(self) -> list[str]:
+        """The mistakes that were named."""
+        return tags_in(self.results)
+
+    @property
+    def fix_first(self) -> str | None:
+        """The tag of the mistake to fix first."""
+        tag: str | None = self.results["extra_data"].get("fix_first")
+        return tag
+
+    def __repr__(self) -> str:
+        return as_text(self.results)
 
 
 def results_of(rubric: Rubric, marks: Mapping[str, Mark], summary: str, **facts: Any) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from typing import Any, Mapping
 
 from pursuit_lab.course.grading.classroom import Outcome
 from pursuit_lab.course.grading.grade import FORMAT, tags_in
-from pursuit_lab.course.grading.rubric import Rubric
+from pursuit_lab.course.rubric import Rubric
 from pursuit_lab.files import write_atomically
 from pursuit_lab.sheets import csv_text
 

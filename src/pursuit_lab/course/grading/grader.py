@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import json
-import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Callable, NamedTuple
@@ -14,13 +13,13 @@ from pursuit_lab.control.load import Design
 from pursuit_lab.course.assignment import Assignment
 from pursuit_lab.course.grading.driving import mark_drive
 from pursuit_lab.course.grading.grade import Mark, forfeit, results_of
-from pursuit_lab.course.grading.rubric import Check, Drive, rubric_of
-from pursuit_lab.course.grading.submission import BadSubmission, Submission, read_submission
-from pursuit_lab.course.grading.variation import scenario_for
+from pursuit_lab.course.markers import solution_path
 from pursuit_lab.course.probes import Bench, Finding
+from pursuit_lab.course.rubric import Check, Drive, rubric_of
 from pursuit_lab.course.sandbox.host import Breach, Student
 from pursuit_lab.course.sandbox.jail import Jail
-from pursuit_lab.course.starter.markers import solution_path
+from pursuit_lab.course.submission import BadSubmission, Submission, read_submission
+from pursuit_lab.course.variation import scenario_for
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.run import run
 from pursuit_lab.judge.scenario import Scenario
@@ -94,14 +93,12 @@ class Grader:
 
     def _summary(self, marks: dict[str, Mark]) -> str:
         visible = {check.name: marks[check.name] for check in self.rubric.checks if not check.hidden}
-        todos = re.findall(
-            r"NotImplementedError \((TODO (\d{1,4}): .*)\) in ", "\n".join(m.feedback for m in visible.values())
-        )
+        todos = [mark.fault for mark in visible.values() if mark.fault and mark.fault.todo]
         failed = [name for name, mark in visible.items() if mark.tags] or [
             n for n, m in visible.items() if not m.passed
         ]
         if todos:
-            text = f"Next: {min(todos, key=lambda todo: int(todo[1]))[0]}"
+            text = f"Next: {min(todos, key=lambda fault: fault.todo_number).todo}"
         else:
             text = f'Start with the check "{failed[0]}".' if failed else "Every visible check passed."
         withheld = self.rubric.withheld_points
@@ -132,7 +129,9 @@ class _Sitting:
         if finding.named and not self.cause:
             self.cause = check.name
         hint = f"\nHint: {check.hint}" if check.hint and not finding.passed else ""
-        return Mark(float(finding.passed), finding.passed, finding.text + hint, (tag,) * finding.named)
+        return Mark(
+            float(finding.passed), finding.passed, finding.text + hint, (tag,) * finding.named, fault=finding.fault
+        )
 
     def drive(self, scenario: Scenario, probing: bool = False) -> Record:
         """Probes always use the built-in simulator, so that a mistake has the same name wherever it is graded."""

@@ -7,8 +7,8 @@ import io
 import re
 import tarfile
 
-from pursuit_lab.course.grading.rubric import Rubric
-from pursuit_lab.course.grading.submission import ARCHIVES, Submission
+from pursuit_lab.course.rubric import Rubric
+from pursuit_lab.course.submission import ARCHIVES, Submission
 from pursuit_lab.errors import InputError
 
 

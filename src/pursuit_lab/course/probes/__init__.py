@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Callable, Iterable, NamedTuple
 
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.scenario import Scenario
-from pursuit_lab.sim.faults import Fault
+from pursuit_lab.sim.faults import Fault, FaultKind
 
 if TYPE_CHECKING:
     from pursuit_lab.course.sandbox.host import Answer, Student
@@ -27,6 +27,7 @@ class Finding(NamedTuple):
     passed: bool
     text: str
     named: bool = False  # it failed by this probe's own kind of mistake, rather than for another one
+    fault: Fault | None = None  # what kept it from being judged
 
 
 SOUND = Finding(True, "No such mistake showed in any situation tried.")
@@ -42,8 +43,8 @@ def unjudged(why: str) -> Finding:
 
 
 def crashed(fault: Fault) -> Finding:
-    trace = "" if "(TODO " in fault.what else fault.traceback
-    return unjudged(f"The controller {fault.what}.\n{trace}".rstrip())
+    trace = "" if fault.todo else fault.traceback
+    return Finding(False, f"The controller {fault.what}.\n{trace}".rstrip(), fault=fault)
 
 
 def first(findings: Iterable[Finding | None]) -> Finding:
@@ -56,7 +57,7 @@ def command_in(answer: Answer) -> tuple[float, float] | None:
 
 
 def is_arithmetic(fault: Fault) -> bool:
-    return any(sign in fault.what for sign in ("must be finite", "ZeroDivision", "math domain", "FloatingPoint", "NaN"))
+    return fault.kind in (FaultKind.ARITHMETIC, FaultKind.NOT_FINITE)
 
 
 def show(answer: Answer, names: tuple[str, str]) -> str:

@@ -12,7 +12,7 @@ from typing import Callable, Iterator, Sequence
 
 import numpy as np
 
-from pursuit_lab.control.gear import car_of, ruled_gear
+from pursuit_lab.control.parts.gear import car_of, ruled_gear
 from pursuit_lab.course.probes import Bench, Finding, crashed, first, mistake, unjudged
 from pursuit_lab.geometry import Pose
 from pursuit_lab.sim.faults import Fault

@@ -27,7 +27,7 @@ from pursuit_lab.course.probes.waypoint_loop import examine_loop
 from pursuit_lab.course.sandbox.host import Answer
 from pursuit_lab.errors import InputError
 from pursuit_lab.geometry import Point, Pose, to_world
-from pursuit_lab.sim.faults import Fault
+from pursuit_lab.sim.faults import Fault, FaultKind
 from pursuit_lab.track.path import Track
 from pursuit_lab.vehicle.base import State
 from pursuit_lab.vehicle.differential import DifferentialDrive
@@ -105,7 +105,7 @@ def _goals(bearings: Iterable[float], distances: Sequence[float] = DISTANCES) ->
 
 def _gives_up(goal: Goal, answer: Answer) -> bool:
     """No command at all for a goal behind."""
-    return abs(goal.bearing) > pi / 2 and isinstance(answer, Fault) and answer.what.startswith("returned None")
+    return abs(goal.bearing) > pi / 2 and isinstance(answer, Fault) and answer.kind is FaultKind.NO_COMMAND
 
 
 class _Steering:
@@ -117,7 +117,7 @@ class _Steering:
         tags = TAGS[:-1]
         answers = list(self._at(0.3, _goals(FRONT + REAR, (1.37, 6.3))).values())
         faults = [answer for answer in answers if isinstance(answer, Fault)]
-        todos = [fault for fault in faults if "(TODO " in fault.what]
+        todos = [fault for fault in faults if fault.todo]
         if todos or len(faults) == len(answers):
             findings = dict.fromkeys(tags, crashed((todos or faults)[0]))
             return {**findings, "not-finite": self._not_finite()} if is_arithmetic(faults[0]) else findings

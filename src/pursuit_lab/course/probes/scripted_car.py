@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from math import pi, sin
 from typing import Any, Mapping
 
-from pursuit_lab.course.grading.variation import transformed
 from pursuit_lab.course.probes import Bench
 from pursuit_lab.course.sandbox.host import Answer
+from pursuit_lab.course.variation import transformed
 from pursuit_lab.errors import InputError
 from pursuit_lab.geometry import Pose, to_world, wrap_angle
 from pursuit_lab.vehicle.base import State

@@ -11,7 +11,9 @@ import numpy as np
 
 from pursuit_lab.course.probes import SOUND, Bench, Finding, command_in, crashed, is_arithmetic, mistake
 from pursuit_lab.geometry import to_world, wrap_angle
-from pursuit_lab.sim.faults import Fault
+from pursuit_lab.judge.record import Record
+from pursuit_lab.judge.rules.waypoints import WaypointRules
+from pursuit_lab.sim.faults import Fault, FaultKind
 from pursuit_lab.sim.interface import Scene
 from pursuit_lab.vehicle.base import State
 
@@ -37,11 +39,24 @@ def examine_loop(bench: Bench, steers_well: bool) -> dict[str, Finding]:
         return findings
     findings["termination"] = _carried(bench, steers_well)
     detail = record.result.detail
-    ended_badly = record.result.outcome == "stopped_early" or "never returned None" in detail
+    ended_badly = record.result.outcome == "stopped_early" or _never_said_done(record)
     if findings["termination"].passed and steers_well and ended_badly:
         likely = "the distance at which a waypoint counts as reached is too large, or too small to be met"
         findings["termination"] = mistake("the course", detail.rstrip("."), _ENDING, likely)
     return findings
+
+
+def _never_said_done(record: Record) -> bool:
+    """It passed every waypoint in order, and then ran out of time or stood still."""
+    rules, row = record.scenario.rules, 0
+    if record.result.outcome not in ("stuck", "timeout") or not isinstance(rules, WaypointRules):
+        return False
+    for x, y in record.scenario.scene.track.line:
+        near = np.hypot(record.trace["x"][row:] - x, record.trace["y"][row:] - y) <= rules.pass_within_m
+        if not near.any():
+            return False
+        row += int(near.argmax())
+    return True
 
 
 def _carried(bench: Bench, steers_well: bool) -> Finding:
@@ -53,11 +68,7 @@ def _carried(bench: Bench, steers_well: bool) -> Finding:
     to_go = hypot(end_x - seen.x, end_y - seen.y)
     at_end = legs[index] == legs[-1] and to_go <= NEAR_THE_END_M
     if isinstance(last, Fault):
-        if (
-            is_arithmetic(last)
-            or "(TODO " in last.what
-            or not (at_end or "IndexError" in last.what or "StopIter" in last.what)
-        ):
+        if is_arithmetic(last) or last.todo or not (at_end or last.kind is FaultKind.EXHAUSTED):
             return crashed(last)
         return mistake(_CARRIED, f"it {last.what}", _ENDING, "it looks for a waypoint after the last one")
     if last is None and not at_end:

@@ -15,10 +15,10 @@ from pathlib import Path
 
 from pursuit_lab.course.assignment import Assignment, load_assignment
 from pursuit_lab.course.grading.grader import Grader
-from pursuit_lab.course.grading.submission import BadSubmission
 from pursuit_lab.course.release.portable import FOLDER, files_under, portable_files
-from pursuit_lab.course.release.student_view import student_library
 from pursuit_lab.course.sandbox.jail import open_jail
+from pursuit_lab.course.student_view import student_library
+from pursuit_lab.course.submission import BadSubmission
 from pursuit_lab.errors import PursuitError
 from pursuit_lab.files import write_atomically
 from pursuit_lab.resources import share_dir

@@ -1,4 +1,4 @@
-"""The catkin package for students. It is made of what is listed here, so a new folder of ours cannot leak into it."""
+"""The catkin package for students. It is made of what student_files.txt lists."""
 
 from __future__ import annotations
 
@@ -9,16 +9,12 @@ from pathlib import Path
 from typing import Mapping, Sequence
 
 from pursuit_lab.course.assignment import Assignment
-from pursuit_lab.course.grading.rubric import rubric_of
+from pursuit_lab.course.markers import starter_of
 from pursuit_lab.course.release.portable import FOLDER, files_under, portable_files
-from pursuit_lab.course.release.student_view import student_library
-from pursuit_lab.course.starter.markers import starter_of
+from pursuit_lab.course.rubric import rubric_of
+from pursuit_lab.course.student_view import SOURCE, listed_files, student_library
 from pursuit_lab.errors import ComponentError, InputError
 from pursuit_lab.resources import config_files, share_dir
-
-_SHARED = ("config", "launch", "scripts", "urdf", "worlds", "src/gazebo_plugin")
-_CATKIN = ("CMakeLists.txt", "LICENSE", "package.xml", "pyproject.toml", "setup.py", "msg", "srv", "test/rostest")
-_GUIDE = "docs/students.md"
 
 
 def handout_files(assignments: Sequence[Assignment]) -> dict[str, bytes]:
@@ -28,10 +24,9 @@ def handout_files(assignments: Sequence[Assignment]) -> dict[str, bytes]:
         raise ComponentError(
             "A catkin install space lacks the package's build files. Run this from a checkout or a wheel."
         )
-    files = {f"src/pursuit_lab/{name}": content for name, content in student_library(assignments).items()}
-    for root, names in ((share, _SHARED), (catkin, (*_CATKIN, _GUIDE))):
-        for name in names:
-            files.update(files_under(root, name))
+    files = {SOURCE + name: content for name, content in student_library(assignments).items()}
+    for name in {line.split("/")[0] for line in listed_files()} - {"src"} | {"src/gazebo_plugin"}:
+        files.update(files_under(share, name) or files_under(catkin, name))
     files = {name: content for name, content in files.items() if not name.startswith(f"{FOLDER}/")}
     for name in config_files("assignment").keys() - {assignment.name for assignment in assignments}:
         files.pop(f"launch/{name}.launch", None)

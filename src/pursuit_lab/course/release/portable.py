@@ -10,8 +10,9 @@ import yaml
 
 from pursuit_lab.control.load import is_file_name
 from pursuit_lab.course.assignment import Assignment
-from pursuit_lab.course.grading.rubric import rubric_of
-from pursuit_lab.course.starter.markers import ALREADY_CUT, solution_path, starter_of
+from pursuit_lab.course.markers import ALREADY_CUT, solution_path, starter_of
+from pursuit_lab.course.rubric import rubric_of
+from pursuit_lab.course.student_view import listed_files
 from pursuit_lab.errors import InputError
 from pursuit_lab.files import MB, read_bytes
 from pursuit_lab.resources import config_files
@@ -64,14 +65,10 @@ def portable_files(assignment: Assignment, with_hidden: bool) -> dict[str, bytes
 
 
 def files_under(root: Path, name: str) -> dict[str, bytes]:
-    """The file or the folder `name`, without caches and editors' leavings, by the paths from `root`."""
-    top = root / name
-    paths = {path.relative_to(root): path for path in ([top] if top.is_file() else sorted(top.rglob("*")))}
-    return {
-        relative.as_posix(): path.read_bytes()
-        for relative, path in paths.items()
-        if path.is_file() and not any(re.search(r"^\.|^__pycache__$|~$", part) for part in relative.parts)
-    }
+    """The files that students get in the folder `name`, or that file itself, by their paths from `root`."""
+    patterns = [pattern for pattern in listed_files() if f"{pattern}/".startswith(f"{name}/")]
+    paths = sorted(path for pattern in patterns for path in root.glob(pattern) if not path.name.startswith("."))
+    return {path.relative_to(root).as_posix(): path.read_bytes() for path in paths}
 
 
 class _Dumper(yaml.SafeDumper):

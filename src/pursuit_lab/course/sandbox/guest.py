@@ -10,6 +10,7 @@ import pickle
 import site
 import sys
 from contextlib import suppress
+from math import isfinite
 from pathlib import Path
 from types import ModuleType
 from typing import Any, Callable
@@ -19,8 +20,8 @@ from pursuit_lab.control.task import Task
 from pursuit_lab.course.sandbox import wire
 from pursuit_lab.course.sandbox.confine import confine
 from pursuit_lab.course.sandbox.steady import Steady
-from pursuit_lab.sim.faults import ControllerFault, checked_command, describe
-from pursuit_lab.vehicle.base import State
+from pursuit_lab.sim.faults import ControllerFault, FaultKind, checked_command, describe
+from pursuit_lab.vehicle.base import state_from
 
 MAX_REPEATS = 200
 
@@ -45,7 +46,8 @@ class Guest:
     def make(self, task: Task) -> None:
         module = self._load(task.seed)
         if not callable(getattr(module, "Controller", None)):
-            raise ControllerFault("file has no class Controller, with __init__(self, task) and step(self, seen)")
+            what = "file has no class Controller, with __init__(self, task) and step(self, seen)"
+            raise ControllerFault(what, FaultKind.CRASH)
         self._step = module.Controller(task).step
 
     def step(self, seen: Any) -> tuple[float, float] | None:
@@ -53,7 +55,7 @@ class Guest:
         command = self._step(seen)
         if type(command) is tuple and len(command) == 2:
             first, second = command
-            if type(first) is type(second) is float and first - first == second - second:
+            if type(first) is type(second) is float and isfinite(first + second):
                 return command
         return None if command is None else checked_command(command)
 
@@ -68,17 +70,14 @@ class Guest:
         try:
             for _ in range(MAX_REPEATS):
                 self.steady.t += 0.02
-                before, command = command, checked_command(function(*arguments))
+                before, command = command, checked_command(function(*arguments), "it must return a pair of numbers")
                 if command == before:
                     break
         except Exception as error:
             fault = _fault(error)
             if fault["breach"]:
                 raise
-            return {
-                **fault,
-                "what": fault["what"].replace("step must", "it must").replace(", or None when it is done", ""),
-            }
+            return fault
         return command
 
     def _load(self, seed: int) -> ModuleType:
@@ -92,7 +91,7 @@ class Guest:
         return run_file(self._path, self._source)
 
 
-def _fault(error: BaseException) -> dict[str, str]:
+def _fault(error: BaseException) -> dict[str, Any]:
     """`breach` names the rule of the sandbox that it broke, if any."""
     breach = ""
     if isinstance(error, (MemoryError, SystemExit, AskedForInput)):
@@ -102,9 +101,9 @@ def _fault(error: BaseException) -> dict[str, str]:
     elif isinstance(error, RuntimeError) and "start new thread" in str(error):
         breach = "threads"
     if breach:
-        return {"what": "", "traceback": "", "breach": breach}
+        return {"breach": breach}
     fault = describe(error)
-    return {"what": fault.what, "traceback": fault.traceback[-2000:], "breach": ""}
+    return {**fault._asdict(), "traceback": fault.traceback[-2000:], "breach": ""}
 
 
 def _no_input(prompt: object = "") -> str:
@@ -125,7 +124,7 @@ def serve() -> None:
         payload = requests.read(size)
         try:
             if kind == wire.STEP_STATE:
-                answer = guest.step(tuple.__new__(State, wire.STATE.unpack(payload)))
+                answer = guest.step(state_from(wire.STATE.unpack(payload)))
             else:
                 method, arguments = pickle.loads(payload)
                 answer = getattr(guest, method)(*arguments)

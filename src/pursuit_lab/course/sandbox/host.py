@@ -19,14 +19,14 @@ from typing import Any, Sequence, Tuple, Union
 
 from pursuit_lab.control.load import Design
 from pursuit_lab.control.task import Task
-from pursuit_lab.course.grading.rubric import Limits
-from pursuit_lab.course.grading.submission import Submission
+from pursuit_lab.course.rubric import Limits
 from pursuit_lab.course.sandbox import watchdog, wire
 from pursuit_lab.course.sandbox.jail import Jail, lay_out
+from pursuit_lab.course.submission import Submission
 from pursuit_lab.errors import ComponentError, PursuitError
 from pursuit_lab.files import MB
 from pursuit_lab.judge.scenario import Scenario
-from pursuit_lab.sim.faults import ControllerFault, Fault
+from pursuit_lab.sim.faults import ControllerFault, Fault, FaultKind
 from pursuit_lab.vehicle.base import State
 
 Command = Tuple[float, float]
@@ -192,15 +192,17 @@ class Student:
                 return json.loads(payload)
             if kind == wire.FAULT:
                 self.fault = self._fault(json.loads(payload))
-                raise ControllerFault(self.fault.what)
-        except (TypeError, ValueError, KeyError, RecursionError):
+                raise ControllerFault(self.fault)
+        except (TypeError, ValueError, KeyError, OverflowError, RecursionError):
             pass
         raise self._death() if len(payload) < size else self._breach("garbled")
 
     def _fault(self, values: dict[str, Any]) -> Fault:
         if values["breach"]:
             raise self._breach(values["breach"] if values["breach"] in _BREACHES else "garbled")
-        return Fault(printable(str(values["what"])[:600]), printable(str(values["traceback"])[-2000:]))
+        what, file, todo = (printable(str(values[key])[:600]) for key in ("what", "file", "todo"))
+        trace = printable(str(values["traceback"])[-2000:])
+        return Fault(what, trace, FaultKind(values["kind"]), file, int(values["line"]), todo)
 
     def _breach(self, name: str) -> Breach:
         return Breach(f"Your code {_BREACHES[name].format(**asdict(self._limits))}.")

@@ -14,13 +14,16 @@ from pathlib import Path
 from typing import Iterable, Iterator, Mapping
 
 from pursuit_lab.course.assignment import Assignment
-from pursuit_lab.course.release.student_view import PACKAGE, student_library
-from pursuit_lab.course.starter.markers import solution_path
+from pursuit_lab.course.markers import solution_path
+from pursuit_lab.course.student_view import PACKAGE, student_library
 from pursuit_lab.errors import ComponentError
 from pursuit_lab.resources import cache_dir, share_dir
 
 _ABOVE_THE_JUDGE = ("course", "tune", "report", "leaderboard", "cli", "ros")
-_GUEST_FILES = ("__init__.py", "wire.py", "confine.py", "steady.py", "guest.py")
+_GUEST_FILES = [
+    "course/__init__.py",
+    *(f"course/sandbox/{name}.py" for name in ("__init__", "wire", "confine", "steady", "guest")),
+]
 _SYSTEM = ("/usr", "/bin", "/lib", "/lib64", "/etc/ld.so.cache", "/etc/alternatives", "/etc/fonts", "/etc/matplotlibrc")
 _DEVICES = ("/dev/null", "/dev/zero", "/dev/random", "/dev/urandom")
 _LIBRARY, _WORK = "/pursuit/library", "/pursuit/submission"
@@ -69,8 +72,7 @@ def open_jail(assignment: Assignment, secrets: Iterable[Path] = (), precompile: 
     with tempfile.TemporaryDirectory(prefix="pursuit-grader-") as name:
         folder = Path(name).resolve()
         files = student_library([assignment], _ABOVE_THE_JUDGE)
-        files["course/__init__.py"] = b""
-        files.update({f"course/sandbox/{each}": (Path(__file__).parent / each).read_bytes() for each in _GUEST_FILES})
+        files.update({name: (PACKAGE / name).read_bytes() for name in _GUEST_FILES})
         lay_out(files, folder / "library" / "pursuit_lab")
         if precompile:
             compileall.compile_dir(folder / "library", quiet=2)

@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Callable, NamedTuple
 
-from pursuit_lab.course.grading.rubric import Limits
+from pursuit_lab.course.rubric import Limits
 from pursuit_lab.files import MB
 
 TICK_S = 0.1

@@ -10,10 +10,10 @@ import jinja2
 
 from pursuit_lab.course.assignment import Assignment
 from pursuit_lab.course.grading.driving import describe_check
-from pursuit_lab.course.grading.rubric import rubric_of
+from pursuit_lab.course.markers import starter_of, todos_in
 from pursuit_lab.course.prepare import make_scenario
+from pursuit_lab.course.rubric import rubric_of
 from pursuit_lab.course.starter import figures
-from pursuit_lab.course.starter.markers import starter_of, todos_in
 from pursuit_lab.files import MB, read_bytes
 from pursuit_lab.resources import config_files, share_dir
 

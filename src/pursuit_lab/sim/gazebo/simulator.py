@@ -11,7 +11,7 @@ from pursuit_lab.geometry import Pose, wrap_angle
 from pursuit_lab.sim.gazebo.drivetrain import drivetrain_of, joint_names
 from pursuit_lab.sim.gazebo.server import Server
 from pursuit_lab.sim.gazebo.world import MARK_PAINTS, OUT_OF_SIGHT
-from pursuit_lab.sim.interface import Scene
+from pursuit_lab.sim.interface import Scene, reading
 from pursuit_lab.vehicle.base import TICKS_PER_S, State
 
 SETTLE_TICKS = 10
@@ -32,6 +32,7 @@ class GazeboSimulator:
         axles, servos = joint_names(self._drivetrain.wheels)
         self._joints, self._ticks_per_step = len(axles) + len(servos), scene.ticks
         self._steering = slice(_STATE_HEAD + 2 * len(axles), None, 2)
+        self._rear_rates = slice(_STATE_HEAD + 2 * len(axles) - 3, _STATE_HEAD + 2 * len(axles), 2)
         self._command, self._reply = Struct(f"{4 + self._joints}d"), Struct(f"{_STATE_HEAD + 2 * self._joints}d")
         self.show({})
         self._ticks = 0
@@ -62,6 +63,12 @@ class GazeboSimulator:
         self.state = self.state._replace(t=0.0)
         return self.state
 
+    def read(self, name: str) -> Sequence[float]:
+        return reading(name, {"wheel_speeds": self._wheel_speeds})
+
+    def _wheel_speeds(self) -> list[float]:
+        return [rate * self._scene.vehicle.wheel_radius_m for rate in self._values[self._rear_rates]]
+
     def show(self, marks: Mapping[str, Sequence[float]]) -> None:
         """From the next step on, the window has balls at the (x, y, z) of "goal" and "near". Any thread may call."""
         self._marks = b"".join(pack("3d", *marks.get(name, OUT_OF_SIGHT)) for name in MARK_PAINTS)
@@ -84,7 +91,7 @@ class GazeboSimulator:
             raise self.server.failure("stopped") from error
         if len(reply) < size:
             raise self.server.failure("stopped")
-        values = self._reply.unpack(reply)
+        self._values = values = self._reply.unpack(reply)
         self.clock_s, self.resets, x, y, yaw, v, v_lat, w = values[:_STATE_HEAD]
         if not isfinite(x + y + yaw + v + w):
             raise self.server.failure("lost its physics (the state is not finite)")

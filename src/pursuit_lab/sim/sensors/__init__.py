@@ -8,7 +8,7 @@ from typing import Any, Callable, ClassVar, Mapping
 
 from pursuit_lab.resources import find_module
 from pursuit_lab.schema import build
-from pursuit_lab.sim.interface import Scene
+from pursuit_lab.sim.interface import Scene, Simulator
 from pursuit_lab.vehicle.base import State
 
 Observe = Callable[[State], Any]
@@ -23,6 +23,10 @@ class Sensor(ABC):
     @abstractmethod
     def observer(self, scene: Scene, seed: int) -> Observe | None:
         """A fresh function from each true state to `seen`; None if `seen` is the true state."""
+
+    def attach(self, simulator: Simulator, scene: Scene, seed: int) -> Observe | None:
+        """`observer`, in a running simulator. A sensor that needs more than the state asks `simulator.read` here."""
+        return self.observer(scene, seed)
 
 
 def sensor_from(values: Mapping[str, Any], where: str) -> Sensor:

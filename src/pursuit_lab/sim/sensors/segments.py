@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import deque
 from dataclasses import dataclass
 from math import cos, sin, tan
-from typing import NamedTuple
 
 import numpy as np
 
+from pursuit_lab.control.observations import CameraObservation, LineSegment
 from pursuit_lab.errors import InputError
 from pursuit_lab.schema import between, positive
 from pursuit_lab.sim.interface import Scene
@@ -17,24 +17,6 @@ from pursuit_lab.track.tiles import DASH_M
 from pursuit_lab.vehicle.base import State
 
 COLORS = ("white", "yellow")
-
-
-class Segment(NamedTuple):
-    """x is ahead and y to the left, in metres. The first end is the nearer one."""
-
-    color: str
-    x1: float
-    y1: float
-    x2: float
-    y2: float
-
-
-class Frame(NamedTuple):
-    """`seen`, for a lane follower. Between two pictures, the last one's segments come again."""
-
-    t: float
-    segments: tuple[Segment, ...]
-    stamp: float  # when the picture was taken; -1 before the first
 
 
 @dataclass(frozen=True)
@@ -69,11 +51,11 @@ class SegmentSensor(Sensor):
         ends = np.vstack(lines) @ np.array([1, 1j])  # (n, 2), as complex numbers
         colors, middles = np.repeat([0, 1], [len(each) for each in lines]), ends.mean(axis=1)
         random = np.random.RandomState(seed % 2**32)  # the legacy generator is the same in every NumPy
-        pending: deque[tuple[float, tuple[Segment, ...]]] = deque()
-        shown: tuple[float, tuple[Segment, ...]] = (-1.0, ())
+        pending: deque[tuple[float, tuple[LineSegment, ...]]] = deque()
+        shown: tuple[float, tuple[LineSegment, ...]] = (-1.0, ())
         taken = -1
 
-        def picture(state: State) -> tuple[Segment, ...]:
+        def picture(state: State) -> tuple[LineSegment, ...]:
             place, turn = complex(state.x, state.y), complex(cos(state.theta), -sin(state.theta))
             near = np.flatnonzero(np.abs(middles - place) < self.range_m)
             near = near[random.random_sample(len(near)) >= self.dropout]
@@ -92,9 +74,9 @@ class SegmentSensor(Sensor):
             found = np.where(distances[:, :1] <= distances[:, 1:], found, found[:, ::-1])
             order = distances.sum(axis=1).argsort()  # the map's own order would give the false ones away
             rows = found[order].view(float).tolist()
-            return tuple([Segment(COLORS[kind], *row) for kind, row in zip(kinds[order].tolist(), rows)])
+            return tuple([LineSegment(COLORS[kind], *row) for kind, row in zip(kinds[order].tolist(), rows)])
 
-        def observe(state: State) -> Frame:
+        def observe(state: State) -> CameraObservation:
             nonlocal shown, taken
             number = int(state.t * self.camera_rate_hz + 1e-6)
             if number != taken:
@@ -102,7 +84,7 @@ class SegmentSensor(Sensor):
                 pending.append((state.t, picture(state)))
             while pending and pending[0][0] + self.camera_delay_s <= state.t + 1e-9:
                 shown = pending.popleft()
-            return Frame(state.t, shown[1], shown[0])
+            return CameraObservation(state.t, shown[1], shown[0])
 
         return observe
 

@@ -1,0 +1,42 @@
+"""What a controller is shown at each step: the types of `seen`. The assignment's sensor decides which it is."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from pursuit_lab.vehicle.base import State
+
+# `seen`, wherever the vehicle is given its pose. It has the fields of the true state, but may be noisy and late.
+Observation = State
+
+
+class HomeObservation(NamedTuple):
+    """`seen` in `kart-home`: an Observation, and the start signal."""
+
+    t: float
+    x: float
+    y: float
+    theta: float
+    v: float
+    w: float
+    steer: float
+    v_lat: float
+    going_home: bool
+
+
+class LineSegment(NamedTuple):
+    """A piece of painted line. x is ahead and y to the left, in metres. The first end is the nearer one."""
+
+    color: str
+    x1: float
+    y1: float
+    x2: float
+    y2: float
+
+
+class CameraObservation(NamedTuple):
+    """`seen`, for a lane follower. Between two pictures, the last one's segments come again."""
+
+    t: float
+    segments: tuple[LineSegment, ...]
+    stamp: float  # when the picture was taken; -1 before the first

@@ -1,0 +1,1 @@
+"""Pieces that several control laws are built from."""

@@ -1,0 +1,1 @@
+"""Planning a path: among walls, or for the fastest lap."""

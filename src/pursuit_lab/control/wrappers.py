@@ -1,0 +1,59 @@
+"""What may go round a controller, such as the guardian. A wrapper is a module here that defines `WRAPPER`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Callable, Mapping, Protocol
+
+import numpy as np
+
+from pursuit_lab.control.task import Controller, Task
+from pursuit_lab.resources import find_module
+
+Columns = Mapping[str, np.ndarray]
+
+
+class Relay(Protocol):
+    """A wrapper turned inside out, for a program that steps the run itself: it cannot be called, as a controller is."""
+
+    def show(self, seen: Any) -> Any:
+        """What the program gets to see at this step."""
+
+    def obey(self, command: Any) -> Any:
+        """What the vehicle gets, when the program answers with this command."""
+
+
+@dataclass(frozen=True)
+class Wrapper:
+    wrap: Callable[[Controller, Task], Controller]
+    params: Mapping[str, Any]  # those that it reads, with their defaults
+    account: Callable[[Columns, Columns], str] = lambda signals, trace: ""
+    relay: Callable[[Task], Relay] | None = None  # needed only if it changes what its controller sees
+
+    def relay_for(self, task: Task) -> Relay:
+        return self.relay(task) if self.relay else _PlainRelay(self.wrap, task)
+
+
+def find_wrapper(name: str) -> Wrapper:
+    wrapper: Wrapper = find_module("control", name, "WRAPPER", "wrapper").WRAPPER
+    return wrapper
+
+
+class _PlainRelay:
+    """Stands for the controller inside a wrapper, and answers with the program's command."""
+
+    def __init__(self, wrap: Callable[[Controller, Task], Controller], task: Task):
+        self._wrapped = wrap(self, task)
+        self._seen: Any = None
+        self._command: Any = None
+
+    def show(self, seen: Any) -> Any:
+        self._seen = seen
+        return seen
+
+    def obey(self, command: Any) -> Any:
+        self._command = command
+        return self._wrapped.step(self._seen)
+
+    def step(self, seen: Any) -> Any:
+        return self._command

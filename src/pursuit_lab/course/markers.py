@@ -1,0 +1,114 @@
+"""A starter file from a solution's markers, so that the two cannot drift. docs/staff.md shows the markers."""
+
+from __future__ import annotations
+
+import ast
+import json
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from pursuit_lab.control.load import is_file_name
+from pursuit_lab.course.assignment import Assignment
+from pursuit_lab.errors import InputError
+from pursuit_lab.files import MB, read_bytes
+from pursuit_lab.resources import find_module
+
+# The first line of a starter that stands in its solution's place, in the students' package.
+ALREADY_CUT = "# The solution has been taken out of this file. Get your own copy with: pursuit new\n"
+
+_MARKER = re.compile(r"\s*#\s*(?:(?i:(?:begin|end)[ _]*(?:todo|solution)\b)|STARTER\b)")
+_BEGIN_TODO = re.compile(r"(\s*)# BEGIN (TODO \d+: \S.*)")
+_STARTER = re.compile(r"(\s*)# STARTER:(?: (.*))?")
+_TODO = re.compile(r"^[ \t]*# TODO (\d+): (.*)\n((?:[ \t]*#(?! TODO \d).*\n)*)", re.MULTILINE)
+
+
+class Todo(NamedTuple):
+    number: int
+    title: str
+    hint: str
+
+
+def solution_path(assignment: Assignment) -> Path:
+    """The file with the TODOs: the reference's own, or the one that it is built on and names as `SOLUTION`."""
+    name = assignment.reference_controller
+    if is_file_name(name):
+        return Path(name)
+    module = find_module("control", name, "PARAMS", "controller")
+    if hasattr(module, "SOLUTION"):
+        module = find_module("control", module.SOLUTION, "PARAMS", "controller")
+    return Path(str(module.__file__))
+
+
+def starter_of(assignment: Assignment) -> str:
+    path = solution_path(assignment)
+    return cut_solution(read_source(path), str(path))
+
+
+def read_source(path: Path) -> str:
+    try:
+        return read_bytes(path, "solution", MB).decode("utf-8-sig").replace("\r\n", "\n")
+    except UnicodeError as error:
+        raise InputError(f"{path} is not in UTF-8. Save it again with that encoding.") from error
+
+
+def has_markers(source: str) -> bool:
+    return any(_MARKER.match(line) for line in source.splitlines())
+
+
+def todos_in(starter: str) -> list[Todo]:
+    return sorted(
+        Todo(int(number), title, " ".join(line.strip().lstrip("# ") for line in hint.splitlines()))
+        for number, title, hint in _TODO.findall(starter)
+    )
+
+
+def cut_solution(source: str, where: str) -> str:
+    """The starter. Any doubt about a marker is an error, since a missed one would hand out the answer."""
+    if source.startswith(ALREADY_CUT):
+        return source[len(ALREADY_CUT) :]
+    statements = _statements_in_functions(_parse(source, where))
+    kept: list[str] = []
+    block, began, indent, title, in_hint = "", 0, "", "", False
+    for number, line in enumerate(map(str.rstrip, source.split("\n")), start=1):
+        text, todo, starter = line.strip(), _BEGIN_TODO.fullmatch(line), _STARTER.fullmatch(line)
+        in_hint = in_hint and text.startswith("#") and not _MARKER.match(line)
+        if starter:
+            kept.append((starter[1] + (starter[2] or "")).rstrip())
+        elif todo and not block:
+            block, began, indent, title, in_hint = "TODO", number, todo[1], todo[2], True
+            kept.append(f"{indent}# {title}")
+        elif text == "# BEGIN SOLUTION" and not block:
+            block, began = "SOLUTION", number
+        elif block and text == f"# END {block}":
+            if block == "TODO" and any(began < start < number for start in statements):
+                kept.append(f"{indent}raise NotImplementedError({json.dumps(title, ensure_ascii=False)})")
+            block = ""
+        elif _MARKER.match(line):
+            expected = f"'# END {block}'" if block else "'# BEGIN TODO 1: Title' or '# BEGIN SOLUTION'"
+            raise InputError(f"{where}, line {number}: found {text!r} where the next marker must be {expected}.")
+        elif in_hint or not block:
+            kept.append(line)
+    if block:
+        raise InputError(f"{where}, line {began}: this block has no '# END {block}'.")
+    text = re.sub(r"\n{4,}", "\n\n\n", "\n".join(kept)).rstrip() + "\n"
+    numbers = [todo.number for todo in todos_in(text)]
+    if not numbers or "# BEGIN TODO" not in source:
+        raise InputError(f"{where} has no '# BEGIN TODO 1: Title' marker, so its starter would be the whole solution.")
+    if numbers != list(range(1, len(numbers) + 1)):
+        raise InputError(f"{where}: number the TODOs from 1, each once, not {numbers}.")
+    _parse(text, f"The starter made from {where}")
+    return text
+
+
+def _parse(source: str, where: str) -> ast.AST:
+    try:
+        return ast.parse(source)
+    except (SyntaxError, ValueError) as error:
+        raise InputError(f"{where} is not valid Python: {error}.") from error
+
+
+def _statements_in_functions(tree: ast.AST) -> set[int]:
+    functions = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)]
+    inner = (node for function in functions for statement in function.body for node in ast.walk(statement))
+    return {node.lineno for node in inner if isinstance(node, ast.stmt)}

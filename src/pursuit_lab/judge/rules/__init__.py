@@ -1,0 +1,1 @@
+"""One file per kind of rules. The rules' `kind` names the module here that defines `RULES`."""

@@ -1,0 +1,135 @@
+"""One reader for every kind of track file. docs/tracks.md lists the kinds, and how each decision is made."""
+
+from __future__ import annotations
+
+import re
+import zlib
+from pathlib import Path
+
+import numpy as np
+
+from pursuit_lab.errors import InputError
+from pursuit_lab.files import MB, read_bytes
+from pursuit_lab.resources import config_files, find_config
+from pursuit_lab.track.io import bags, documents
+from pursuit_lab.track.io.clean import clean
+from pursuit_lab.track.io.columns import split_source
+from pursuit_lab.track.io.delimited import read_delimited
+from pursuit_lab.track.io.dialect import decode
+from pursuit_lab.track.io.interpret import Waypoints, interpret
+from pursuit_lab.track.io.loops import close
+from pursuit_lab.track.io.names import speed_unit_named
+from pursuit_lab.track.io.table import Table, Tell
+from pursuit_lab.track.occupancy import load_map
+from pursuit_lab.track.path import Track
+
+MAX_BYTES = 200 * MB
+DOCUMENTS = (".yaml", ".yml", ".json", ".geojson", ".jsonl")
+_NOT_READ = {
+    b"PK\x03\x04": "a spreadsheet or a zip archive. Save the points as CSV",
+    b"\xd0\xcf\x11\xe0": "a spreadsheet. Save the points as CSV",
+    b"\x89PNG": "an image. For a map, give its YAML file",
+    b"P5": "an image. For a map, give its YAML file",
+    b"SQLite format": "a database or a ROS 2 bag. Convert a bag with rosbags-convert",
+    b"\x89MCAP": "a ROS 2 bag. Convert it with rosbags-convert",
+    b"<?xml": "XML. Save the points as CSV, YAML or JSON",
+    b"version https://git-lfs": "a Git LFS pointer. Fetch the file with: git lfs pull",
+}
+
+
+def load_track(
+    name_or_path: str,
+    beside: Path | None = None,
+    *,
+    columns: str | None = None,
+    speed_unit: str | None = None,
+    closed: bool | None = None,
+    tell: Tell | None = None,
+) -> Track:
+    """A shipped track by name, or a file.
+
+    `columns`, `speed_unit` and `closed` settle what the file leaves open, as the options of those names do.
+    `tell` hears what was decided, a sentence at a time.
+    """
+    path = find_config("track", name_or_path, beside)
+    unit = speed_unit_named(speed_unit) if speed_unit else None
+    source, words = split_source(columns)
+    data = read_bytes(path, "track file", MAX_BYTES)
+    notes: list[str] = []  # held back, so that a file that is refused gets one message alone
+    try:
+        table = _table(path, data, source, bool(words), notes.append)
+        if isinstance(table, Track):
+            track = table if closed is None else table.replace(closed=closed)
+        else:
+            waypoints = interpret(table, words, unit, notes.append)
+            said = table.closed if closed is None else closed
+            if said is not None:
+                notes.append(f"{'Closed' if said else 'Open'}, as {'the file says' if closed is None else 'you said'}.")
+            tidy = said is not None and (table.tidy or name_or_path in config_files("track"))
+            track = track_from(waypoints, said, notes.append, path.stem, tidy)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    if tell:
+        for note in notes:
+            tell(note)
+    return track
+
+
+def track_from(waypoints: Waypoints, closed: bool | None, tell: Tell, name: str = "", tidy: bool = False) -> Track:
+    """Cleaned and cut to one lap, unless it is `tidy` already. With `closed` None, the geometry decides."""
+    xy, speeds, widths = waypoints.xy, waypoints.speeds, waypoints.widths
+    rows = np.column_stack([each for each in (xy, speeds, widths) if each is not None])
+    if not tidy:
+        rows, closed = close(clean(rows, tell), closed, tell)
+    return Track(
+        rows[:, :2],
+        bool(closed),
+        None if speeds is None else rows[:, 2],
+        None if widths is None else rows[:, -2:],
+        name,
+    )
+
+
+def _table(path: Path, data: bytes, source: str | None, by_position: bool, tell: Tell) -> Table | Track:
+    """The file's kind goes by its content, so a wrong extension does no harm. A map gives a finished track."""
+    if data.startswith(bags.MAGIC):
+        return bags.read_bag(path, tell, source)
+    data = _unzipped(data) if data.startswith(b"\x1f\x8b") else data
+    for magic, what in _NOT_READ.items():
+        if data.startswith(magic) and (magic != b"P5" or data[2:3] == b"\n"):
+            raise InputError(f"It is {what}.")
+    text = re.sub(r"\A\s*```\w*(.*)```\s*\Z", r"\1", decode(data), flags=re.DOTALL)  # as pasted from Markdown
+    if not text.strip():
+        raise InputError("It is empty.")
+    if documents.looks_like_document(text):
+        try:
+            document = documents.parse_document(text)
+            if isinstance(document, dict) and {"image", "resolution"} <= document.keys():
+                return _centre_line(path, tell)
+            return documents.read_document(document, tell, source)
+        except InputError:
+            # A title such as "Track: the car park" above rows of numbers looks like YAML too.
+            if path.suffix.lower() in DOCUMENTS or source or text.lstrip().startswith(("{", "[[", "[{")):
+                raise
+    if source:
+        raise InputError("--columns from=NAME is for a bag, or a YAML or JSON file. This is a plain table.")
+    return read_delimited(text, tell, by_position)
+
+
+def _centre_line(path: Path, tell: Tell) -> Track:
+    track = load_map(path).centre_line()
+    tell("It is a map_server map. The track is the centre line of its free space, with the widths of that space.")
+    return track
+
+
+def _unzipped(data: bytes) -> bytes:
+    unzip = zlib.decompressobj(wbits=31)
+    try:
+        data = unzip.decompress(data, MAX_BYTES + 1)
+    except zlib.error as error:
+        raise InputError(f"Its gzip data is damaged ({error}).") from error
+    if len(data) > MAX_BYTES:
+        raise InputError(f"It is over the limit of {MAX_BYTES / MB:g} MB when unpacked.")
+    if not unzip.eof:
+        raise InputError("Its gzip data ends early. Copy the file again.")
+    return data

@@ -1,0 +1,124 @@
+"""No solution leaves the staff's hands, wherever its file is. Each test looks at content, not at names."""
+
+import ast
+import io
+import re
+import shutil
+import zipfile
+from functools import lru_cache
+
+import pytest
+from support.released import python_in
+from support.runs import ROOT
+
+from pursuit_lab.course.assignment import load_assignment
+from pursuit_lab.course.markers import cut_solution, has_markers, solution_path, starter_of
+from pursuit_lab.course.release.gradescope import autograder_zip
+from pursuit_lab.course.release.handout import handout_files
+from pursuit_lab.course.sandbox.jail import open_jail
+from pursuit_lab.course.student_view import PACKAGE, SOURCE, listed_files
+from pursuit_lab.resources import config_files
+
+NAMES = list(config_files("assignment"))
+# The code that drives, and is meant to be there: the starter, and what the assignment cannot run without.
+MAY_DRIVE = {
+    "pioneer": {"turn_and_pursue"},
+    "gem": {"pd"},
+    "kart": {"adaptive"},
+    "kart-reverse": {"adaptive"},
+    "kart-park": {"park", "manoeuvres"},
+    "kart-home": {"take_me_home", "manoeuvres", "recovery", "guardian", "mishap", "fault_injection"},
+    "f1tenth": {"plain_pursuit", "pure_pursuit"},
+    "duckiebot": {"lane_pursuit", "aido"},
+}
+# These have a `step(self, seen)` that only passes on another's command.
+GO_BETWEENS = {"task", "wrappers", "guest", "host", "soak", "replay", "playback"}
+# Staff's own files that no listed file needs. A new file must be put here or in the list, so that someone decides.
+NOT_FOR_STUDENTS = ("control/",)
+
+
+def telling_lines(source):
+    return {line.strip() for line in source.splitlines() if len(line.strip()) > 45 and line.strip()[0] != "#"}
+
+
+@lru_cache(maxsize=None)
+def secrets():
+    """(the lines that answer a TODO, each driving module's own lines by its name), from wherever they are."""
+    sources = {path: path.read_text(encoding="utf-8") for path in PACKAGE.rglob("*.py")}
+    answers, drivers = set(), {}
+    for path, source in sources.items():
+        if re.search(r"^ *# BEGIN TODO", source, re.M) and has_markers(source):
+            answers |= telling_lines(source) - telling_lines(cut_solution(source, path.name))
+        if re.search(r"def step\(self, seen\b", source):
+            drivers[path] = telling_lines(source)
+    elsewhere = {line for path, source in sources.items() if path not in drivers for line in telling_lines(source)}
+    own = {
+        path.stem: lines - elsewhere - {line for other in drivers if other != path for line in drivers[other]}
+        for path, lines in drivers.items()
+    }
+    return answers, {name: lines for name, lines in own.items() if name not in GO_BETWEENS}
+
+
+def leaks(name, files):
+    answers, drivers = secrets()
+    text = b"\n".join(content for path, content in files.items() if not path.endswith((".obj", ".world")))
+    lines = telling_lines(text.decode(errors="replace"))
+    return sorted(answers & lines) + [each for each in drivers.keys() - MAY_DRIVE[name] if drivers[each] & lines]
+
+
+def sandbox_view(assignment):
+    with open_jail(assignment) as jail:
+        return {str(path): path.read_bytes() for path in jail.folder.rglob("*") if path.is_file()}
+
+
+def gradescope_zip(assignment):
+    with zipfile.ZipFile(io.BytesIO(autograder_zip(assignment))) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+@pytest.mark.parametrize("view", [lambda each: handout_files([each]), sandbox_view, gradescope_zip])
+@pytest.mark.parametrize("name", NAMES)
+def test_no_answer_and_no_other_controller_is_handed_out(name, view):
+    assert leaks(name, view(load_assignment(name))) == []
+
+
+def test_a_planted_tracker_or_answer_is_noticed():
+    assert leaks("gem", {"notes.txt": (PACKAGE / "control/parts/lqr.py").read_bytes()}) == ["lqr"]
+    assert leaks("gem", {"scripts/pd.py": (PACKAGE / "control/pd.py").read_bytes()})
+
+
+def test_a_file_that_moves_or_is_new_stays_withheld(tmp_path):
+    checkout = shutil.copytree(ROOT, tmp_path / "copy", ignore=shutil.ignore_patterns(".*", "__pycache__", "runs"))
+    tracker = checkout / SOURCE / "control/parts/lqr.py"
+    for place in (f"{SOURCE}track/lqr.py", f"{SOURCE}report/static/lqr.txt", "scripts/lqr.py", "config/lqr.py"):
+        shutil.copy(tracker, checkout / place)
+    tracker.unlink()
+    python_in(checkout, "-m", "pursuit_lab", "handout", tmp_path / "out", "--assignment", "gem")
+    python_in(checkout, "-m", "pursuit_lab", "gradescope", "gem", "--out", tmp_path / "a.zip")
+    shutil.unpack_archive(tmp_path / "a.zip", tmp_path / "out" / "zip")
+    files = {str(path): path.read_bytes() for path in (tmp_path / "out").rglob("*") if path.is_file()}
+    assert len(files) > 300 and leaks("gem", files) == []
+
+
+def test_the_list_names_each_file_of_code_and_forgets_none():
+    listed = listed_files()
+    assert [line for line in listed if not any(ROOT.glob(line))] == []
+    assert [line for line in listed if "*" in line and line.endswith(("*", ".py", ".txt", ".md"))] == []
+    ours = {path.relative_to(PACKAGE).as_posix() for path in PACKAGE.rglob("*") if path.is_file()}
+    undecided = {name for name in ours if SOURCE + name not in listed and not name.startswith(NOT_FOR_STUDENTS)}
+    assert {name for name in undecided if "__pycache__" not in name} == set()
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_starter_is_plain_and_takes_an_import_on_its_first_line(name):
+    assignment = load_assignment(name)
+    compile(f"import math\n{starter_of(assignment)}", "controller.py", "exec")
+    tree = ast.parse(solution_path(assignment).read_text(encoding="utf-8"))
+    typed = [
+        (each.arg, ast.dump(each.annotation))
+        for each in ast.walk(tree)
+        if isinstance(each, ast.arg) and each.annotation
+    ]
+    assert all(re.search("Observation|Task", hint) for arg, hint in typed if arg in ("seen", "task"))
+    assert {arg for arg, _ in typed} >= {"seen", "task"}
+    assert "complex" not in ast.dump(tree) and not re.search(r"value=[\d.]+j", ast.dump(tree))
