@@ -66,6 +66,7 @@ NAMES = {
         "Frame": "control.observations:CameraObservation",
         "Segment": "control.observations:LineSegment",
     },
+    "track.io.bags": {"MAGIC": "track.io.bag_files:ROS1"},
 }
 
 _PREFIX = "pursuit_lab."

@@ -1,13 +1,18 @@
+import gzip
+
 import numpy as np
 import pytest
+from rosbags import rosbag2
 from rosbags.rosbag1 import Writer
 from rosbags.typesys import Stores, get_typestore
 from rosbags.typesys.base import Nodetype
 from support.tracks import circuit, read
 
 from pursuit_lab.errors import InputError
+from pursuit_lab.track.io.bag_files import open_bag, seconds
+from pursuit_lab.track.io.read import load_track
 
-STORE, LAP = get_typestore(Stores.ROS1_NOETIC), circuit(60)
+STORE, HUMBLE, LAP = get_typestore(Stores.ROS1_NOETIC), get_typestore(Stores.ROS2_HUMBLE), circuit(60)
 POINTS = np.column_stack([LAP["x"], LAP["y"]])
 
 
@@ -24,8 +29,11 @@ def message(kind, **values):
     return STORE.types[kind](**{name: field(name, *description) for name, description in STORE.fielddefs[kind][1]})
 
 
-def bag(folder, **topics):
-    with Writer(folder / "made.bag") as writer:
+def bag(folder, compression=None, **topics):
+    writer = Writer(folder / "made.bag")
+    if compression:
+        writer.set_compression(Writer.CompressionFormat[compression])
+    with writer:
         for topic, messages in topics.items():
             connection = writer.add_connection(f"/{topic}", messages[0].__msgtype__, typestore=STORE)
             for stamp, each in enumerate(messages, start=1):
@@ -68,6 +76,48 @@ def test_a_bag_without_positions_or_cut_short_is_refused(tmp_path):
         read(tmp_path, data)
     with pytest.raises(InputError, match="rosbag reindex"):
         read(tmp_path, data[:4200])
+
+
+def ros2_bag(folder, storage, compression=None, padding=0):
+    writer = rosbag2.Writer(folder / "lap", version=8, storage_plugin=rosbag2.StoragePlugin[storage])
+    if compression:
+        writer.set_compression(rosbag2.CompressionMode[compression], rosbag2.CompressionFormat.ZSTD)
+    with writer:
+        connection = writer.add_connection("/odom", "nav_msgs/msg/Odometry", typestore=HUMBLE)
+        for stamp, each in enumerate(odometry(), start=1):
+            each.header.stamp.sec, each.child_frame_id = stamp, " " * padding
+            writer.write(connection, stamp * 10**9, HUMBLE.serialize_cdr(each, each.__msgtype__))
+    return (folder / "lap").rename(folder / "lap #1?")
+
+
+ROS2 = [(storage, each) for storage in ("SQLITE3", "MCAP") for each in (None, "FILE", "MESSAGE")]
+
+
+@pytest.mark.parametrize(("storage", "compression"), [*ROS2, ("MCAP", "STORAGE")])
+def test_a_ros_2_bag_is_read_from_its_folder_or_any_file_in_it(tmp_path, storage, compression):
+    folder = ros2_bag(tmp_path, storage, compression)
+    for path in (folder, *folder.iterdir()):
+        track = load_track(str(path))
+        assert np.array_equal(track.xy, POINTS) and track.speeds == pytest.approx(LAP["v"])
+    (folder / "metadata.yaml").unlink()
+    with open_bag(folder) as topics:
+        assert topics["/odom"][:2] == ("nav_msgs/Odometry", 60)
+        assert [(time, seconds(each.header.stamp)) for time, each in topics["/odom"].timed()][-1] == (60, 60)
+
+
+@pytest.mark.parametrize(("storage", "compression"), [*ROS2, ("MCAP", "STORAGE")])
+def test_the_limit_holds_after_unpacking_too(tmp_path, storage, compression):
+    folder = ros2_bag(tmp_path, storage, compression, padding=20_000)
+    with pytest.raises(InputError, match="over the limit of 1 MB"), open_bag(folder, 1_000_000) as topics:
+        list(topics["/odom"].messages())
+
+
+@pytest.mark.parametrize("compression", ["BZ2", "LZ4"])
+def test_a_compressed_ros_1_bag_is_read_within_the_limit(tmp_path, compression):
+    data = bag(tmp_path, compression, odom=odometry())
+    assert np.array_equal(read(tmp_path, gzip.compress(data))[0].xy, POINTS)
+    with pytest.raises(InputError, match="when unpacked"), open_bag(tmp_path / "made.bag", 30_000) as topics:
+        list(topics["/odom"].messages())
 
 
 @pytest.mark.ros

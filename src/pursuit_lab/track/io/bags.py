@@ -1,18 +1,15 @@
-"""The driven or planned path in a ROS 1 bag."""
+"""The driven or planned path in a bag."""
 
 from __future__ import annotations
 
-from contextlib import contextmanager
-from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, Callable, Iterator, NamedTuple
+from typing import Any, Callable
 
 import numpy as np
 
-from pursuit_lab.errors import InputError, PursuitError, require, unknown
+from pursuit_lab.errors import InputError, unknown
+from pursuit_lab.track.io.bag_files import Topic, open_bag
 from pursuit_lab.track.io.table import Table, Tell, check_count, counted
-
-MAGIC = b"#ROSBAG V"
 
 
 def _place(point: Any) -> tuple[float, float]:
@@ -39,25 +36,10 @@ KINDS: dict[str, tuple[list[str], Callable[[Any], Any]]] = {
 }
 
 
-class Topic(NamedTuple):
-    kind: str
-    size: int  # messages
-    messages: Callable[[], Iterator[Any]]
-
-
 def read_bag(path: Path, tell: Tell, topic: str | None = None) -> Table:
     """The named topic, or else the first of the most telling type on which something moves."""
-    # Where ROS is installed its own reader is at hand, and rosdep has no rosbags.
-    opened = _with_rosbag if find_spec("rosbag") and not find_spec("rosbags") else _with_rosbags
-    try:
-        with opened(path) as topics:
-            return _read({name: each for name, each in topics.items() if each.kind in KINDS}, tell, topic)
-    except PursuitError:
-        raise
-    except Exception as error:  # a damaged bag fails in whichever decoder meets the damage
-        raise InputError(
-            f"The bag is damaged ({str(error)[:100]}). If recording was cut short, run: rosbag reindex"
-        ) from error
+    with open_bag(path) as topics:
+        return _read({name: each for name, each in topics.items() if each.kind in KINDS}, tell, topic)
 
 
 def _read(topics: dict[str, Topic], tell: Tell, wanted: str | None) -> Table:
@@ -69,7 +51,7 @@ def _read(topics: dict[str, Topic], tell: Tell, wanted: str | None) -> Table:
         if not order:
             raise unknown("topic with positions", wanted, topics)
     for name in order:
-        kind, size, messages = topics[name]
+        kind, size, messages, _ = topics[name]
         check_count(size)
         names, rows_of = KINDS[kind]
         rows: list[Any] = []
@@ -85,30 +67,3 @@ def _read(topics: dict[str, Topic], tell: Tell, wanted: str | None) -> Table:
     others = f" It also has {', '.join(each for each in topics if each != name)}; --columns from=TOPIC takes another."
     tell(f"Read {counted(len(values), 'point')} from {name} ({kind}).{others * (len(topics) > 1)}")
     return Table(np.where(np.isfinite(values), values, np.nan), names)
-
-
-@contextmanager
-def _with_rosbags(path: Path) -> Iterator[dict[str, Topic]]:
-    typesys = require("rosbags.typesys", "Reading a bag")
-    store = typesys.get_typestore(typesys.Stores.ROS1_NOETIC)
-    with require("rosbags.rosbag1", "Reading a bag").Reader(path) as bag:
-
-        def topic(info: Any) -> Topic:
-            def messages() -> Iterator[Any]:
-                return (store.deserialize_ros1(raw, each.msgtype) for each, _, raw in bag.messages(info.connections))
-
-            return Topic(str(info.msgtype).replace("/msg/", "/"), info.msgcount, messages)
-
-        yield {name: topic(info) for name, info in bag.topics.items()}
-
-
-@contextmanager
-def _with_rosbag(path: Path) -> Iterator[dict[str, Topic]]:
-    with require("rosbag", "Reading a bag").Bag(str(path)) as bag:
-
-        def topic(name: str, info: Any) -> Topic:
-            return Topic(
-                info.msg_type, info.message_count, lambda: (each.message for each in bag.read_messages([name]))
-            )
-
-        yield {name: topic(name, info) for name, info in bag.get_type_and_topic_info().topics.items()}

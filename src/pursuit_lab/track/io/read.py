@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import zlib
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +11,7 @@ from pursuit_lab.errors import InputError
 from pursuit_lab.files import MB, read_bytes
 from pursuit_lab.resources import config_files, find_config
 from pursuit_lab.track.io import bags, documents
+from pursuit_lab.track.io.bag_files import is_bag
 from pursuit_lab.track.io.clean import clean
 from pursuit_lab.track.io.columns import split_source
 from pursuit_lab.track.io.delimited import read_delimited
@@ -20,6 +20,7 @@ from pursuit_lab.track.io.interpret import Waypoints, interpret
 from pursuit_lab.track.io.loops import close
 from pursuit_lab.track.io.names import speed_unit_named
 from pursuit_lab.track.io.table import Table, Tell
+from pursuit_lab.track.io.unpack import GZIP, gunzip
 from pursuit_lab.track.occupancy import load_map
 from pursuit_lab.track.path import Track
 
@@ -30,8 +31,6 @@ _NOT_READ = {
     b"\xd0\xcf\x11\xe0": "a spreadsheet. Save the points as CSV",
     b"\x89PNG": "an image. For a map, give its YAML file",
     b"P5": "an image. For a map, give its YAML file",
-    b"SQLite format": "a database or a ROS 2 bag. Convert a bag with rosbags-convert",
-    b"\x89MCAP": "a ROS 2 bag. Convert it with rosbags-convert",
     b"<?xml": "XML. Save the points as CSV, YAML or JSON",
     b"version https://git-lfs": "a Git LFS pointer. Fetch the file with: git lfs pull",
 }
@@ -54,7 +53,7 @@ def load_track(
     path = find_config("track", name_or_path, beside)
     unit = speed_unit_named(speed_unit) if speed_unit else None
     source, words = split_source(columns)
-    data = read_bytes(path, "track file", MAX_BYTES)
+    data = None if is_bag(path) else read_bytes(path, "track file", MAX_BYTES)
     notes: list[str] = []  # held back, so that a file that is refused gets one message alone
     try:
         table = _table(path, data, source, bool(words), notes.append)
@@ -90,11 +89,11 @@ def track_from(waypoints: Waypoints, closed: bool | None, tell: Tell, name: str 
     )
 
 
-def _table(path: Path, data: bytes, source: str | None, by_position: bool, tell: Tell) -> Table | Track:
+def _table(path: Path, data: bytes | None, source: str | None, by_position: bool, tell: Tell) -> Table | Track:
     """The file's kind goes by its content, so a wrong extension does no harm. A map gives a finished track."""
-    if data.startswith(bags.MAGIC):
+    if data is None:
         return bags.read_bag(path, tell, source)
-    data = _unzipped(data) if data.startswith(b"\x1f\x8b") else data
+    data = gunzip(data, MAX_BYTES) if data.startswith(GZIP) else data
     for magic, what in _NOT_READ.items():
         if data.startswith(magic) and (magic != b"P5" or data[2:3] == b"\n"):
             raise InputError(f"It is {what}.")
@@ -120,16 +119,3 @@ def _centre_line(path: Path, tell: Tell) -> Track:
     track = load_map(path).centre_line()
     tell("It is a map_server map. The track is the centre line of its free space, with the widths of that space.")
     return track
-
-
-def _unzipped(data: bytes) -> bytes:
-    unzip = zlib.decompressobj(wbits=31)
-    try:
-        data = unzip.decompress(data, MAX_BYTES + 1)
-    except zlib.error as error:
-        raise InputError(f"Its gzip data is damaged ({error}).") from error
-    if len(data) > MAX_BYTES:
-        raise InputError(f"It is over the limit of {MAX_BYTES / MB:g} MB when unpacked.")
-    if not unzip.eof:
-        raise InputError("Its gzip data ends early. Copy the file again.")
-    return data
