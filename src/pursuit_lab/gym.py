@@ -18,6 +18,7 @@ from pursuit_lab.track.path import MAX_COORDINATE_M
 gymnasium = require("gymnasium", "An environment for reinforcement learning")
 
 MAX_SEGMENTS = 64  # the nearest; a picture holds about 25
+NO_RETURN_M = 30.0  # a lidar's ranges are cut off here, since infinity is of no use to a learner
 ENDING_REWARD = 10.0
 ARRIVED_MPS = 0.05
 
@@ -87,6 +88,10 @@ def _numbers(seen: Any, prefix: str = "") -> Iterator[tuple[str, float]]:
                 color, *ends = value[index] if index < len(value) else ("", 0.0, 0.0, 0.0, 0.0)
                 numbers = {"white": 1.0, "yellow": 2.0}.get(color, 0.0), *ends
                 yield from zip((f"segments.{index}.{each}" for each in ("color", "x1", "y1", "x2", "y2")), numbers)
+        elif name == "scan":
+            ranges = np.minimum(value.ranges, NO_RETURN_M).tolist()
+            yield from ((f"scan.ranges.{index}", each) for index, each in enumerate(ranges))
+            yield "scan.stamp", value.stamp
         elif hasattr(value, "_asdict"):
             yield from _numbers(value, f"{prefix}{name}.")
         elif np.ndim(value):

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
+from pursuit_lab.estimation.readings import Odom, Scan
 from pursuit_lab.vehicle.base import State
 
 # `seen`, wherever the vehicle is given its pose. It has the fields of the true state, but may be noisy and late.
@@ -40,3 +41,17 @@ class CameraObservation(NamedTuple):
     t: float
     segments: tuple[LineSegment, ...]
     stamp: float  # when the picture was taken; -1 before the first
+
+
+class LidarObservation(NamedTuple):
+    """`seen`, for a vehicle that must find its own pose. Between two scans, the last one comes again."""
+
+    t: float
+    scan: Scan
+    odom: Odom
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> None:
+            remedy = ". For a controller that needs a pose, add: --wrapper localized" if name in State._fields else ""
+            raise AttributeError(f"with a lidar, seen has t, scan and odom, but no {name}{remedy}")

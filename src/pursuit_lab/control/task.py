@@ -9,6 +9,7 @@ from struct import error as StructError
 from typing import Any, Mapping, Protocol, Tuple
 
 from pursuit_lab.geometry import Pose
+from pursuit_lab.track.occupancy import OccupancyMap
 from pursuit_lab.track.path import Track
 from pursuit_lab.track.walls import Walls
 
@@ -82,6 +83,7 @@ class Task:
     rules: Terms = field(default_factory=Terms)  # the judge's rules
     seed: int = 0
     logbook: Logbook = field(default_factory=Logbook)
+    map: OccupancyMap | None = None  # the walls as a grid, where the sensor is a lidar
 
     def __post_init__(self) -> None:
         self.rules = self.rules or Terms()

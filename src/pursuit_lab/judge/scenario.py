@@ -36,7 +36,8 @@ class Scenario:
         """A controller's view. It gets a track of its own, so that changing it does not move the judge's."""
         scene = self.scene
         track, params = scene.track.replace(), dict(self.params)
-        return Task(track, scene.vehicle, params, scene.dt_s, scene.start, scene.walls, self.rules, self.seed)
+        grid = self.sensor.map(scene)
+        return Task(track, scene.vehicle, params, scene.dt_s, scene.start, scene.walls, self.rules, self.seed, map=grid)
 
     def starting_at(self, x: float, y: float, theta: float) -> Scenario:
         return replace(self, scene=replace(self.scene, start=Pose(x, y, wrap_angle(theta))))

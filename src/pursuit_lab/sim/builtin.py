@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Sequence
 
 from pursuit_lab.geometry import Pose
-from pursuit_lab.sim.interface import Scene, reading
+from pursuit_lab.sim.interface import Scene, reading, rolling_speeds
 from pursuit_lab.vehicle.base import State
 
 
@@ -35,12 +35,7 @@ class BuiltinSimulator:
         return self.state
 
     def read(self, name: str) -> Sequence[float]:
-        return reading(name, {"wheel_speeds": self._wheel_speeds})
-
-    def _wheel_speeds(self) -> tuple[float, float]:
-        """The models' wheels slide only sideways."""
-        turning = self.state.w * self._vehicle.track_m / 2
-        return self.state.v - turning, self.state.v + turning
+        return reading(name, {"wheel_speeds": lambda: rolling_speeds(self.state, self._vehicle)})
 
     def close(self) -> None:
         """It holds nothing."""

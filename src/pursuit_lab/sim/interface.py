@@ -65,6 +65,12 @@ def reading(name: str, instruments: Mapping[str, Callable[[], Sequence[float]]])
     return instruments[name]()
 
 
+def rolling_speeds(state: State, vehicle: Vehicle) -> tuple[float, float]:
+    """The "wheel_speeds" of wheels that slide only sideways, as the built-in models' do."""
+    turning = state.w * vehicle.track_m / 2
+    return state.v - turning, state.v + turning
+
+
 def open_simulator(name: str, scene: Scene) -> Simulator:
     """The named simulator, with the vehicle at rest on the start."""
     simulator: Simulator = find_module("sim", name, "SIMULATOR", "simulator").SIMULATOR(scene)

@@ -9,6 +9,7 @@ from typing import Any, Callable, ClassVar, Mapping
 from pursuit_lab.resources import find_module
 from pursuit_lab.schema import build
 from pursuit_lab.sim.interface import Scene, Simulator
+from pursuit_lab.track.occupancy import OccupancyMap
 from pursuit_lab.vehicle.base import State
 
 Observe = Callable[[State], Any]
@@ -27,6 +28,10 @@ class Sensor(ABC):
     def attach(self, simulator: Simulator, scene: Scene, seed: int) -> Observe | None:
         """`observer`, in a running simulator. A sensor that needs more than the state asks `simulator.read` here."""
         return self.observer(scene, seed)
+
+    def map(self, scene: Scene) -> OccupancyMap | None:
+        """`task.map`, for a controller that must find its own pose."""
+        return None
 
 
 def sensor_from(values: Mapping[str, Any], where: str) -> Sensor:

@@ -1,0 +1,75 @@
+"""Occupancy grids with NumPy alone: one drawn from walls, and the distance from any point to its nearest wall."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from math import ceil, cos, hypot, sin
+
+import numpy as np
+
+from pursuit_lab.errors import InputError
+from pursuit_lab.track.occupancy import OccupancyMap
+from pursuit_lab.track.walls import Walls
+
+RESOLUTION_M = 0.05
+MAX_CELLS = 16_000_000  # a larger place gets larger cells
+MARGIN_M = 1.0
+FAR_M = 0.5  # distances are told up to this
+
+
+@lru_cache(maxsize=4)
+def grid_of(walls: Walls) -> OccupancyMap:
+    """The cells that a wall passes through are occupied, and all others free."""
+    low, high = walls.points.min(axis=0) - MARGIN_M, walls.points.max(axis=0) + MARGIN_M
+    resolution_m = RESOLUTION_M * ceil(np.sqrt(np.prod(high - low) / MAX_CELLS) / RESOLUTION_M)
+    # Walls often lie at round coordinates. Those are then in the middle of their cells, not on an edge.
+    origin = (np.floor(low / resolution_m) - 0.5) * resolution_m
+    occupied = np.zeros(np.ceil((high - origin) / resolution_m).astype(int)[::-1], dtype=bool)
+    columns, rows = ((walls.points - origin) / resolution_m).astype(int).T
+    occupied[rows, columns] = True
+    free = ~occupied
+    occupied.flags.writeable = free.flags.writeable = False  # every run on these walls shares them
+    return OccupancyMap("walls", free, occupied, resolution_m, (float(origin[0]), float(origin[1]), 0.0))
+
+
+class DistanceField:
+    """How far each point of a map is from the nearest wall. It is worked out once, so that asking is cheap."""
+
+    def __init__(self, grid: OccupancyMap):
+        if not grid.occupied.any():
+            raise InputError(f"The map {grid.name} has no occupied cells. Check its occupied_thresh and negate.")
+        self.resolution_m, self._origin = grid.resolution_m, grid.origin
+        self.far_m = max(FAR_M, 4 * grid.resolution_m)
+        reach = ceil(self.far_m / grid.resolution_m)
+        self._border = border = reach + 1  # so the outermost cells are far from any wall, as all beyond them are
+        self._table = np.full(np.add(grid.occupied.shape, 2 * border), self.far_m, dtype=np.float32)
+        width, cells = self._table.shape[1], self._table.reshape(-1)
+        rows, columns = np.nonzero(_faces(grid))
+        walls = (rows + border) * width + columns + border
+        steps = range(-reach, reach + 1)
+        around = [(hypot(up, right) * grid.resolution_m, up * width + right) for up in steps for right in steps]
+        for distance_m, offset in sorted(around, reverse=True):  # the nearest wall writes last
+            if distance_m < self.far_m:
+                cells[walls + offset] = distance_m
+
+    def distance(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """From each point (x, y) to the nearest wall, in metres, up to `far_m`. The arrays may have any shape."""
+        left, bottom, turn = self._origin
+        x, y = np.subtract(x, left), np.subtract(y, bottom)
+        if turn:
+            x, y = cos(turn) * x + sin(turn) * y, cos(turn) * y - sin(turn) * x
+        height, width = self._table.shape
+        cells = self._index(y, height)
+        cells *= width
+        cells += self._index(x, width)
+        return np.asarray(self._table.take(cells, mode="clip"))
+
+    def _index(self, metres: np.ndarray, size: int) -> np.ndarray:
+        cells = np.asarray(metres, dtype=np.float32) * np.float32(1 / self.resolution_m) + np.float32(self._border)
+        return np.asarray(np.clip(cells, 0, size - 1)).astype(np.int32)
+
+
+def _faces(grid: OccupancyMap) -> np.ndarray:
+    """The occupied cells that a beam can reach. A point deep inside a thick wall fits no better than one outside."""
+    solid = np.pad(grid.occupied, 1)
+    return np.asarray(grid.occupied & ~(solid[2:, 1:-1] & solid[:-2, 1:-1] & solid[1:-1, 2:] & solid[1:-1, :-2]))
