@@ -16,6 +16,7 @@ from pursuit_lab.errors import InputError, unknown
 from pursuit_lab.files import MB, read_bytes
 
 T = TypeVar("T")
+MAX_REPEATED = 5000  # the values that a YAML file's aliases may add to it
 
 
 def positive(default: Any = dataclasses.MISSING) -> Any:
@@ -87,13 +88,17 @@ def convert(hint: Any, value: Any, where: str) -> Any:
     raise InputError(f"{where} must be {names.get(origin or hint, 'a list')}, not {_show(value)}.")
 
 
-def read_yaml(path: Path, what: str) -> dict[str, Any]:
-    """A YAML file of at most 1 MB that holds a mapping, in UTF-8, UTF-16 or UTF-32."""
+def read_yaml(path: Path, what: str, as_text: bool = False) -> dict[str, Any]:
+    """A YAML file of at most 1 MB that holds a mapping, in UTF-8, UTF-16 or UTF-32.
+
+    With `as_text`, keys and values stay as they were typed: the id 007 is not 7, and the name No is not false.
+    """
     data = read_bytes(path, what, MB)
     marks = {"utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)}
     encoding = next((name for name, boms in marks.items() if data.startswith(boms)), "utf-8-sig")
     try:
-        values = yaml.load(data.decode(encoding).replace("\xa0", " "), _Loader)  # as pasted from a web page
+        text = data.decode(encoding).replace("\xa0", " ")  # as pasted from a web page
+        values = yaml.load(text, _TextLoader if as_text else _Loader)
     except UnicodeError as error:
         raise InputError(f"The {what} {path} is not in UTF-8. Save it again with that encoding.") from error
     except yaml.MarkedYAMLError as error:
@@ -115,7 +120,22 @@ def check_format(found: object, newest: int, where: str) -> None:
 
 
 class _Loader(yaml.SafeLoader):
-    """Refuses a repeated key, where PyYAML would silently keep the last."""
+    """Refuses a repeated key, where PyYAML would silently keep the last, and aliases that multiply."""
+
+    def construct_document(self, node: yaml.Node) -> Any:
+        seen, unread, repeated = set(), [node], 0
+        while unread:
+            each = unread.pop()
+            repeated += id(each) in seen
+            seen.add(id(each))
+            if repeated > MAX_REPEATED:
+                problem = f"its aliases (*name) repeat more than {MAX_REPEATED} values"
+                raise yaml.MarkedYAMLError(problem=problem, problem_mark=each.start_mark)
+            if isinstance(each, yaml.MappingNode):
+                unread += [part for pair in each.value for part in pair]
+            elif isinstance(each, yaml.SequenceNode):
+                unread += each.value
+        return super().construct_document(node)
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
         seen = set()
@@ -127,10 +147,16 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
+class _TextLoader(_Loader):
+    yaml_implicit_resolvers: Any = {}  # noqa: RUF012
+
+
 _hints = lru_cache(maxsize=None)(typing.get_type_hints)
 
 
 def _show(value: object) -> str:
     import reprlib
 
-    return reprlib.repr(value)
+    short = reprlib.Repr()
+    short.maxlevel = 2  # each further level may make it six times as long
+    return short.repr(value)

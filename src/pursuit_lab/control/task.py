@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from array import array
 from dataclasses import dataclass, field
 from struct import Struct
@@ -33,11 +34,13 @@ class Logbook:
         self.step = 0  # the run loop keeps this up to date
         self.signals: dict[str, array[float]] = {}
         self.points: dict[str, bytearray] = {}
+        self._warned = False
 
     def log(self, name: str, value: float) -> None:
         """Record a number at this step."""
         if name not in self.signals:
-            self._check(name)
+            if not self._has_room(name):
+                return
             self.signals[name] = array("d")
         self.signals[name].extend((self.step, float(value)))
 
@@ -46,17 +49,21 @@ class Logbook:
         try:
             self.points[name] += _pack_point(self.step, x, y)
         except KeyError:
-            self._check(name)
-            self.points[name] = bytearray()
-            self.mark(name, x, y)
+            if self._has_room(name):
+                self.points[name] = bytearray()
+                self.mark(name, x, y)
         except StructError:
             raise TypeError(f"task.mark needs two numbers, not {x!r} and {y!r}") from None
 
-    def _check(self, name: str) -> None:
+    def _has_room(self, name: str) -> bool:
+        """Logging is only an aid, so one name too many is left out, and the run goes on."""
         if not isinstance(name, str) or not 0 < len(name) <= MAX_NAME_LENGTH:
             raise ValueError(f"a logged name must be text of 1 to {MAX_NAME_LENGTH} characters, not {name!r}") from None
-        if len(self.signals) + len(self.points) >= MAX_NAMES:
-            raise ValueError(f"at most {MAX_NAMES} signals and points can be logged; {name!r} is one more") from None
+        full = len(self.signals) + len(self.points) >= MAX_NAMES
+        if full and not self._warned:
+            self._warned = True
+            warnings.warn(f"Only {MAX_NAMES} names are logged. {name!r} and later ones are left out.", stacklevel=3)
+        return not full
 
 
 class Terms:

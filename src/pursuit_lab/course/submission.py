@@ -17,10 +17,12 @@ import stat
 import tarfile
 import zipfile
 import zlib
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any, Callable, Iterator, Mapping, Tuple
 
+from pursuit_lab.course.notebook import notebook_files
 from pursuit_lab.errors import InputError
 from pursuit_lab.files import MB, read_bytes
 
@@ -30,6 +32,8 @@ MAX_ENTRIES = 20_000
 MAX_FILES = 2000
 MAX_NESTING = 2
 ARCHIVES = (".tar.gz", ".tgz", ".tar.bz2", ".tar.xz", ".tar", ".zip")
+DOCUMENTS = (".pdf", ".doc", ".docx", ".odt", ".rtf", ".pptx", ".mp4", ".mov", ".mkv", ".avi", ".webm", ".gif")
+MAX_DOCUMENT_BYTES = 10 * MB  # a larger report or video is left out, so that it does not cost the code its grade
 _LITTER = {"__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini", "venv", "site-packages", "node_modules"}
 _BUILT = {"build", "devel", "runs"}  # left out of a folder, unless the controller is in one
 _UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
@@ -49,6 +53,10 @@ Entry = Tuple[str, int, Callable[[], bytes]]  # a path, its size, and how to rea
 
 class BadSubmission(InputError):
     """What was handed in cannot be graded. In a class, that costs it its points."""
+
+
+class NotCode(BadSubmission):
+    """It holds nothing to run, as a report does. In a class it is listed for staff, and gets no score."""
 
 
 @dataclass(frozen=True)
@@ -72,42 +80,83 @@ def read_submission(path: Path, solution_name: str = "", neighbours: bool = Fals
     With `neighbours`, a single file brings along the modules beside it that it imports.
     """
     if not path.exists():
-        raise InputError(f"There is no submission {path}. Give a .py file, a folder, a .zip or a .tar.gz.")
+        raise InputError(f"There is no submission {path}. Give a .py file, a notebook, a folder, a .zip or a .tar.gz.")
     if path.is_dir():
         files = _collect(_in_folder(path), path.name)
+    elif path.suffix.lower() in DOCUMENTS:
+        raise NotCode(f"{path.name} is a document, not code. Hand in controller.py, or pack it with: pursuit submit")
     elif not path.is_file() or path.stat().st_size > MAX_BYTES:
         raise BadSubmission(f"{path.name} is not a file within the limit of {MAX_BYTES / MB:g} MB.")
     elif path.suffix.lower() == ".py":
         files = _with_imports(path) if neighbours else {path.name: read_bytes(path, "submission", MAX_BYTES)}
         return Submission(path.name, _as_utf8(files))
+    elif path.suffix.lower() == ".ipynb":
+        files = _with_imports(path) if neighbours else {path.name: read_bytes(path, "submission", MAX_BYTES)}
+        files = _with_notebooks(files)
     else:
         files = _unpack(read_bytes(path, "submission", MAX_BYTES), path.name)
-    for _ in range(MAX_NESTING):
-        archives = [name for name in files if name.lower().endswith(ARCHIVES)]
-        if len(archives) != 1 or any(name.lower().endswith(".py") for name in files):
-            break
-        files = _unpack(files[archives[0]], archives[0])
     files = _as_utf8(files)
+    for _ in range(MAX_NESTING):
+        if not any(_controllers(files, solution_name)):
+            files = _as_utf8(_with_archives_opened(files, path.name))
+    if not any(_controllers(files, solution_name)):
+        files = _with_notebooks(files)
     entry = PurePosixPath(_find_entry(files, solution_name, path.name))
     prefix = "".join(f"{part}/" for part in entry.parent.parts)
     return Submission(entry.name, {name[len(prefix) :]: files[name] for name in files if name.startswith(prefix)})
 
 
-def _find_entry(files: Mapping[str, bytes], solution_name: str, label: str) -> str:
+def _with_archives_opened(files: Mapping[str, bytes], label: str) -> dict[str, bytes]:
+    """Each archive's files take its place. Among several, each gets a folder, so that none overwrites another."""
+    archives = [name for name in files if name.lower().endswith(ARCHIVES)]
+    opened = {name: content for name, content in files.items() if name not in archives}
+    for name in archives:
+        try:
+            inner = _unpack(files[name], name)
+        except BadSubmission:
+            if len(archives) == 1 and not _python(opened):
+                raise
+            continue
+        folder = name[: name.rfind("/") + 1] if len(archives) == 1 else f"{name}/"
+        opened.update({folder + each: content for each, content in inner.items()})
+        if len(opened) > MAX_FILES or sum(map(len, opened.values())) > MAX_BYTES:
+            raise _too_large(label)
+    return _without_folders(opened)
+
+
+def _with_notebooks(files: Mapping[str, bytes]) -> dict[str, bytes]:
+    """Each notebook's code takes its place."""
+    converted = dict(files)
+    for name in (name for name in files if name.lower().endswith(".ipynb")):
+        try:
+            converted = {**notebook_files(name, converted.pop(name)), **converted}
+        except ValueError as error:
+            raise BadSubmission(f"{name} is not a whole Jupyter notebook. Save it again.") from error
+    return _without_folders(converted)
+
+
+def _python(files: Mapping[str, bytes]) -> list[str]:
     # A copy of the whole catkin package has our ROS node of that name.
-    code = [name for name in files if name.lower().endswith(".py") and not name.endswith("_lab/ros/controller.py")]
-    choices = (
+    return [name for name in files if name.lower().endswith(".py") and not name.endswith("_lab/ros/controller.py")]
+
+
+def _controllers(files: Mapping[str, bytes], solution_name: str) -> tuple[list[str], ...]:
+    """The files that may be the controller, by three signs, the surest first."""
+    code = _python(files)
+    return (
         [name for name in code if PurePosixPath(name).name.lower() == "controller.py"],
         [name for name in code if PurePosixPath(name).name == solution_name],
         [name for name in code if re.search(rb"^class Controller\b", files[name], re.MULTILINE)],
-        code,
     )
-    for names in filter(None, choices):
+
+
+def _find_entry(files: Mapping[str, bytes], solution_name: str, label: str) -> str:
+    for names in filter(None, (*_controllers(files, solution_name), _python(files))):
         top = sorted(name for name in names if name.count("/") == min(each.count("/") for each in names))
         if len({files[name] for name in top}) > 1:
             raise BadSubmission(f"{label} has several controllers ({ascii(top[:5])[1:-1]}). Hand in one controller.py.")
         return top[0]
-    raise BadSubmission(f"{label} holds no controller.py, nor any other Python file. Pack it with: pursuit submit")
+    raise NotCode(f"{label} holds no controller.py, nor any other Python file. Pack it with: pursuit submit")
 
 
 def _collect(entries: Iterator[Entry], label: str) -> dict[str, bytes]:
@@ -117,13 +166,19 @@ def _collect(entries: Iterator[Entry], label: str) -> dict[str, bytes]:
         parts = PurePosixPath(name.replace("\\", "/")).parts
         if ".." in parts or re.match(r"[/\\]|\w:", name) or "\0" in name:
             raise BadSubmission(f"{label} has a path that leads out of its folder, {name[:80]!a}. Pack it again.")
-        if size >= 0 and parts and not any(map(is_litter, parts)):
+        bulky = size > MAX_DOCUMENT_BYTES and name.lower().endswith(DOCUMENTS)
+        if size >= 0 and parts and not bulky and not any(map(is_litter, parts)):
             if len(parts) > 30 or len(name) > 500 or any(len(part.encode(errors="replace")) > 250 for part in parts):
                 raise BadSubmission(f"{label} has a path that is too long, {name[:80]!a}. Pack it again.")
             total += size
             files["/".join(parts)] = read() if total <= MAX_BYTES else b""
         if total > MAX_BYTES or len(files) > MAX_FILES or count > MAX_ENTRIES:
             raise _too_large(label)
+    return _without_folders(files)
+
+
+def _without_folders(files: Mapping[str, bytes]) -> dict[str, bytes]:
+    """An archive may use one name for a file and for a folder."""
     folders = {str(folder) for name in files for folder in PurePosixPath(name).parents}
     return {name: content for name, content in files.items() if name not in folders}
 
@@ -148,7 +203,8 @@ def _unpack(data: bytes, label: str) -> dict[str, bytes]:
     try:
         return _collect(_in_zip(data) if data.startswith(b"PK") else _in_tar(data, label), label)
     except _DAMAGE as error:
-        raise BadSubmission(
+        packed = label.lower().endswith(ARCHIVES) or data.startswith((b"PK", *_UNPACKERS))
+        raise (BadSubmission if packed else NotCode)(
             f"{label} is not a .py file, or a whole .zip or .tar.gz without a password. Pack it with: pursuit submit"
         ) from error
 
@@ -180,6 +236,9 @@ def _with_imports(path: Path) -> dict[str, bytes]:
     while unread:
         module = unread.pop()
         files[module.relative_to(path.parent).as_posix()] = source = read_bytes(module, "submission", MAX_BYTES)
+        if module.suffix.lower() == ".ipynb":
+            with suppress(ValueError):
+                source = b"\n".join(notebook_files(module.name, source).values())
         lines = re.findall(r"^[ \t]*(?:from +(\w+)|import +([\w., ]+))", source.decode("utf-8-sig", "replace"), re.M)
         for name in {word for line in lines for word in re.findall(r"\w+", " ".join(line))} - {"pursuit_lab"}:
             found = [*path.parent.glob(f"{name}.py"), *path.parent.glob(f"{name}/**/*.py")]

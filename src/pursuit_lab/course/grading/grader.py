@@ -65,11 +65,11 @@ class Grader:
     def refuse(self, error: BadSubmission) -> dict[str, Any]:
         return forfeit(self.rubric, str(error), assignment=self.assignment.name, simulator=self.simulator)
 
-    def grade(self, submission: Submission, jail: Jail) -> Graded:
-        """A fault of ours raises a PursuitError, and gives no grade."""
+    def grade(self, submission: Submission, jail: Jail, runs: list[Record] | None = None) -> Graded:
+        """A fault of ours raises a PursuitError, and gives no grade. The record of each run is added to `runs`."""
         marks: dict[str, Mark] = {}
         breach = ""
-        with Student(submission, jail, self.rubric.limits, self.course) as student:
+        with Student(submission, jail, self.rubric.limits, self.course, self.rubric.packages) as student:
             sitting = _Sitting(self, student)
             try:
                 # The hidden checks come last, so that nothing seen in them can come out in a visible one's feedback.
@@ -77,6 +77,8 @@ class Grader:
                     marks[check.name] = sitting.mark(check)
             except Breach as error:
                 breach = str(error)
+        if runs is not None:
+            runs += sitting.records.values()
         facts = {
             "assignment": self.assignment.name,
             "simulator": self.simulator,

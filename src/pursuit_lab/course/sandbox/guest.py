@@ -19,6 +19,7 @@ from pursuit_lab.control.load import run_file
 from pursuit_lab.control.task import Task
 from pursuit_lab.course.sandbox import wire
 from pursuit_lab.course.sandbox.confine import confine
+from pursuit_lab.course.sandbox.packages import OnlyListed
 from pursuit_lab.course.sandbox.steady import Steady
 from pursuit_lab.sim.faults import ControllerFault, FaultKind, checked_command, describe
 from pursuit_lab.vehicle.base import state_from
@@ -38,9 +39,11 @@ class Guest:
         self._libraries: set[str] = set()  # the loaded modules that are not the student's
         self._step: Callable[[Any], Any] = lambda seen: None
 
-    def begin(self, entry: str, limits: dict[str, Any], samples: Any) -> list[str]:
+    def begin(self, entry: str, limits: dict[str, Any], samples: Any, packages: Any = None) -> list[str]:
         """`samples` are a task and an observation: that they arrived shows that our side of the sandbox works."""
         self._path, self._source, self._folder = Path(entry), Path(entry).read_bytes(), os.getcwd()
+        if packages:
+            sys.meta_path.insert(0, OnlyListed(packages, self._folder))
         return confine(**limits)
 
     def make(self, task: Task) -> None:

@@ -22,6 +22,7 @@ from pursuit_lab.control.task import Task
 from pursuit_lab.course.rubric import Limits
 from pursuit_lab.course.sandbox import watchdog, wire
 from pursuit_lab.course.sandbox.jail import Jail, lay_out
+from pursuit_lab.course.sandbox.packages import allowed_modules
 from pursuit_lab.course.submission import Submission
 from pursuit_lab.errors import ComponentError, PursuitError
 from pursuit_lab.files import MB
@@ -58,10 +59,12 @@ class Breach(PursuitError):
 class Student:
     """One submission's process. Use it in a `with`. `fault` is the last exception in it, with its traceback."""
 
-    def __init__(self, submission: Submission, jail: Jail, limits: Limits, sample: Scenario):
+    def __init__(
+        self, submission: Submission, jail: Jail, limits: Limits, sample: Scenario, packages: Sequence[str] = ()
+    ):
         self.design = Design(submission.entry, self.make)
         self.fault = Fault("")
-        self._limits = limits
+        self._limits, self._packages = limits, allowed_modules(packages, submission.files)
         with ExitStack() as self._cleanup:
             work = Path(tempfile.mkdtemp(dir=jail.folder))
             self._cleanup.callback(shutil.rmtree, work, ignore_errors=True)
@@ -154,10 +157,9 @@ class Student:
         observe = sample.sensor.observer(scene, sample.seed) or (lambda state: state)
         memory_bytes, cpu_s = int(self._limits.memory_mb * MB), ceil(2 * self._limits.total_cpu_s + 60)
         limits = dict(memory_bytes=memory_bytes, cpu_s=cpu_s, drop_root=not jail.bubblewrap)
+        samples = sample.task(), observe(State(0, *scene.start))
         try:
-            return list(
-                self._request("begin", submission.entry, limits, (sample.task(), observe(State(0, *scene.start))))
-            )
+            return list(self._request("begin", submission.entry, limits, samples, self._packages))
         except (Breach, ControllerFault) as error:
             self._end()
             last_words = self.fault.what or (self.printed.strip().splitlines() or ["no message"])[-1]

@@ -22,7 +22,7 @@ from pursuit_lab.resources import cache_dir, share_dir
 _ABOVE_THE_JUDGE = ("course", "tune", "report", "leaderboard", "cli", "ros")
 _GUEST_FILES = [
     "course/__init__.py",
-    *(f"course/sandbox/{name}.py" for name in ("__init__", "wire", "confine", "steady", "guest")),
+    *(f"course/sandbox/{name}.py" for name in ("__init__", "wire", "confine", "packages", "steady", "guest")),
 ]
 _SYSTEM = ("/usr", "/bin", "/lib", "/lib64", "/etc/ld.so.cache", "/etc/alternatives", "/etc/fonts", "/etc/matplotlibrc")
 _DEVICES = ("/dev/null", "/dev/zero", "/dev/random", "/dev/urandom")
