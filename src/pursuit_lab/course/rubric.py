@@ -13,6 +13,7 @@ from pursuit_lab.resources import find_module
 from pursuit_lab.schema import between, build, convert, positive
 
 MAX_RUNS = 1000
+MAX_CASES = 500
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,18 @@ class Drive:
 
 
 @dataclass(frozen=True)
+class Call:
+    exercise: str = ""  # MODULE/NAME, in place of all that follows but the seed
+    function: str = ""
+    arguments: Dict[str, Any] = field(default_factory=dict)  # by the starter's names for them
+    cases: Tuple[Dict[str, Any], ...] = ()  # each sets some of the arguments, and perhaps `expect`
+    seeded: int = between(0, MAX_CASES, 0)  # this many more, drawn from `arguments`
+    seed: int = 0
+    within: float = between(0, 1e9, 1e-3)
+    answers: Optional[Tuple[Any, ...]] = None  # the solution's, in a copy that has no solution
+
+
+@dataclass(frozen=True)
 class Bound:
     at_least: float = -inf
     at_most: float = inf
@@ -67,6 +80,7 @@ class Check:
     scale: Optional[Scale] = None
     hidden: bool = False
     hint: str = ""
+    call: Optional[Call] = None  # alone, or with a probe that judges the same work by behaviour
 
 
 @dataclass(frozen=True)
@@ -110,11 +124,13 @@ def rubric_of(assignment: Assignment) -> Rubric:
 
 def _check(values: Any, where: str) -> Check:
     check = build(Check, values, where)
-    if (check.probe is None) == (check.drive is None):
-        raise InputError(f"{where} needs either 'probe: SUITE/TAG' or 'drive: {{}}'.")
+    if (check.probe is None and check.call is None) == (check.drive is None):
+        raise InputError(f"{where} needs either 'drive: {{}}', or 'probe: SUITE/TAG', a 'call:' or both.")
+    if check.drive is None and (check.require or check.scale):
+        raise InputError(f"{where}: require and scale go with a drive, not with a probe or a call.")
+    if check.call:
+        _check_call(check.call, f"{where}: call")
     if check.probe is not None:
-        if check.require or check.scale:
-            raise InputError(f"{where}: require and scale go with a drive, not with a probe.")
         suite, _, tag = check.probe.partition("/")
         try:
             tags = find_module("course.probes", suite, "TAGS", "suite of probes").TAGS
@@ -130,3 +146,15 @@ def _check(values: Any, where: str) -> Check:
         if bound == Bound() or bound.at_least > bound.at_most:
             raise InputError(f"{where}: require: {figure} needs at_least or at_most, and a value that can meet them.")
     return check
+
+
+def _check_call(call: Call, where: str) -> None:
+    if call.exercise:
+        if call != Call(call.exercise, seed=call.seed):
+            raise InputError(f"{where}: an exercise brings its own function and cases. Only seed goes with it.")
+        return
+    if not call.function or not 0 < len(call.cases) + call.seeded <= MAX_CASES:
+        raise InputError(f"{where}: give an exercise, or a function with from 1 to {MAX_CASES} cases, seeded or not.")
+    for name in (name for case in call.cases for name in case):
+        if name not in (*call.arguments, "expect"):
+            raise InputError(f"{where}: {unknown('argument', name, [*call.arguments, 'expect'])}")

@@ -61,7 +61,8 @@ def mark_drive(check: Check, records: Mapping[int, Record], assignment: str, cau
 def describe_check(check: Check) -> str:
     """What a check asks, for the handout's rubric."""
     if check.drive is None:
-        return f"no `{str(check.probe).partition('/')[2]}` mistake, in the situations tried"
+        probed = [f"no `{check.probe.partition('/')[2]}` mistake, in the situations tried"] if check.probe else []
+        return "; ".join(["the function's answers are right, on chosen and random cases"] * bool(check.call) + probed)
     runs = len(check.drive.seeds)
     parts = ["finishes" + (f" {runs} runs" if runs > 1 else "")]
     parts += [f"{_named(figure)} is {_wanted(figure, bound)}" for figure, bound in check.require.items()]

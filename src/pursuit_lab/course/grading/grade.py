@@ -26,6 +26,12 @@ class Mark:
     tags: tuple[str, ...] = ()
     figure: float | None = None  # what its scale measured
     fault: Fault | None = None  # what stopped the controller, where that is the whole story
+    applies: bool = True  # see `left_out`
+
+
+def left_out(why: str) -> Mark:
+    """For a check that cannot apply to a submission. It is no failure: the other checks share its points."""
+    return Mark(0.0, True, f"Left out: {why}. The other checks share its points.", applies=False)
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,7 +66,8 @@ class Grade:
 
 def results_of(rubric: Rubric, marks: Mapping[str, Mark], summary: str, **facts: Any) -> dict[str, Any]:
     """Gradescope's results.json. `marks` are by the checks' names, and `facts` go into its extra_data."""
-    tests = [_test(number, check, marks[check.name]) for number, check in enumerate(rubric.checks, start=1)]
+    worth = _worth(rubric, marks)
+    tests = [_test(n, check, marks[check.name], worth[check.name]) for n, check in enumerate(rubric.checks, start=1)]
     leaderboard = [
         {"name": check.name, "value": round(figure, 3), "order": "asc" if scale.full < scale.none else "desc"}
         for check in rubric.checks
@@ -101,9 +108,11 @@ def as_text(results: Mapping[str, Any], show_hidden: bool = True) -> str:
         hidden = test["visibility"] != "visible"
         labels = "".join(f" [{label}]" for label in [*test["tags"], *["hidden"] * hidden])
         points = f"{test['score']:g}/{test['max_score']:g}"
-        lines.append(f"{'pass' if test['status'] == 'passed' else 'FAIL'} {points:>8}  {test['name']}{labels}")
+        extra = test.get("extra_data", {})
+        status = "skip" if extra.get("left_out") else "pass" if test["status"] == "passed" else "FAIL"
+        lines.append(f"{status} {points:>8}  {test['name']}{labels}")
         lost = test["score"] < test["max_score"] or test["status"] != "passed"
-        if lost and (show_hidden or not hidden) and test["output"] not in told:
+        if (lost or extra) and (show_hidden or not hidden) and test["output"] not in told:
             told.add(test["output"])
             for line in test["output"].splitlines():
                 lines += textwrap.wrap(line, 110, initial_indent=" " * 15, subsequent_indent=" " * 17)
@@ -117,6 +126,8 @@ def as_junit(results: Mapping[str, Any]) -> bytes:
     suite = ElementTree.Element("testsuite", name=name, tests=str(len(tests)), failures=str(failures), errors="0")
     for test in tests:
         case = ElementTree.SubElement(suite, "testcase", classname=name, name=test["name"])
+        if test.get("extra_data", {}).get("left_out"):
+            ElementTree.SubElement(case, "skipped", message=test["output"])
         if test["status"] != "passed":
             kind = " ".join(test["tags"]) or "failed"
             ElementTree.SubElement(case, "failure", type=kind, message=test["output"].split("\n")[0]).text = test[
@@ -131,14 +142,35 @@ def save(results: Mapping[str, Any], folder: Path) -> None:
     write_atomically(folder / "results.json", json.dumps(results, indent=1))
 
 
-def _test(number: int, check: Check, mark: Mark) -> dict[str, Any]:
+def _worth(rubric: Rubric, marks: Mapping[str, Mark]) -> dict[str, float]:
+    """Each check's points, once those of the checks that are left out have been shared among the others.
+
+    The visible checks share among themselves, as do the hidden, so that the students' copy gives the same points.
+    """
+    counted = [check for check in rubric.checks if check.points and marks[check.name].applies]
+    groups = [[check for check in rubric.checks if check.hidden is hidden] for hidden in (False, True)]
+    if not all(any(check in counted for check in group) for group in groups):
+        groups = [list(rubric.checks)]
+    worth = {check.name: 0.0 for check in rubric.checks}
+    for group in groups:
+        to_give, sharing = sum(check.points for check in group), [check for check in group if check in counted]
+        for index, check in enumerate(sharing):  # what rounding takes from one goes to the next
+            share = check.points / sum(each.points for each in sharing[index:])
+            unchanged = abs(to_give * share - check.points) < 1e-9
+            worth[check.name] = check.points if unchanged else round(to_give * share, 2)
+            to_give -= worth[check.name]
+    return worth
+
+
+def _test(number: int, check: Check, mark: Mark, points: float) -> dict[str, Any]:
     return {
         "name": check.name,
         "number": str(number),
-        "score": check.points if mark.share == 1 else round(check.points * mark.share, 2),
-        "max_score": check.points,
+        "score": points if mark.share == 1 else round(points * mark.share, 2),
+        "max_score": points,
         "status": "passed" if mark.passed else "failed",
         "output": mark.feedback,
         "tags": list(mark.tags),
         "visibility": "after_published" if check.hidden else "visible",
+        **({} if mark.applies else {"extra_data": {"left_out": True}}),
     }

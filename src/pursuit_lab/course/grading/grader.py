@@ -11,8 +11,10 @@ from typing import Any, Callable, NamedTuple
 from pursuit_lab import __version__
 from pursuit_lab.control.load import Design
 from pursuit_lab.course.assignment import Assignment
+from pursuit_lab.course.exercises.written import answers_of, exercise_for
+from pursuit_lab.course.grading.calling import Examination
 from pursuit_lab.course.grading.driving import mark_drive
-from pursuit_lab.course.grading.grade import Mark, forfeit, results_of
+from pursuit_lab.course.grading.grade import Mark, forfeit, left_out, results_of
 from pursuit_lab.course.markers import solution_path
 from pursuit_lab.course.probes import Bench, Finding
 from pursuit_lab.course.rubric import Check, Drive, rubric_of
@@ -45,11 +47,18 @@ class Grader:
             for seed in drive.seeds:
                 scenario = self.scenario(drive, seed)
                 scenario.rules.judge(scenario.scene)
+        self.examinations = {
+            check.name: Examination(exercise_for(check.call, assignment), self.course, check.call.seed)
+            for check in self.rubric.checks
+            if check.call
+        }
 
     @property
     def fingerprint(self) -> str:
         """Changes with anything of ours that may change a grade."""
         parts = [__version__, self.simulator, repr(self.rubric), [each.to_dict() for each in self.scenarios.values()]]
+        calls = [check.call for check in self.rubric.checks if check.call and not check.call.exercise]
+        parts += [answers_of(call, self.assignment) for call in calls]
         return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
 
     def scenario(self, drive: Drive, seed: int) -> Scenario:
@@ -123,17 +132,21 @@ class _Sitting:
             assignment = grader.assignment
             name = assignment.name if assignment.name in config_files("assignment") else Path(assignment.source).name
             return mark_drive(check, records, name, self.cause)
+        examination = grader.examinations.get(check.name)
+        called = examination.of(self.student) if examination else None
+        if examination and called is None and not check.probe:
+            return left_out(f"your file does not have the starter's function {examination.exercise.function}")
         suite, _, tag = str(check.probe).partition("/")
-        if suite not in self.findings:
+        if check.probe and suite not in self.findings:
             bench = Bench(self.student, grader.course, lambda: self.drive(grader.course, probing=True))
             self.findings[suite] = find_module("course.probes", suite, "TAGS", "suite of probes").examine(bench)
-        finding = self.findings[suite][tag]
+        findings = [each for each in (called, self.findings[suite][tag] if check.probe else None) if each]
+        finding = min(findings, key=lambda each: each.passed)
         if finding.named and not self.cause:
             self.cause = check.name
         hint = f"\nHint: {check.hint}" if check.hint and not finding.passed else ""
-        return Mark(
-            float(finding.passed), finding.passed, finding.text + hint, (tag,) * finding.named, fault=finding.fault
-        )
+        tags = (finding.tag or tag,) * finding.named
+        return Mark(float(finding.passed), finding.passed, finding.text + hint, tags, fault=finding.fault)
 
     def drive(self, scenario: Scenario, probing: bool = False) -> Record:
         """Probes always use the built-in simulator, so that a mistake has the same name wherever it is graded."""
@@ -145,5 +158,8 @@ class _Sitting:
             record = run(scenario, design) if plain else grader.runner(scenario, design, grader.simulator)
             if record.fault and record.fault.what == self.student.fault.what:
                 record = replace(record, fault=self.student.fault)
+            estimates = self.student.marked("estimate", record.result.steps)  # a rubric may score them
+            if len(estimates):
+                record = replace(record, points={**record.points, "estimate": estimates})
             self.records[key] = record
         return self.records[key]

@@ -28,13 +28,16 @@ class Finding(NamedTuple):
     text: str
     named: bool = False  # it failed by this probe's own kind of mistake, rather than for another one
     fault: Fault | None = None  # what kept it from being judged
+    tag: str = ""  # the mistake's name, where that is not the probe's own
+    share: float | None = None  # of the check's points, where that is not all or none. Its text is then always shown
 
 
 SOUND = Finding(True, "No such mistake showed in any situation tried.")
 
 
 def mistake(tried: str, got: str, expected: str, likely: str) -> Finding:
-    return Finding(False, f"Tried: {tried}.\nGot: {got}.\nExpected: {expected}.\nLikely mistake: {likely}.", True)
+    parts = {"Tried": tried, "Got": got, "Expected": expected, "Likely mistake": likely}
+    return Finding(False, "\n".join(f"{label}: {text}." for label, text in parts.items() if text), True)
 
 
 def unjudged(why: str) -> Finding:
@@ -42,9 +45,9 @@ def unjudged(why: str) -> Finding:
     return Finding(False, why)
 
 
-def crashed(fault: Fault) -> Finding:
-    trace = "" if fault.todo else fault.traceback
-    return Finding(False, f"The controller {fault.what}.\n{trace}".rstrip(), fault=fault)
+def crashed(fault: Fault, tried: str = "") -> Finding:
+    lines = [f"Tried: {tried}." * bool(tried), f"The controller {fault.what}.", fault.traceback]
+    return Finding(False, lines[1] if fault.todo else "\n".join(lines).strip(), fault=fault)
 
 
 def first(findings: Iterable[Finding | None]) -> Finding:

@@ -10,6 +10,7 @@ import yaml
 
 from pursuit_lab.control.load import is_file_name
 from pursuit_lab.course.assignment import Assignment
+from pursuit_lab.course.exercises.written import answers_of
 from pursuit_lab.course.markers import ALREADY_CUT, solution_path, starter_of
 from pursuit_lab.course.rubric import rubric_of
 from pursuit_lab.course.student_view import listed_files
@@ -31,7 +32,7 @@ def portable_files(assignment: Assignment, with_hidden: bool) -> dict[str, bytes
     def brought(what: str, value: str) -> str:
         """A shipped thing's name as it is; a file of the staff's own is copied."""
         path = assignment.folder / Path(value).expanduser()
-        if (what != "figure" and value in config_files(what)) or not path.is_file():
+        if (what in ("vehicle", "track") and value in config_files(what)) or not path.is_file():
             return value
         target = f"{name}/{len(files) + 1}/{path.name}"  # two of them may have one name
         files[f"{FOLDER}/{target}"] = content = read_bytes(path, what, 200 * MB)
@@ -57,6 +58,11 @@ def portable_files(assignment: Assignment, with_hidden: bool) -> dict[str, bytes
         grading["checks"] = []
         for check, written in listed:
             if with_hidden or not check.hidden:
+                if check.call:
+                    module, _, key = check.call.exercise.rpartition("/")
+                    own = {"exercise": f"{brought('exercises', module)}/{key}"} if module else None
+                    call = {**written["call"], **(own or {"answers": answers_of(check.call, assignment)})}
+                    written = {**written, "call": call}
                 track = {"track": brought("track", check.drive.track)} if check.drive and check.drive.track else {}
                 grading["checks"].append({**written, "drive": {**written["drive"], **track}} if track else written)
         if rubric.handout.figure:

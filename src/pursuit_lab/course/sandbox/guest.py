@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import builtins
 import errno
+import inspect
 import json
 import os
 import pickle
 import site
 import sys
 from contextlib import suppress
+from copy import deepcopy
 from math import isfinite
 from pathlib import Path
 from types import ModuleType
 from typing import Any, Callable
 
 from pursuit_lab.control.load import run_file
-from pursuit_lab.control.task import Task
+from pursuit_lab.control.task import Logbook, Task
 from pursuit_lab.course.sandbox import wire
 from pursuit_lab.course.sandbox.confine import confine
 from pursuit_lab.course.sandbox.packages import OnlyListed
@@ -38,6 +40,7 @@ class Guest:
         self.steady = Steady()
         self._libraries: set[str] = set()  # the loaded modules that are not the student's
         self._step: Callable[[Any], Any] = lambda seen: None
+        self._logbook = Logbook()
 
     def begin(self, entry: str, limits: dict[str, Any], samples: Any, packages: Any = None) -> list[str]:
         """`samples` are a task and an observation: that they arrived shows that our side of the sandbox works."""
@@ -51,21 +54,49 @@ class Guest:
         if not callable(getattr(module, "Controller", None)):
             what = "file has no class Controller, with __init__(self, task) and step(self, seen)"
             raise ControllerFault(what, FaultKind.CRASH)
+        self._logbook = task.logbook
         self._step = module.Controller(task).step
 
     def step(self, seen: Any) -> tuple[float, float] | None:
         self.steady.t = seen.t
         command = self._step(seen)
+        self._logbook.step += 1
         if type(command) is tuple and len(command) == 2:
             first, second = command
             if type(first) is type(second) is float and isfinite(first + second):
                 return command
         return None if command is None else checked_command(command)
 
+    def marked(self, name: str, start: int) -> str:
+        """As much as one reply holds of the rows that it has marked under this name, from this byte on, in hex."""
+        return self._logbook.points.get(name, b"")[start : start + wire.MAX_REPLY_BYTES // 4].hex()
+
     def call(self, name: str, calls: list[tuple[Any, ...]]) -> list[Any] | None:
         """A function's command for each set of arguments; None if the file has no such function."""
         function = getattr(self._load(0), name, None)
         return [self._settled(function, arguments) for arguments in calls] if callable(function) else None
+
+    def evaluate(self, name: str, calls: list[tuple[Any, ...]]) -> dict[str, Any] | None:
+        """A function's parameters and its answers; None if the file has no such function that takes these calls."""
+        function: Any = self._load(0)
+        for part in name.split("."):
+            function = getattr(function, part, None)
+        try:
+            signature = inspect.signature(function)
+            signature.bind(*calls[0])
+        except (TypeError, ValueError):
+            return None
+        room = wire.MAX_REPLY_BYTES - 3000 * len(calls)  # a fault takes up to that much
+        answers = []
+        for arguments in calls:
+            try:
+                answer = {"value": wire.plain(function(*deepcopy(arguments)))}
+                size = len(json.dumps(answer))
+                answers.append(answer if size < room else {"value": "an answer that is far too large"})
+                room -= size if size < room else 0
+            except Exception as error:
+                answers.append(_mere_fault(error))
+        return {"parameters": list(signature.parameters), "answers": answers}
 
     def _settled(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
         """It is asked until it repeats itself, since a design may ramp or filter its commands."""
@@ -77,10 +108,7 @@ class Guest:
                 if command == before:
                     break
         except Exception as error:
-            fault = _fault(error)
-            if fault["breach"]:
-                raise
-            return fault
+            return _mere_fault(error)
         return command
 
     def _load(self, seed: int) -> ModuleType:
@@ -107,6 +135,14 @@ def _fault(error: BaseException) -> dict[str, Any]:
         return {"breach": breach}
     fault = describe(error)
     return {**fault._asdict(), "traceback": fault.traceback[-2000:], "breach": ""}
+
+
+def _mere_fault(error: Exception) -> dict[str, Any]:
+    """One call's failure, after which the next can be made. A breach is raised again."""
+    fault = _fault(error)
+    if fault["breach"]:
+        raise error
+    return fault
 
 
 def _no_input(prompt: object = "") -> str:

@@ -15,7 +15,9 @@ from contextlib import ExitStack, suppress
 from dataclasses import asdict
 from math import ceil, isfinite
 from pathlib import Path
-from typing import Any, Sequence, Tuple, Union
+from typing import Any, NamedTuple, Sequence, Tuple, Union
+
+import numpy as np
 
 from pursuit_lab.control.load import Design
 from pursuit_lab.control.task import Task
@@ -54,6 +56,11 @@ _STATE_HEADER = wire.HEADER.pack(wire.STEP_STATE, wire.STATE.size)
 
 class Breach(PursuitError):
     """The student's code broke a rule of the sandbox, and grading ends. The message says which."""
+
+
+class Evaluation(NamedTuple):
+    parameters: list[str]  # as the student's function names them
+    answers: list[Any]  # plain data, or a Fault
 
 
 class Student:
@@ -113,6 +120,16 @@ class Student:
             answers.append(self.fault)
         return answers
 
+    def marked(self, name: str, steps: int) -> np.ndarray:
+        """Rows of (step, x, y): what the last controller gave `task.mark` under this name, in so many steps."""
+        data = b""
+        try:
+            while len(data) < 4 * 24 * steps and (more := bytes.fromhex(self._request("marked", name, len(data)))):
+                data += more
+        except (TypeError, ValueError, ControllerFault):
+            raise self._breach("garbled") from None
+        return np.frombuffer(data[: len(data) // 24 * 24]).reshape(-1, 3)
+
     def call(self, function: str, calls: Sequence[tuple[Any, ...]]) -> list[Answer] | None:
         """The answers of one of the file's functions, which returns a command; None if there is no such function."""
         try:
@@ -122,6 +139,22 @@ class Student:
         try:
             if replies is None or len(replies) == len(calls):
                 return replies and [self._fault(each) if type(each) is dict else _command(each) for each in replies]
+        except (TypeError, ValueError, KeyError, OverflowError):
+            pass
+        raise self._breach("garbled")
+
+    def evaluate(self, function: str, calls: Sequence[tuple[Any, ...]]) -> Evaluation | Fault | None:
+        """The answers of any function of the file. None if there is no such function; a Fault if it does not load."""
+        try:
+            reply = self._request("evaluate", function, list(calls))
+        except ControllerFault:
+            return self.fault
+        try:
+            if reply is None:
+                return None
+            if len(reply["answers"]) == len(calls):
+                answers = [each["value"] if "value" in each else self._fault(each) for each in reply["answers"]]
+                return Evaluation([str(name) for name in reply["parameters"]], answers)
         except (TypeError, ValueError, KeyError, OverflowError):
             pass
         raise self._breach("garbled")

@@ -5,7 +5,11 @@ We send pickles, which the guest may trust. It answers only with doubles and JSO
 
 from __future__ import annotations
 
+import dataclasses
 from struct import Struct
+from typing import Any, Iterable, Mapping
+
+import numpy as np
 
 HEADER = Struct("<cI")
 STATE = Struct("<8d")
@@ -21,3 +25,22 @@ FAULT = b"f"  # to the host: JSON of a failure
 
 def frame(kind: bytes, payload: bytes) -> bytes:
     return HEADER.pack(kind, len(payload)) + payload
+
+
+def plain(value: Any) -> Any:
+    """A function's answer as JSON can hold it: any sequence as a list, and a complex number as [real, imaginary]."""
+    if isinstance(value, (np.ndarray, np.generic)):
+        value = value.tolist()
+    if value is None or isinstance(value, (bool, int, float, str)):
+        return value
+    if isinstance(value, complex):
+        return [value.real, value.imag]
+    if isinstance(value, Mapping):
+        return {str(key): plain(each) for key, each in value.items()}
+    if dataclasses.is_dataclass(value):
+        return [plain(getattr(value, field.name)) for field in dataclasses.fields(value)]
+    if isinstance(value, Iterable):
+        return [plain(each) for each in value]
+    if hasattr(value, "x") and hasattr(value, "y"):  # a point or a pose of the student's own making
+        return [plain(getattr(value, name)) for name in ("x", "y", "theta") if hasattr(value, name)]
+    return f"a {type(value).__name__}"
