@@ -47,6 +47,7 @@ def test_uploads_appear_by_themselves_with_names_as_text_a_history_and_a_race(se
     page.on("request", lambda request: asked.append(request.url))
     page.goto(server.address)
     page.locator("#empty").wait_for()
+    assert f"pursuit login {server.address}\n" in page.locator("#upload").inner_text()
     fast, slow, slowest = (honest("pioneer", speed=speed) for speed in (1.2, 1.0, 0.8))
     odd = server.team(MARKUP)
     for client, record in ((odd, slowest), (odd, slow), (server.team("Apex"), fast)):
@@ -54,6 +55,7 @@ def test_uploads_appear_by_themselves_with_names_as_text_a_history_and_a_race(se
 
     shows(page, "#race .pp-keys", f"Apex{MARKUP}")
     shows(page, "#facts .badge", "replayed")
+    shows(page, "#upload", "pursuit run pioneer --controller")
     result, gap = slow.result, slow.result.time_s - fast.result.time_s
     figures = [f"{result.time_s:.3f}", f"+{gap:.3f}", f"{result.mean_error_m:.3f}", f"{result.max_error_m:.3f}"]
     assert cells(page, 1) == ["2", MARKUP, *figures] and cells(page, 0)[:2] == ["1", "Apex"]

@@ -1,4 +1,4 @@
-"""Manage the leaderboard: list and hide runs, set deadlines, export, back up.
+"""Manage the leaderboard: list and hide runs, find copied ones, set deadlines, export, back up.
 
 All of it works while the server runs, and shows there at once.
 """
@@ -28,6 +28,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         listing.add_argument("--assignment", metavar="NAME", help="only this assignment's")
     add_json_argument(runs)
     export.add_argument("--out", metavar="CSV", help="default: standard output")
+    copies = add_action(actions, _copies)
+    copies.add_argument("--course", nargs="+", default=[], metavar="FILE", help="the assignments, if not shipped ones")
+    add_json_argument(copies)
     hide, unhide, record = (add_action(actions, action) for action in (_hide, _unhide, _record))
     for action in (hide, unhide, record):
         action.add_argument("run", type=int, metavar="NUMBER", help="from pursuit board runs")
@@ -48,13 +51,36 @@ def main(args: argparse.Namespace) -> int:
 
 def _runs(args: argparse.Namespace) -> None:
     """List the ranked runs, with their numbers."""
-    rows = _chosen(args)
+    rows, copies = _chosen(args), _same_commands(args.database, [])
+    for each in copies:
+        teams = ", ".join(each["teams"])
+        print(f"Note: {teams} sent the same {each['assignment']} commands. See: pursuit board copies", file=sys.stderr)
     if args.json:
-        print_json({"runs": rows})
+        print_json({"runs": rows, "copies": copies})
         return
     columns = ("run", "assignment", "simulator", "rules_hash", "rank", "value", "received", "team")
     shown = [{**row, "rank": "hidden"} if row["hidden"] else row for row in rows]
     print_table([columns, *([row[column] for column in columns] for row in shown)])
+
+
+def _copies(args: argparse.Namespace) -> None:
+    """List the teams that sent the very same commands, unless those are the starter's or a listed set's."""
+    copies = _same_commands(args.database, args.course)
+    if args.json:
+        print_json({"copies": copies})
+        return
+    for each in copies:
+        runs = ", ".join(f"{team} (run {run})" for team, run in zip(each["teams"], each["runs"]))
+        doubt = "" if each["compared"] else " Not compared with the starter or the listed sets."
+        print(f"{each['assignment']}, {each['simulator']}: {runs}.{doubt}")
+    print("The earliest of each is first. No rank has changed." if copies else "No run looks copied.")
+
+
+def _same_commands(database: Database, assignments: list[str]) -> list[dict[str, Any]]:
+    from pursuit_lab.course.official import Course
+    from pursuit_lab.leaderboard.copies import same_commands
+
+    return same_commands(database, Course(assignments))
 
 
 def _export(args: argparse.Namespace) -> None:

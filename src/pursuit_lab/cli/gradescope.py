@@ -8,6 +8,9 @@ import argparse
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("assignment", metavar="ASSIGNMENT", help="a name, such as gem or pioneer, or a YAML file")
     parser.add_argument("--out", metavar="ZIP", help="default: ASSIGNMENT-autograder.zip")
+    parser.add_argument(
+        "--container-mb", type=int, default=768, metavar="MB", help="the memory chosen in Gradescope (default: 768)"
+    )
 
 
 def main(args: argparse.Namespace) -> int:
@@ -18,6 +21,6 @@ def main(args: argparse.Namespace) -> int:
 
     assignment = load_assignment(args.assignment)
     target = args.out or f"{assignment.name}-autograder.zip"
-    write_atomically(target, autograder_zip(assignment))
+    write_atomically(target, autograder_zip(assignment, args.container_mb))
     print(f"Wrote {target}. Upload it to a programming assignment of {rubric_of(assignment).points:g} points.")
     return 0

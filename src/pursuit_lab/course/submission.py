@@ -79,6 +79,18 @@ def read_submission(path: Path, solution_name: str = "", neighbours: bool = Fals
 
     With `neighbours`, a single file brings along the modules beside it that it imports.
     """
+    files = read_files(path, neighbours, solution_name)
+    if path.suffix.lower() == ".py" and path.is_file():
+        return Submission(path.name, files)
+    if not any(_controllers(files, solution_name)):
+        files = _with_notebooks(files)
+    entry = PurePosixPath(_find_entry(files, solution_name, path.name))
+    prefix = "".join(f"{part}/" for part in entry.parent.parts)
+    return Submission(entry.name, {name[len(prefix) :]: files[name] for name in files if name.startswith(prefix)})
+
+
+def read_files(path: Path, neighbours: bool = False, solution_name: str = "") -> dict[str, bytes]:
+    """All that was handed in, by path. Archives within it are opened, unless a controller lies outside them."""
     if not path.exists():
         raise InputError(f"There is no submission {path}. Give a .py file, a notebook, a folder, a .zip or a .tar.gz.")
     if path.is_dir():
@@ -87,23 +99,15 @@ def read_submission(path: Path, solution_name: str = "", neighbours: bool = Fals
         raise NotCode(f"{path.name} is a document, not code. Hand in controller.py, or pack it with: pursuit submit")
     elif not path.is_file() or path.stat().st_size > MAX_BYTES:
         raise BadSubmission(f"{path.name} is not a file within the limit of {MAX_BYTES / MB:g} MB.")
-    elif path.suffix.lower() == ".py":
+    elif path.suffix.lower() in (".py", ".ipynb"):
         files = _with_imports(path) if neighbours else {path.name: read_bytes(path, "submission", MAX_BYTES)}
-        return Submission(path.name, _as_utf8(files))
-    elif path.suffix.lower() == ".ipynb":
-        files = _with_imports(path) if neighbours else {path.name: read_bytes(path, "submission", MAX_BYTES)}
-        files = _with_notebooks(files)
     else:
         files = _unpack(read_bytes(path, "submission", MAX_BYTES), path.name)
     files = _as_utf8(files)
     for _ in range(MAX_NESTING):
         if not any(_controllers(files, solution_name)):
             files = _as_utf8(_with_archives_opened(files, path.name))
-    if not any(_controllers(files, solution_name)):
-        files = _with_notebooks(files)
-    entry = PurePosixPath(_find_entry(files, solution_name, path.name))
-    prefix = "".join(f"{part}/" for part in entry.parent.parts)
-    return Submission(entry.name, {name[len(prefix) :]: files[name] for name in files if name.startswith(prefix)})
+    return files
 
 
 def _with_archives_opened(files: Mapping[str, bytes], label: str) -> dict[str, bytes]:

@@ -119,12 +119,21 @@ class Database:
         check_writable(target)
         if os.path.exists(f"{target}-wal") or (os.path.exists(target) and not os.path.isfile(target)):
             raise InputError(f"Cannot write {target}: it is in use, or not a plain file. Name another.")
-        Path(target).parent.mkdir(parents=True, exist_ok=True)
         draft = Path(target).parent / f".{uuid.uuid4().hex}.part"
         try:
-            with self._explained(), closing(sqlite3.connect(draft)) as copy:
+            draft.parent.mkdir(parents=True, exist_ok=True)
+            with closing(sqlite3.connect(draft)) as copy:
                 self._connection.backup(copy)
             os.replace(draft, target)
+        except (sqlite3.DatabaseError, OSError) as error:
+            with self._explained():  # SQLite does not say which of the two files it means, so ours is read through
+                verdict = self.row("PRAGMA quick_check(1)")[0]
+                if verdict != "ok":
+                    raise sqlite3.DatabaseError(" ".join(verdict.split())) from error
+            raise ComponentError(
+                f"Cannot write the backup {target}: {error}. Make room there, or name another place. "
+                "The leaderboard itself is unharmed."
+            ) from error
         finally:
             with suppress(OSError):
                 draft.unlink()

@@ -64,6 +64,11 @@ def grade_class(
     return {team: outcomes[team] for team in teams}
 
 
+def without_line(results: dict[str, Any], line: str) -> dict[str, Any]:
+    """The results less a line of their `output` that is meant for staff."""
+    return {**results, "output": "\n".join(each for each in results["output"].split("\n") if each != line)}
+
+
 def _grade(grader: Grader, jail: Jail, fingerprint: str, job: tuple[Path, Path]) -> Outcome:
     path, saved = job
     try:

@@ -11,21 +11,28 @@ import shlex
 import stat
 import sys
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 from pursuit_lab.course.assignment import Assignment, load_assignment
+from pursuit_lab.course.grading.classroom import without_line
 from pursuit_lab.course.grading.grader import Grader
 from pursuit_lab.course.release.portable import FOLDER, files_under, portable_files
 from pursuit_lab.course.sandbox.jail import open_jail
 from pursuit_lab.course.student_view import student_library
 from pursuit_lab.course.submission import BadSubmission
-from pursuit_lab.errors import PursuitError
+from pursuit_lab.errors import InputError, PursuitError
 from pursuit_lab.files import write_atomically
 from pursuit_lab.resources import share_dir
 
+CONTAINER_MB = 768  # Gradescope's default. Past it, the container is killed and the student gets no feedback
+GRADER_MB = 168  # kept for our own process
 
-def autograder_zip(assignment: Assignment) -> bytes:
+
+def autograder_zip(assignment: Assignment, container_mb: int = CONTAINER_MB) -> bytes:
     """It holds the hidden checks, but no solution."""
+    if container_mb < CONTAINER_MB:
+        raise InputError(f"The autograder needs a container of at least {CONTAINER_MB} MB, not {container_mb}.")
     rubric = Grader(assignment).rubric
     files = {f"src/pursuit_lab/{name}": content for name, content in student_library([assignment]).items()}
     files.update(
@@ -34,6 +41,7 @@ def autograder_zip(assignment: Assignment) -> bytes:
     files.update(portable_files(assignment, with_hidden=True))
     for script in ("setup.sh", "run_autograder"):
         text = (Path(__file__).parent / "templates" / script).read_text(encoding="utf-8")
+        text = text.replace("@MEMORY@", str(container_mb))
         files[script] = (
             text.replace("@NAME@", assignment.name).replace("@PACKAGES@", shlex.join(rubric.packages)).encode()
         )
@@ -47,15 +55,20 @@ def autograder_zip(assignment: Assignment) -> bytes:
     return buffer.getvalue()
 
 
-def autograde(name: str, root: Path) -> None:
+def autograde(name: str, root: Path, container_mb: int = CONTAINER_MB) -> None:
     """After a fault of ours there is no results.json, so Gradescope reports a failed autograder and not a score."""
     target = root / "results" / "results.json"
     target.unlink(missing_ok=True)
     grader = Grader(load_assignment(name))
+    limits = grader.rubric.limits
+    limits = replace(limits, memory_mb=min(limits.memory_mb, container_mb - GRADER_MB))
+    grader.rubric = replace(grader.rubric, limits=limits)
     try:
         submission = grader.read(root / "submission")
         with open_jail(grader.assignment, [root]) as jail:
-            results = grader.grade(submission, jail).results
+            results = without_line(grader.grade(submission, jail).results, jail.warning)
+        if jail.warning:
+            print(jail.warning)  # Gradescope shows what we print to staff alone
     except BadSubmission as error:
         results = grader.refuse(error)
     write_atomically(target, json.dumps(results, indent=1))
@@ -63,6 +76,6 @@ def autograde(name: str, root: Path) -> None:
 
 if __name__ == "__main__":
     try:
-        autograde(sys.argv[1], Path(sys.argv[2]))
+        autograde(sys.argv[1], Path(sys.argv[2]), *map(int, sys.argv[3:4]))
     except PursuitError as fault:
         sys.exit(f"The autograder failed, and nothing is scored. {fault}")

@@ -78,6 +78,8 @@
     if (!changed("header", { ...board, entries: board.entries.length }, closed)) return;
     byId("title").textContent = board.title || board.assignment;
     document.title = `${board.assignment} leaderboard`;
+    byId("assignment").textContent = [board.assignment, board.simulator === "gazebo" && "--sim gazebo",
+      board.seed !== null && `--seed ${board.seed}`].filter(Boolean).join(" ");
     byId("method").textContent = METHODS[board.method];
     const facts = byId("facts"), count = board.entries.length;
     facts.replaceChildren();
@@ -140,6 +142,7 @@
   async function draw() {
     const board = shownBoard();
     byId("empty").hidden = Boolean(board);
+    if (changed("empty", !board)) byId("upload").open = !board;
     document.querySelector("main").hidden = byId("boards").hidden = byId("facts").hidden = !board;
     if (!board) return;
     const team = board.entries.find((entry) => String(entry.team_id) === chosen("team"));
@@ -163,6 +166,7 @@
     setTimeout(refresh, REFRESH_MS);
   }
 
+  byId("address").textContent = new URL(".", location.href).href.replace(/\/$/, "");
   byId("boards").onchange = (event) => { location.hash = `board=${event.target.value}`; };
   addEventListener("hashchange", () => draw().catch(trouble));
   refresh();
