@@ -35,6 +35,7 @@ MODULES = {
     "judge.tracking": "judge.rules.tracking",
     "judge.verify": "judge.verification",
     "judge.waypoints": "judge.rules.waypoints",
+    "report.hints": "judge.hints",
     "track.bags": "track.io.bags",
     "track.clean": "track.io.clean",
     "track.columns": "track.io.columns",

@@ -1,7 +1,7 @@
 import pytest
 from support.runs import controller_file, drive
 
-from pursuit_lab.report.hints import hints_for
+from pursuit_lab.judge.hints import hints_for
 
 
 def tags(record):

@@ -22,8 +22,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> int:
     from pursuit_lab.errors import InputError
+    from pursuit_lab.judge.hints import hints_for
     from pursuit_lab.judge.record import load_record
-    from pursuit_lab.report.hints import hints_for
     from pursuit_lab.report.summary import verdict
     from pursuit_lab.report.write import check_report, write_report
 

@@ -10,7 +10,7 @@ from typing import Any, Dict, Optional, Tuple
 from pursuit_lab.course.assignment import Assignment
 from pursuit_lab.errors import InputError, unknown
 from pursuit_lab.resources import find_module
-from pursuit_lab.schema import between, build, convert, positive
+from pursuit_lab.schema import between, build, convert, one_of, positive
 
 MAX_RUNS = 1000
 MAX_CASES = 500
@@ -58,6 +58,14 @@ class Call:
 class Bound:
     at_least: float = -inf
     at_most: float = inf
+    none: Optional[float] = None  # past the bound, the points fall in a straight line to none at this value
+
+    def share(self, value: float) -> float:
+        limit = min(max(value, self.at_least), self.at_most)
+        if value == limit or self.none is None:
+            return float(value == limit)
+        share = (value - self.none) / (limit - self.none)
+        return share if 0 < share < 1 else 0.0
 
 
 @dataclass(frozen=True)
@@ -81,6 +89,7 @@ class Check:
     hidden: bool = False
     hint: str = ""
     call: Optional[Call] = None  # alone, or with a probe that judges the same work by behaviour
+    partial: float = between(0, 1, 0.0)  # a run that fails earns up to this share, by how far it came
 
 
 @dataclass(frozen=True)
@@ -98,6 +107,7 @@ class Rubric:
     packages: Tuple[str, ...] = ()
     archive: str = "{team}.tar.gz"
     withheld_points: float = between(0, 1e9, 0.0)  # of the hidden checks that the students' copy lacks
+    form: str = one_of("any", "file", "node")  # what a submission must be
 
     @property
     def points(self) -> float:
@@ -126,8 +136,8 @@ def _check(values: Any, where: str) -> Check:
     check = build(Check, values, where)
     if (check.probe is None and check.call is None) == (check.drive is None):
         raise InputError(f"{where} needs either 'drive: {{}}', or 'probe: SUITE/TAG', a 'call:' or both.")
-    if check.drive is None and (check.require or check.scale):
-        raise InputError(f"{where}: require and scale go with a drive, not with a probe or a call.")
+    if check.drive is None and (check.require or check.scale or check.partial):
+        raise InputError(f"{where}: require, scale and partial go with a drive, not with a probe or a call.")
     if check.call:
         _check_call(check.call, f"{where}: call")
     if check.probe is not None:
@@ -143,8 +153,10 @@ def _check(values: Any, where: str) -> Check:
     if check.scale and check.scale.full == check.scale.none:
         raise InputError(f"{where}: the scale's full and none must differ.")
     for figure, bound in check.require.items():
-        if bound == Bound() or bound.at_least > bound.at_most:
+        if bound == Bound(none=bound.none) or bound.at_least > bound.at_most:
             raise InputError(f"{where}: require: {figure} needs at_least or at_most, and a value that can meet them.")
+        if bound.none is not None and bound.at_least <= bound.none <= bound.at_most:
+            raise InputError(f"{where}: require: {figure}: none must lie past the bound.")
     return check
 
 

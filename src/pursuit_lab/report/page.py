@@ -10,9 +10,9 @@ from typing import Any, Sequence
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from pursuit_lab import __version__
+from pursuit_lab.judge.hints import hints_for
 from pursuit_lab.judge.record import Record
 from pursuit_lab.report import summary
-from pursuit_lab.report.hints import hints_for
 from pursuit_lab.report.plots import SHADES, Plot, plots_of, thinned
 from pursuit_lab.report.replay import COLOURS, STATIC, replay_data, rounded, script_json
 

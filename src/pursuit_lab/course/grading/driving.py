@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import json
 import shlex
+from math import prod
 from statistics import median
-from typing import Mapping
+from typing import Callable, Mapping
 
+from pursuit_lab.course.grading.blame import Cause, cause_of, line_hint
 from pursuit_lab.course.grading.grade import Mark
 from pursuit_lab.course.rubric import Bound, Check, Drive, Scale
 from pursuit_lab.errors import InputError, unknown
+from pursuit_lab.geometry import clamp
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.result import Result
 
 MAX_RUNS_TOLD = 5
+FREE_WAY = 0.15  # a failed run earns nothing for this share of the way, which driving straight on may cover
 _FIGURES = {
     "time_s": "the time",
     "mean_error_m": "the mean distance from the line",
@@ -23,39 +27,48 @@ _FIGURES = {
     "outside_lane_s": "the time outside the lane",
 }
 _UNITS = {"s": "s", "m": "m", "deg": "degrees", "rad": "rad", "mps": "m/s", "radps": "rad/s"}
-_ADVICE = {
-    "off_track": "too much speed for the bend, or steering that reacts too weakly or swings ever wider",
-    "collision": "too much speed there, or a corner cut too closely",
-    "stuck": "the commands there are zero or cancel out, or it circles a goal that it cannot turn tightly enough for",
-    "timeout": "it is too slow, or never says that it is done",
-    "stopped_early": "step returned None too soon, or a waypoint was given up from too far away",
-}
 
 
-def mark_drive(check: Check, records: Mapping[int, Record], assignment: str, cause: str = "") -> Mark:
+def mark_drive(
+    check: Check,
+    records: Mapping[int, Record],
+    assignment: str,
+    cause: str = "",
+    blame: Callable[[Record], Cause] = cause_of,
+) -> Mark:
     """`records` are the check's runs by their seeds. Each has an equal share of the points.
 
-    `cause` is an earlier check that has named a mistake, which is then a better guess than any from the outcome.
+    `blame` says why a run failed. `cause` is a check whose mistake is known to be the reason, where it names none.
     """
     assert check.drive is not None
     faults = [record.fault for record in records.values()]
     if all(faults) and faults[0] and faults[0].todo:
         return Mark(0.0, False, f"The controller {faults[0].what}.", fault=faults[0])
-    failures = {seed: text for seed, record in records.items() if (text := _failure(check, record, cause))}
-    share = 1 - len(failures) / len(records)
-    lines = []
-    for seed, text in list(failures.items())[:MAX_RUNS_TOLD]:
-        lines += [f"Tried: {_situation(check.drive, seed, assignment)}", text]
+    shares = {seed: _share(check, record) for seed, record in records.items()}
+    short = [seed for seed, share in shares.items() if share < 1]
+    lines, tags = [], []
+    for seed in short[:MAX_RUNS_TOLD]:
+        record = records[seed]
+        lines.append(f"Tried: {_situation(check.drive, seed, assignment)}")
+        if record.result.finished:
+            lines += _bounds_missed(check, record)
+            continue
+        why = blame(record)
+        likely = f'the one that the check "{cause}" names' if cause and not why.tag else why.likely
+        lines += [f"Got: {record.result.detail}", "Expected: a finished run."]
+        lines += [record.fault.traceback.rstrip()] if record.fault and record.fault.traceback else []
+        lines += [f"Likely mistake: {likely}."] * bool(likely)
+        tags += [why.tag] * bool(why.tag and not why.check)
     lines = lines or [record.result.detail for record in list(records.values())[:MAX_RUNS_TOLD]]
-    value = None
+    share, value = sum(shares.values()) / len(records), None
     if check.scale and share:
         scale = check.scale
-        value = median(_figure(each.result, scale.figure) for seed, each in records.items() if seed not in failures)
+        value = median(_figure(each.result, scale.figure) for seed, each in records.items() if shares[seed])
         share *= scale.share(value)
         lines.append(f"Got: {_named(scale.figure)} was {_amount(scale.figure, value)}, with {_marks(scale)}.")
-    if share < 1 and check.hint:
+    if share < 1 and check.hint and not tags:
         lines.append(f"Hint: {check.hint}")
-    return Mark(share, not failures and share > 0, "\n".join(lines), figure=None if failures else value)
+    return Mark(share, not short and share > 0, "\n".join(lines), tuple(dict.fromkeys(tags)), None if short else value)
 
 
 def describe_check(check: Check) -> str:
@@ -68,22 +81,29 @@ def describe_check(check: Check) -> str:
     parts += [f"{_named(figure)} is {_wanted(figure, bound)}" for figure, bound in check.require.items()]
     if check.scale:
         parts.append(f"{_named(check.scale.figure)} earns {_marks(check.scale)}")
+    elif check.partial:
+        parts.append(f"a run that fails earns up to {check.partial:.0%}, by how far it came")
     return "; ".join(parts)
 
 
-def _failure(check: Check, record: Record, cause: str) -> str:
-    result = record.result
-    if not result.finished:
-        lines = [f"Got: {result.detail}", "Expected: a finished run."]
-        if record.fault:
-            return "\n".join([*lines, record.fault.traceback]).rstrip()
-        likely = f'the one that the check "{cause}" names' if cause else _ADVICE[result.outcome]
-        return "\n".join([*lines, f"Likely mistake: {likely}."])
-    return "\n".join(
-        f"Got: it finished, but {_named(figure)} was {_amount(figure, value)}.\nExpected: {_wanted(figure, bound)}."
-        for figure, bound in check.require.items()
-        if not bound.at_least <= (value := _figure(result, figure)) <= bound.at_most
-    )
+def _share(check: Check, record: Record) -> float:
+    if record.result.finished:
+        return prod(bound.share(_figure(record.result, figure)) for figure, bound in check.require.items())
+    if check.scale:
+        return 0.0
+    s, scenario = record.trace["s"], record.scenario
+    way = (s.max() - s[0]) / (scenario.scene.track.length * scenario.rules.laps)
+    return check.partial * clamp(float(way - FREE_WAY) / (1 - FREE_WAY), 0.0, 1.0)
+
+
+def _bounds_missed(check: Check, record: Record) -> list[str]:
+    lines = []
+    missed = [figure for figure, bound in check.require.items() if bound.share(_figure(record.result, figure)) < 1]
+    for figure in missed:
+        lines.append(f"Got: it finished, but {_named(figure)} was {_amount(figure, _figure(record.result, figure))}.")
+        lines.append(f"Expected: {_wanted(figure, check.require[figure])}.")
+    seen = line_hint(record) if {"mean_error_m", "max_error_m"} & set(missed) else ""
+    return lines + [f"Seen: {seen}"] * bool(seen)
 
 
 def _figure(result: Result, name: str) -> float:
@@ -109,7 +129,8 @@ def _marks(scale: Scale) -> str:
 
 def _wanted(figure: str, bound: Bound) -> str:
     ends = {"at least": (bound.at_least, Bound.at_least), "at most": (bound.at_most, Bound.at_most)}
-    return " and ".join(f"{words} {_amount(figure, value)}" for words, (value, unset) in ends.items() if value != unset)
+    text = " and ".join(f"{words} {_amount(figure, value)}" for words, (value, unset) in ends.items() if value != unset)
+    return text if bound.none is None else f"{text} (the points fall to none at {_amount(figure, bound.none)})"
 
 
 def _situation(drive: Drive, seed: int, assignment: str) -> str:

@@ -27,6 +27,7 @@ class Mark:
     figure: float | None = None  # what its scale measured
     fault: Fault | None = None  # what stopped the controller, where that is the whole story
     applies: bool = True  # see `left_out`
+    noted: bool = False  # its feedback is worth reading though it passed
 
 
 def left_out(why: str) -> Mark:
@@ -80,7 +81,7 @@ def results_of(rubric: Rubric, marks: Mapping[str, Mark], summary: str, **facts:
         "stdout_visibility": "hidden",
         "tests": tests,
         "leaderboard": leaderboard,
-        "extra_data": {"format": FORMAT, "max_score": rubric.points, **facts},
+        "extra_data": {"format": FORMAT, "max_score": rubric.points, "fix_first": None, **facts},
     }
 
 
@@ -117,7 +118,8 @@ def as_text(results: Mapping[str, Any], show_hidden: bool = True) -> str:
             for line in test["output"].splitlines():
                 lines += textwrap.wrap(line, 110, initial_indent=" " * 15, subsequent_indent=" " * 17)
     total = f"Score: {results['score']:g} of {results['extra_data']['max_score']:g}"
-    return "\n".join([*lines, "", total, results["output"]]).rstrip()
+    advice, *warnings = results["output"].split("\n")
+    return "\n".join([*lines, "", *warnings, total, advice]).rstrip()
 
 
 def as_junit(results: Mapping[str, Any]) -> bytes:
@@ -173,4 +175,5 @@ def _test(number: int, check: Check, mark: Mark, points: float) -> dict[str, Any
         "tags": list(mark.tags),
         "visibility": "after_published" if check.hidden else "visible",
         **({} if mark.applies else {"extra_data": {"left_out": True}}),
+        **({"extra_data": {"note": True}} if mark.noted else {}),
     }

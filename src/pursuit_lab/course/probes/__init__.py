@@ -27,9 +27,17 @@ class Finding(NamedTuple):
     passed: bool
     text: str
     named: bool = False  # it failed by this probe's own kind of mistake, rather than for another one
-    fault: Fault | None = None  # what kept it from being judged
+    fault: Fault | None = None  # what kept it from being judged, or what the mistake raised
     tag: str = ""  # the mistake's name, where that is not the probe's own
     share: float | None = None  # of the check's points, where that is not all or none. Its text is then always shown
+    explains: Callable[[Record], bool] | None = None  # whether evidence ties a failed run to this mistake
+
+    @property
+    def points_share(self) -> float:
+        return float(self.passed) if self.share is None else self.share
+
+    def tied_by(self, explains: Callable[[Record], bool]) -> Finding:
+        return self._replace(explains=explains) if self.named else self
 
 
 SOUND = Finding(True, "No such mistake showed in any situation tried.")
@@ -61,6 +69,13 @@ def command_in(answer: Answer) -> tuple[float, float] | None:
 
 def is_arithmetic(fault: Fault) -> bool:
     return fault.kind in (FaultKind.ARITHMETIC, FaultKind.NOT_FINITE)
+
+
+def tag_of(fault: Fault) -> str:
+    """The name of a fault by itself. A TODO that is not filled in is no mistake."""
+    if fault.kind in (FaultKind.CRASH, FaultKind.EXHAUSTED, FaultKind.NOT_A_COMMAND):
+        return "crash"
+    return "not-finite" if is_arithmetic(fault) else ""
 
 
 def show(answer: Answer, names: tuple[str, str]) -> str:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pursuit_lab.judge.record import Record
-from pursuit_lab.report import timeline
+from pursuit_lab.judge.traces import saturation, stretches
 from pursuit_lab.vehicle.base import GRAVITY_MPS2
 
 MIN_SWINGS = 6
@@ -30,20 +30,23 @@ def hints_for(record: Record) -> list[Hint]:
     """The gravest first."""
     if len(record.trace["t"]) < 3:
         return []
-    # A swing that falls in a bend looks like a cut corner, and the two have opposite cures.
-    line = oscillation(record) or corner_cutting(record)
-    found = too_fast(record), line, steering_saturation(record), speed_saturation(record)
+    found = too_fast(record), off_the_line(record), steering_saturation(record), speed_saturation(record)
     return [hint for hint in found if hint]
 
 
+def off_the_line(record: Record) -> Hint | None:
+    """One hint at most: a swing that falls in a bend looks like a cut corner, and the two have opposite cures."""
+    return (oscillation(record) or corner_cutting(record)) if len(record.trace["t"]) >= 3 else None
+
+
 def too_fast(record: Record) -> Hint | None:
-    """The tyres slid in a bend whose radius does not allow that speed."""
+    """The tyres slid in a bend, because it asked more of them than they give."""
     trace, scene = record.trace, record.scenario.scene
     grip, speed = scene.vehicle.friction * GRAVITY_MPS2, np.abs(trace["v"])
     reach_m = np.maximum(1.5 * scene.vehicle.length_m, 0.4 * speed)
     curvature = np.abs(_turn(record, reach_m)) / (2 * reach_m)
     needed = speed**2 * curvature
-    slides = timeline.stretches(scene.vehicle.sliding(trace), bridge=round(0.1 / scene.dt_s))
+    slides = stretches(scene.vehicle.sliding(trace), bridge=round(0.1 / scene.dt_s))
     # A slide begins a moment after its cause, and one that ends the run has no time to last.
     moments = [
         slice(max(first - round(0.5 / scene.dt_s), 0), end)
@@ -56,11 +59,19 @@ def too_fast(record: Record) -> Hint | None:
     row = max(rows, key=lambda each: needed[each], default=None)
     if row is None or needed[row] < 0.75 * grip:
         return None
-    text = (
-        f"{_place(record, row)} it took a bend of about {1 / curvature[row]:.3g} m radius at {speed[row]:.1f} m/s. That"
-        f" needs {needed[row]:.1f} m/s² sideways; the tyres give {grip:.1f} at best, and less while braking or"
-        f" speeding up. Slow to about {sqrt(0.7 * grip / curvature[row]):.1f} m/s before the bend."
-    )
+    # The bend alone may be within the grip. Then braking or speeding up took the rest, or else the steering did.
+    soon = slice(row, row + round(0.5 / scene.dt_s))
+    change = float(np.abs(np.gradient(speed, trace["t"]))[soon].max())
+    left = sqrt(max(grip**2 - change**2, 0.0))
+    bend = f"it took a bend of about {1 / curvature[row]:.3g} m radius at {speed[row]:.1f} m/s"
+    needs = f"{_place(record, row)} {bend}. That needs {needed[row]:.1f} m/s² sideways"
+    if round(needed[row], 1) > round(grip, 1):
+        why = f"{needs}, and the tyres give {grip:.1f} at best."
+    elif round(needed[row], 1) > round(left, 1):
+        why = f"{needs}. Its speed was changing by {change:.1f} m/s², which leaves the tyres only {left:.1f} for that."
+    else:
+        why = f"{_place(record, row)} {bend}, and slid: at that speed the tyres have no grip to spare for a correction."
+    text = f"{why} Slow to about {sqrt(0.7 * grip / curvature[row]):.1f} m/s before the bend."
     return Hint("too-fast", "Too fast for the bend", text, float(trace["t"][row]))
 
 
@@ -71,7 +82,7 @@ def oscillation(record: Record) -> Hint | None:
     peaks = _reversals(trace["w"], swing)
     asked = _reversals(np.abs(trace["v"]) * _turn(record, length_m / 2) / length_m, swing / 2)
     best = peaks[:0]
-    for first, end in timeline.stretches(np.diff(t[peaks]) < MAX_SWING_S):
+    for first, end in stretches(np.diff(t[peaks]) < MAX_SWING_S):
         burst = peaks[first : end + 1]
         # Of a long burst, the part in which the swings most outnumber the track's.
         excess = np.arange(len(burst)) - 2 * np.searchsorted(asked, burst)
@@ -97,7 +108,7 @@ def corner_cutting(record: Record) -> Hint | None:
     turn = _turn(record, np.maximum(2 * vehicle.length_m, 2 * np.abs(trace["error"]) + 0.5 * np.abs(trace["v"])))
     inside = np.where(np.abs(turn) > BEND_RAD, trace["error"] * np.sign(turn), 0.0)
     # It must have come from the line and gone back to it: starting or crashing on the inside cuts no corner.
-    cuts = timeline.stretches(np.abs(trace["error"]) > 0.6 * vehicle.width_m)
+    cuts = stretches(np.abs(trace["error"]) > 0.6 * vehicle.width_m)
     rows = [
         first + int(np.argmax(inside[first:end]))
         for first, end in cuts
@@ -116,7 +127,7 @@ def corner_cutting(record: Record) -> Hint | None:
 
 def steering_saturation(record: Record) -> Hint | None:
     trace, vehicle = record.trace, record.scenario.scene.vehicle
-    past = timeline.saturation(record)[1]
+    past = saturation(record)[1]
     if past.mean() >= SATURATED_SHARE:
         text = (
             f"The turning command was past the vehicle's limit for {past.mean():.0%} of the run, so it turned less"
@@ -135,7 +146,7 @@ def steering_saturation(record: Record) -> Hint | None:
 
 
 def speed_saturation(record: Record) -> Hint | None:
-    past = timeline.saturation(record)[0]
+    past = saturation(record)[0]
     if past.mean() < SATURATED_SHARE:
         return None
     text = (
@@ -177,7 +188,7 @@ def _reversals(values: np.ndarray, swing: float) -> np.ndarray:
 
 def _longest(record: Record, flags: np.ndarray) -> float:
     """When the longest stretch of true values began."""
-    spans = timeline.stretches(flags)
+    spans = stretches(flags)
     return float(record.trace["t"][spans[np.argmax(spans[:, 1] - spans[:, 0]), 0]])
 
 
