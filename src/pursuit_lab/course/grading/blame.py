@@ -46,24 +46,26 @@ def cause_of(record: Record, found: Iterable[tuple[str, Finding]] = (), bench: B
     if record.fault:
         ranked = [each for each in ranked if each[1].fault and each[1].fault.kind is record.fault.kind]
         return named(True) or named(False) or Cause("", tag_of(record.fault))
-    return named(True) or (bench and _speed(record, bench)) or named(False) or _unexplained(record)
+    return named(True) or _speed(record, bench) or named(False) or _unexplained(record)
 
 
-def _speed(record: Record, bench: Bench) -> Cause | None:
+def _speed(record: Record, bench: Bench | None) -> Cause | None:
     """Speed is the cause only if the same steering gets through at a lower one."""
     vehicle, track, rules = record.scenario.scene.vehicle, record.scenario.scene.track, record.scenario.rules
     if record.result.outcome not in ("off_track", "collision") or not (rules.follows_track and rules.stay_on_road):
         return None
     if not isinstance(vehicle, Car):
-        halved = mends(bench, record, lambda command, s: (command[0] / 2, command[1] / 2))
+        halved = bench and mends(bench, record, lambda command, s: (command[0] / 2, command[1] / 2))
         return Cause("too much speed for how late the robot reacts: at half of it, it gets through") if halved else None
-    grip = GENTLE_GRIP_SHARE * vehicle.friction * GRAVITY_MPS2
-    limits = SpeedLimits(
-        vehicle.max_speed_mps, grip, vehicle.max_accel_mps2, vehicle.braking_mps2 / 3, vehicle.length_m
-    )
+    grip, braking = GENTLE_GRIP_SHARE * vehicle.friction * GRAVITY_MPS2, vehicle.braking_mps2 / 3
+    limits = SpeedLimits(vehicle.max_speed_mps, grip, vehicle.max_accel_mps2, braking, vehicle.length_m)
     gentle, last = np.array(speed_profile(track, limits)), last_moments(record)
     if (np.abs(record.trace["v"][last]) < 1.1 * track.interpolate(gentle, record.trace["s"][last])).all():
         return None
+    hint = hints.too_fast(record)
+    slid = hint.text[:-1] if hint and hint.t >= record.trace["t"][last.start] else ""
+    if bench is None:
+        return Cause(f"the speed or the steering. {slid}") if slid else None
     places = np.linspace(0, track.length, 2000, endpoint=False)
     caps = track.interpolate(gentle, places).tolist()
 
@@ -72,9 +74,8 @@ def _speed(record: Record, bench: Bench) -> Cause | None:
 
     if not mends(bench, record, slowed):
         return None
-    hint = hints.too_fast(record)
-    if hint and hint.t >= record.trace["t"][last.start]:
-        return Cause(f"too much speed: with less, the same steering gets through. {hint.text[:-1]}", "too-fast")
+    if slid:
+        return Cause(f"too much speed: with less, the same steering gets through. {slid}", "too-fast")
     likely = "the tyres could hold this bend, but the steering reacts too late or too hard for this speed"
     return Cause(f"{likely}. With less speed it gets through. {line_hint(record)}".rstrip(". "))
 

@@ -46,19 +46,18 @@ def mark_drive(
         return Mark(0.0, False, f"The controller {faults[0].what}.", fault=faults[0])
     shares = {seed: _share(check, record) for seed, record in records.items()}
     short = [seed for seed, share in shares.items() if share < 1]
-    lines, tags = [], []
+    lines, causes = [], []
     for seed in short[:MAX_RUNS_TOLD]:
         record = records[seed]
         lines.append(f"Tried: {_situation(check.drive, seed, assignment)}")
         if record.result.finished:
             lines += _bounds_missed(check, record)
             continue
-        why = blame(record)
+        causes.append(why := blame(record))
         likely = f'the one that the check "{cause}" names' if cause and not why.tag else why.likely
         lines += [f"Got: {record.result.detail}", "Expected: a finished run."]
         lines += [record.fault.traceback.rstrip()] if record.fault and record.fault.traceback else []
         lines += [f"Likely mistake: {likely}."] * bool(likely)
-        tags += [why.tag] * bool(why.tag and not why.check)
     lines = lines or [record.result.detail for record in list(records.values())[:MAX_RUNS_TOLD]]
     share, value = sum(shares.values()) / len(records), None
     if check.scale and share:
@@ -66,9 +65,10 @@ def mark_drive(
         value = median(_figure(each.result, scale.figure) for seed, each in records.items() if shares[seed])
         share *= scale.share(value)
         lines.append(f"Got: {_named(scale.figure)} was {_amount(scale.figure, value)}, with {_marks(scale)}.")
-    if share < 1 and check.hint and not tags:
+    if share < 1 and check.hint and not any(each.tag for each in causes):
         lines.append(f"Hint: {check.hint}")
-    return Mark(share, not short and share > 0, "\n".join(lines), tuple(dict.fromkeys(tags)), None if short else value)
+    tags = tuple(dict.fromkeys(each.tag for each in causes if each.tag and not each.check))
+    return Mark(share, not short and share > 0, "\n".join(lines), tags, None if short else value)
 
 
 def describe_check(check: Check) -> str:
