@@ -1,6 +1,6 @@
 """Grade a submission, or a whole class.
 
-A submission is a .py file, a folder, a .zip or a .tar.gz. Its code runs in a sandbox.
+A submission is a .py file, a notebook, a folder, a .zip or a .tar.gz. Its code runs in a sandbox.
 Exit status: 0 every check passed (with --class: everyone was graded), 1 a check failed, 2 nothing could be scored.
 """
 
@@ -24,14 +24,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("assignment", metavar="ASSIGNMENT", help="a name, such as gem or pioneer, or a YAML file")
     parser.add_argument("path", metavar="PATH", nargs="?", help="the submission")
     parser.add_argument(
-        "--class", dest="folder", metavar="DIR", help="grade each submission in DIR; run again to resume"
+        "--class",
+        dest="folder",
+        metavar="DOWNLOAD",
+        help="grade a folder, or a course system's zip; run again to resume",
     )
     parser.add_argument("--reference", action="store_true", help="grade the assignment's own solution")
-    parser.add_argument("--out", metavar="DIR", help="write the results here (with --class, by default DIR-grades)")
+    parser.add_argument(
+        "--out", metavar="DIR", help="write the results here (with --class, by default DOWNLOAD-grades)"
+    )
     _options.add_executor_arguments(parser)
     parser.add_argument("--require-isolation", action="store_true", help="refuse to run without bubblewrap")
     _options.add_sim_argument(parser)
     _options.add_json_argument(parser)
+    whole = parser.add_argument_group("with --class", "The first four are remembered in --out, until given as none.")
+    whole.add_argument("--roster", metavar="CSV", help="the system's gradebook export; import.csv goes back into it")
+    whole.add_argument("--column", metavar="NAME", help="the roster's column for this assignment")
+    whole.add_argument("--teams", metavar="CSV", help="who is in which team, where the roster does not say")
+    whole.add_argument(
+        "--policy", metavar="YAML", help="the deadline, late penalty, extensions and scores set by staff"
+    )
+    whole.add_argument("--plain", action="store_true", help="take each file or folder for a team, whatever its name")
+    whole.add_argument("--no-similarity", action="store_true", help="do not write similarity.html")
 
 
 def main(args: argparse.Namespace) -> int:
@@ -41,8 +55,9 @@ def main(args: argparse.Namespace) -> int:
 
     if [bool(args.path), bool(args.folder), args.reference].count(True) != 1:
         raise InputError("Name one thing to grade: pursuit grade ASSIGNMENT PATH, or --class DIR, or --reference.")
-    if args.scheduler and not args.folder:
-        raise InputError("--scheduler goes with --class.")
+    for name in ("scheduler", "roster", "column", "teams", "policy", "plain", "no_similarity"):
+        if getattr(args, name, None) and not args.folder:
+            raise InputError(f"--{name.replace('_', '-')} goes with --class.")
     if args.out:
         check_writable(Path(args.out, "results.json"))
     grader = Grader(load_assignment(args.assignment), args.sim)
@@ -71,30 +86,9 @@ def _grade_one(args: argparse.Namespace, grader: Grader) -> int:
 
 
 def _grade_class(args: argparse.Namespace, grader: Grader) -> int:
-    from pursuit_lab.course.grading.classroom import find_teams, grade_class
-    from pursuit_lab.course.grading.gradebook import summary_text, write_gradebook
-    from pursuit_lab.course.sandbox.jail import open_jail
-    from pursuit_lab.files import check_writable
+    from pursuit_lab.cli._class import grade_download
 
-    folder = Path(args.folder).expanduser().resolve()
-    out = Path(args.out).resolve() if args.out else Path(f"{folder}-grades")
-    teams, ignored = find_teams(folder, out)
-    check_writable(out / "gradebook.csv")
-    if ignored:
-        print(f"Not taken for submissions: {', '.join(map(ascii, ignored))}", file=sys.stderr)
-    with open_jail(grader.assignment, [folder, out], precompile=True) as jail:
-        _check_isolation(args, jail, warn=True)
-        outcomes = grade_class(grader, teams, jail, out, args.jobs, args.scheduler)
-    summary = write_gradebook(grader.rubric, outcomes, out)
-    if args.json:
-        print_json(summary)
-    else:
-        print(f"{summary_text(summary)}\nThe gradebook, this summary and each team's feedback are in {out}")
-    if summary["not_graded"]:
-        raise ComponentError(
-            f"{len(summary['not_graded'])} not graded, by a fault of ours. Run it again to retry them."
-        )
-    return 0
+    return grade_download(args, grader, lambda jail: _check_isolation(args, jail, warn=True))
 
 
 def _check_isolation(args: argparse.Namespace, jail: Jail, warn: bool) -> None:

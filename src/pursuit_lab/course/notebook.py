@@ -16,7 +16,8 @@ _DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
 def notebook_files(name: str, data: bytes) -> dict[str, bytes]:
     """The code cells as NAME.py, and each file of a `%%writefile` cell. Raises ValueError for a damaged notebook."""
     folder = name[: name.rfind("/") + 1]
-    files, parts, experiments = {}, [], _Experiments()
+    files: dict[str, bytes] = {}
+    parts, experiments = [], _Experiments()
     for number, source in enumerate(_code_cells(data), start=1):
         first, _, rest = source.lstrip().partition("\n")
         written = re.fullmatch(r"%%(?:write)?file +(-a +)?(?:\S*/)?(\w[\w.-]*)\s*", first)

@@ -5,54 +5,84 @@ from __future__ import annotations
 from collections import Counter
 from pathlib import Path
 from statistics import mean, median
-from typing import Any, Mapping
+from typing import Any, Mapping, Sequence
 
 from pursuit_lab.course.grading.classroom import Outcome
 from pursuit_lab.course.grading.grade import FORMAT, tags_in
+from pursuit_lab.course.grading.standing import Standing
 from pursuit_lab.course.rubric import Rubric
 from pursuit_lab.files import write_atomically
 from pursuit_lab.sheets import csv_text
 
+LAST_COLUMNS = ("note", "raw_score", "late_penalty", "staff_adjustment", "reasons", "submitted", "id", "students")
+
 
 def write_gradebook(rubric: Rubric, outcomes: Mapping[str, Outcome], out: Path) -> dict[str, Any]:
-    """Write gradebook.csv and summary.txt, and return the summary. A team that is not graded has no score, not 0."""
-    rows: list[list[Any]] = [
-        ["team", "score", "max_score", "status", "mistakes", *(c.name for c in rubric.checks), "note"]
-    ]
-    for team, outcome in outcomes.items():
-        if isinstance(outcome, str):
-            rows.append([team, "", rubric.points, "not graded", "", *[""] * len(rubric.checks), outcome])
-        else:
-            scores, note = [test["score"] for test in outcome["tests"]], outcome["output"].split("\n")[0]
-            rows.append([team, outcome["score"], rubric.points, "graded", " ".join(tags_in(outcome)), *scores, note])
-    write_atomically(out / "gradebook.csv", csv_text(rows).encode("utf-8-sig"))  # Excel needs the mark for UTF-8
+    """As `write_standings`, for a class without a roster or a policy."""
+    return write_standings(rubric, [Standing.unadjusted(*each) for each in outcomes.items()], out)
 
-    graded = {team: outcome for team, outcome in outcomes.items() if not isinstance(outcome, str)}
-    failed = (test["name"] for each in graded.values() for test in each["tests"] if test["status"] != "passed")
+
+def write_standings(
+    rubric: Rubric,
+    standings: Sequence[Standing],
+    out: Path,
+    system: str = "plain folder",
+    missing: Sequence[str] = (),
+    warnings: Sequence[str] = (),
+) -> dict[str, Any]:
+    """Write gradebook.csv and summary.txt, and return the summary. A team that is not graded has no score, not 0."""
+    headings = ["team", "score", "max_score", "status", "mistakes", *(c.name for c in rubric.checks), *LAST_COLUMNS]
+    rows = [headings, *(_row(rubric, standing) for standing in standings)]
+    write_atomically(out / "gradebook.csv", csv_text(rows).encode("utf-8-sig", "replace"))  # Excel needs the mark
+
+    teams = [row for row in standings if not row.team]
+    graded = [row.outcome for row in teams if isinstance(row.outcome, dict)]
+    failed = (test["name"] for each in graded for test in each["tests"] if test["status"] != "passed")
     summary = {
         "format": FORMAT,
         "max_score": rubric.points,
-        "scores": {team: results["score"] for team, results in graded.items()},
-        "not_graded": {team: outcome for team, outcome in outcomes.items() if isinstance(outcome, str)},
-        "mistakes": dict(Counter(tag for results in graded.values() for tag in tags_in(results)).most_common()),
+        "system": system,
+        "graded": len(graded),
+        "scores": {row.name: row.score.final for row in standings if row.score.final is not None},
+        "not_graded": {row.name: row.outcome for row in teams if row.status == "not graded"},
+        "no_code": {row.name: list(row.work.files) for row in teams if row.status == "no code"},
+        "missing": list(missing),
+        "mistakes": dict(Counter(tag for results in graded for tag in tags_in(results)).most_common()),
         "failed_checks": dict(Counter(failed).most_common()),
+        "warnings": list(warnings),
     }
-    write_atomically(out / "summary.txt", summary_text(summary) + "\n")
+    write_atomically(out / "summary.txt", (summary_text(summary) + "\n").encode(errors="replace"))
     return summary
 
 
 def summary_text(summary: Mapping[str, Any]) -> str:
-    scores = list(summary["scores"].values())
-    lines = [f"Graded {len(scores)} of {len(scores) + len(summary['not_graded'])}."]
+    scores, no_code = list(summary["scores"].values()), summary.get("no_code", {})
+    graded = summary.get("graded", len(scores))
+    lines = [f"Graded {graded} of {graded + len(summary['not_graded']) + len(no_code)}."]
     if scores:
         lines[0] += f" Mean {mean(scores):.1f} and median {median(scores):.1f}, out of {summary['max_score']:g}."
     for title, key in (("Commonest mistakes", "mistakes"), ("Checks most often failed", "failed_checks")):
-        counts = [f"{count:5d}  {count / len(scores):4.0%}  {name}" for name, count in summary[key].items()]
+        counts = [f"{count:5d}  {count / graded:4.0%}  {name}" for name, count in summary[key].items()]
         lines += ["", f"{title}:", *(counts or ["    none"])]
-    if summary["not_graded"]:
-        lines += [
-            "",
-            "Not graded, by a fault of ours:",
-            *(f"    {t}: {why}" for t, why in summary["not_graded"].items()),
-        ]
+    lists = {
+        "No code, so no score from the checks": [f"{team}: {', '.join(files[:5])}" for team, files in no_code.items()],
+        "In the roster, with nothing handed in": summary.get("missing"),
+        "Not graded, by a fault of ours": [f"{team}: {why}" for team, why in summary["not_graded"].items()],
+        "Check these": summary.get("warnings"),
+    }
+    for title, entries in lists.items():
+        lines += ["", f"{title}:", *(f"    {entry}" for entry in entries)] if entries else []
     return "\n".join(lines)
+
+
+def _row(rubric: Rubric, standing: Standing) -> list[Any]:
+    outcome, score, work = standing.outcome, standing.score, standing.work
+    if isinstance(outcome, dict):
+        tags, points, note = tags_in(outcome), [test["score"] for test in outcome["tests"]], outcome["output"]
+    else:
+        tags, points, note = [], [""] * len(rubric.checks), outcome or ""
+    notes = " ".join([note.split("\n")[0], *work.notes])
+    sums = ["" if each is None else each for each in (score.final, score.raw, score.late, score.staff)]
+    who = [standing.submitted, work.id, "; ".join(student.label for student in standing.students)]
+    first = [standing.name, sums[0], rubric.points, standing.status, " ".join(tags)]
+    return [*first, *points, notes, *sums[1:], " ".join(score.reasons), *who]

@@ -1,0 +1,141 @@
+"""`pursuit grade --class`: from the course system's download to the files that go back into it."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Callable, Sequence
+
+from pursuit_lab.cli._shell import print_json
+from pursuit_lab.course.grading.classroom import check_out, forget_others, grade_class
+from pursuit_lab.course.grading.gradebook import summary_text, write_standings
+from pursuit_lab.course.grading.grader import Grader
+from pursuit_lab.course.grading.handback import write_feedback, write_import
+from pursuit_lab.course.grading.similarity import code_in, similar_pairs
+from pursuit_lab.course.grading.standing import Standing, standings_of
+from pursuit_lab.course.lms.download import Download, own_folder, read_download
+from pursuit_lab.course.lms.enrolment import enrol
+from pursuit_lab.course.lms.policy import Adjuster, Policy, read_policy
+from pursuit_lab.course.lms.roster import Target, read_class_list
+from pursuit_lab.course.markers import starter_of
+from pursuit_lab.course.sandbox.host import printable
+from pursuit_lab.course.sandbox.jail import Jail, open_jail
+from pursuit_lab.errors import ComponentError, InputError, PursuitError
+from pursuit_lab.files import MB, check_writable, read_bytes, write_atomically
+from pursuit_lab.report.classroom import write_class_page, write_similarity_page
+from pursuit_lab.report.write import write_report
+from pursuit_lab.schema import check_format
+
+FORMAT = 1
+REMEMBERED = ("roster", "teams", "policy", "column")
+
+
+def grade_download(args: argparse.Namespace, grader: Grader, check_isolation: Callable[[Jail], None]) -> int:
+    source, assignment, points = Path(args.folder).expanduser().resolve(), grader.assignment, grader.rubric.points
+    out = (
+        Path(args.out).resolve()
+        if args.out
+        else Path(f"{source if source.is_dir() else source.with_suffix('')}-grades")
+    )
+    check_out(source, out)
+    check_writable(out / "gradebook.csv")
+    chosen = _options(args, out)
+    roster = read_class_list(chosen["roster"]) if "roster" in chosen else None
+    teams = read_class_list(chosen["teams"], "list of teams") if "teams" in chosen else None
+    policy = read_policy(Path(chosen["policy"])) if "policy" in chosen else Policy()
+    target = roster.target([assignment.name, assignment.title], points, chosen.get("column")) if roster else None
+
+    download = read_download(source, out, args.plain)
+    _tell(f"Recognised: {download.system.name}, with {len(download.works)} submissions.")
+    if download.ignored:
+        _tell(f"Not taken for submissions: {', '.join(map(ascii, download.ignored))}")
+    enrolment = enrol(download, roster, teams)
+    adjuster = Adjuster(policy, chosen.get("policy", ""), download, enrolment, points)
+    write_atomically(out / "options.json", json.dumps({"format": FORMAT, **chosen}, indent=1))
+    own_folder(out / "runs")
+    with open_jail(assignment, [source, out], precompile=True) as jail:
+        check_isolation(jail)
+        outcomes = grade_class(grader, download.paths, jail, out, args.jobs, args.scheduler, write_report)
+
+    standings = standings_of(outcomes, download, enrolment, adjuster)
+    forget_others([row.name for row in standings], out)
+    warnings = [*enrolment.warnings, *adjuster.warnings, *_about(target, points)]
+    if not args.no_similarity:
+        warnings += _compare(grader, download, standings, out)
+    write_feedback(standings, download.system, roster, out)
+    if roster and target:
+        write_import(standings, points, roster, target, out)
+    missing = [student.label for student in enrolment.missing]
+    summary = write_standings(grader.rubric, standings, out, download.system.name, missing, warnings)
+    write_class_page(assignment.title or assignment.name, standings, summary, out)
+    if args.json:
+        print_json(summary)
+        for warning in warnings:
+            _tell(warning)
+    else:
+        print(printable(summary_text(summary)))
+        print(f"\nThe gradebook and each team's feedback are in {out}. Open {out / 'index.html'}")
+        if roster and target:
+            print(printable(f"import.csv has the grades in {target.heading!r}. {roster.system.upload_help}"))
+    if summary["not_graded"]:
+        raise ComponentError(
+            f"{len(summary['not_graded'])} not graded, by a fault of ours. Run it again to retry them."
+        )
+    return 0
+
+
+def _options(args: argparse.Namespace, out: Path) -> dict[str, str]:
+    """Those given now, or else last time: grading again must not lose a penalty or a score that staff set."""
+    path, earlier = out / "options.json", {}
+    if path.exists():
+        try:
+            earlier = dict(json.loads(read_bytes(path, "file of options", MB)))
+        except (ValueError, TypeError) as error:
+            raise InputError(f"{path} is damaged. Delete it, and give --roster and --policy again.") from error
+        check_format(earlier.get("format"), FORMAT, str(path))
+    chosen = {}
+    for name in REMEMBERED:
+        given = getattr(args, name)
+        if given is None and name in earlier:
+            chosen[name] = str(earlier[name])
+            _tell(f"As last time: --{name} {chosen[name]} (drop it with --{name} none)")
+        elif given and given != "none":
+            chosen[name] = given if name == "column" else str(Path(given).expanduser().resolve())
+    if any(chosen.get(name) == str(out / ours) for name in REMEMBERED for ours in ("import.csv", "gradebook.csv")):
+        raise InputError(f"That file in {out} is about to be written again. Give the course system's own export.")
+    return chosen
+
+
+def _about(target: Target | None, points: float) -> list[str]:
+    if target and target.new:
+        return [f"import.csv has a new column, {target.heading!r}. To fill one that the roster has, add --column NAME."]
+    if target and target.points != points:
+        return [f"{target.heading!r} is out of {target.points:g}, so import.csv has the scores scaled from {points:g}."]
+    return []
+
+
+def _compare(grader: Grader, download: Download, standings: Sequence[Standing], out: Path) -> list[str]:
+    """Write similarity.html, or say why not. The grades do not depend on it."""
+    code: dict[str, Any] = {}
+    starter = ""
+    for row in standings:
+        if row.status == "graded" and not row.team:
+            with suppress(InputError):
+                submission = grader.read(download.paths[row.name])
+                code[row.name] = code_in(submission.files, submission.entry)
+    with suppress(InputError):
+        starter = starter_of(grader.assignment)
+    try:
+        if len(code) > 1:
+            pairs = similar_pairs(code, starter, {team: work.group for team, work in download.works.items()})
+            write_similarity_page(grader.assignment.title or grader.assignment.name, pairs, len(code), out)
+    except PursuitError as error:
+        return [str(error)]
+    return []
+
+
+def _tell(text: str) -> None:
+    print(printable(text), file=sys.stderr)

@@ -1,0 +1,1 @@
+"""Course systems: their downloads, rosters and import files, and the policy for late work."""

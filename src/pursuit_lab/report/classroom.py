@@ -1,0 +1,61 @@
+"""The pages for staff: the class at a glance, and similar submissions side by side. Neither runs a script."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from pathlib import Path
+from statistics import mean, median
+from typing import Any, Mapping, Sequence
+from urllib.parse import quote
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from pursuit_lab.course.grading.grade import as_text, tags_in
+from pursuit_lab.course.grading.similarity import Pair
+from pursuit_lab.course.grading.standing import Standing
+from pursuit_lab.files import write_atomically
+from pursuit_lab.report.replay import STATIC
+
+BANDS = 10
+UNNAMED = "no points, and no mistake named"  # an unreadable archive, an endless loop, an untouched starter
+
+
+def write_class_page(title: str, standings: Sequence[Standing], summary: Mapping[str, Any], out: Path) -> None:
+    scores, full = list(summary["scores"].values()), summary["max_score"]
+    counts, made_by, rows = [0] * BANDS, defaultdict(list), []
+    for score in scores:
+        counts[min(int(BANDS * score / (full or 1) + 1e-9), BANDS - 1)] += 1
+    for number, row in enumerate(standings):
+        results = row.outcome if isinstance(row.outcome, dict) else None
+        tags = tags_in(results) if results else []
+        if results and not row.team:
+            for tag in tags or [UNNAMED] * (results["score"] == 0):
+                made_by[tag].append((number, row.name))
+        run = f"runs/{row.team or row.name}.html"
+        feedback = as_text(results) if results else row.outcome or "Nothing was handed in."
+        rows.append({"standing": row, "tags": tags, "feedback": feedback, "run": (out / run).exists() and quote(run)})
+    _write(
+        out / "index.html",
+        "class.html",
+        title=title,
+        summary=summary,
+        middle={"Mean": mean(scores), "Median": median(scores), "Lowest": min(scores), "Highest": max(scores)}
+        if scores
+        else {},
+        bands=[(full * band / BANDS, full * (band + 1) / BANDS, count) for band, count in enumerate(counts)],
+        tallest=max(*counts, 1),
+        mistakes=sorted(made_by.items(), key=lambda pair: -len(pair[1])),
+        rows=rows,
+        has_pairs=(out / "similarity.html").exists(),
+    )
+
+
+def write_similarity_page(title: str, pairs: Sequence[Pair], compared: int, out: Path) -> None:
+    _write(out / "similarity.html", "similarity.html", title=title, pairs=pairs, compared=compared)
+
+
+def _write(path: Path, template: str, **values: Any) -> None:
+    loader = FileSystemLoader([str(Path(__file__).parent / "templates"), str(STATIC)])
+    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    environment.filters["number"] = lambda value: "–" if value is None else f"{round(value, 2):g}".replace("-", "−")
+    write_atomically(path, environment.get_template(template).render(**values).encode(errors="replace"))
