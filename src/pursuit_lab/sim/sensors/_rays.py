@@ -5,11 +5,15 @@ bearings of a wall's two ends say which beams it stops, and only those pairs are
 and the beam along the unit vector u, both seen from the scanner:
 
     1 / range = u × (b − a) / (a × b)
+
+Points are complex numbers, x + iy, so that a × b is the imaginary part of conj(a)·b. That halves the number of calls
+to NumPy, which is what a scan costs: see bench/lidar.py.
 """
 
 from __future__ import annotations
 
-from math import cos, hypot, inf, pi, sin
+from cmath import rect
+from math import inf, pi
 
 import numpy as np
 
@@ -23,46 +27,54 @@ class RayCaster:
 
     def __init__(self, walls: Walls, angle_min: float, increment: float, beams: int, range_m: float):
         self._angle_min, self._increment, self._beams, self._range_m = angle_min, increment, beams, range_m
-        angles = angle_min + increment * np.arange(beams)
-        self._cos, self._sin = np.cos(angles), np.sin(angles)
-        self._ends = walls.segments.reshape(-1, 2, 2).T  # by axis, end and wall
-        self._middles = self._ends.mean(axis=1)
-        self._reach_m = range_m + SLACK_M + np.hypot(*(self._ends[:, 1] - self._ends[:, 0])) / 2
-        self._picked_at, self._near = (inf, inf), self._ends
+        # Twice over, since a wall that passes behind the scanner stops the last beams and then the first ones.
+        self._conjugates = np.tile(np.exp(-1j * (angle_min + increment * np.arange(beams))), 2)
+        # One chain of corners, in which a wall's end is not repeated if the next wall begins there.
+        ends = np.ascontiguousarray(walls.segments).view(complex)
+        kept = np.column_stack([np.append(True, ends[1:, 0] != ends[:-1, 1]), np.ones(len(ends), dtype=bool)])
+        self._corners = corners = ends[kept]
+        is_wall = (np.nonzero(kept)[1] == 1)[1:]  # from each corner to the next
+        self._middles = (corners[1:] + corners[:-1]) / 2
+        self._reach_m = np.where(is_wall, range_m + SLACK_M + np.abs(np.diff(corners)) / 2, -1.0)
+        self._picked_at = complex(inf, 0.0)
 
     def ranges(self, x: float, y: float, theta: float) -> np.ndarray:
         """From a scanner at this pose. A beam that meets no wall within its range gives infinity."""
-        if hypot(x - self._picked_at[0], y - self._picked_at[1]) > SLACK_M:
-            within = (self._middles[0] - x) ** 2 + (self._middles[1] - y) ** 2 < self._reach_m**2
-            self._picked_at, self._near = (x, y), np.ascontiguousarray(self._ends[:, :, within])
-        east, north = self._near[0] - x, self._near[1] - y
-        ahead, left = cos(theta) * east + sin(theta) * north, cos(theta) * north - sin(theta) * east
-        walls, first, counts = self._shadows(np.arctan2(left, ahead))
+        place = complex(x, y)
+        if abs(place - self._picked_at) > SLACK_M:
+            self._pick(place)
+        corners = (self._near - place) * rect(1.0, -theta)
+        walls, first, counts = self._shadows(np.arctan2(corners.imag, corners.real))
 
-        (ax, bx), (ay, by) = ahead.take(walls, axis=1), left.take(walls, axis=1)
-        cross = ax * by - ay * bx
+        a, b = corners[walls], corners[walls + 1]
+        cross = (a.conj() * b).imag
         cross[cross == 0] = inf  # a wall that is seen edge on stops nothing
-        ends = np.cumsum(counts)
-        beam = np.repeat(first - ends + counts, counts)
+        beam = (first + counts - counts.cumsum()).repeat(counts)
         beam += np.arange(len(beam))
-        nearness = self._cos.take(beam) * np.repeat((by - ay) / cross, counts)
-        nearness -= self._sin.take(beam) * np.repeat((bx - ax) / cross, counts)
-        nearest = np.zeros(self._beams)
-        np.maximum.at(nearest, beam, nearness)
-        return np.divide(1.0, nearest, out=np.full(self._beams, inf), where=nearest >= 1 / self._range_m)
+        nearness = self._conjugates[beam]
+        nearness *= ((b - a) * (1 / cross)).repeat(counts)
+        nearest = np.zeros(2 * self._beams)
+        np.maximum.at(nearest, beam, nearness.imag)
+        nearest = np.maximum(nearest[: self._beams], nearest[self._beams :])
+        ranges = 1 / np.maximum(nearest, 0.5 / self._range_m)
+        ranges[ranges > self._range_m] = inf
+        return np.asarray(ranges)
+
+    def _pick(self, place: complex) -> None:
+        within = np.append(np.abs(self._middles - place) < self._reach_m, False)
+        kept = within | np.roll(within, 1)
+        self._picked_at, self._near, self._is_wall = place, self._corners[kept], within[kept][:-1]
 
     def _shadows(self, bearings: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each wall that stops any beam, the first beam that it stops, and how many.
 
         Two walls that share an end give it the same bearing, so no beam slips between them.
         """
-        beams = np.ceil((bearings - self._angle_min) / self._increment).clip(0, self._beams).astype(np.intp)
-        first, last = np.minimum(*beams), np.maximum(*beams)
-        # A wall that passes behind the scanner stops the beams outside its ends, in two runs.
-        behind = np.flatnonzero(np.abs(bearings[0] - bearings[1]) > pi)
-        right_end, left_end = first[behind], last[behind]
-        first[behind], last[behind] = 0, right_end
-        walls = np.flatnonzero(last > first)
-        first, last = first.take(walls), last.take(walls)
-        counts = np.concatenate([last - first, self._beams - left_end])
-        return np.concatenate([walls, behind]), np.concatenate([first, left_end]), counts
+        beams = np.ceil((bearings - self._angle_min) * (1 / self._increment))
+        beams = np.minimum(np.maximum(beams, 0), self._beams).astype(np.intp)
+        first, counts = np.minimum(beams[:-1], beams[1:]), np.abs(beams[1:] - beams[:-1])
+        behind = (np.abs(bearings[1:] - bearings[:-1]) > pi).nonzero()[0]
+        first[behind] += counts[behind]
+        counts[behind] = self._beams - counts[behind]
+        walls = ((counts > 0) & self._is_wall).nonzero()[0]
+        return walls, first[walls], counts[walls]

@@ -23,6 +23,7 @@ from pursuit_lab.track.walls import Walls
 from pursuit_lab.vehicle.base import State, Vehicle
 
 AHEAD_SHARE = 0.275 / 0.455  # of the way from the pose to the nose, as on the F1TENTH
+ERROR_POOL = 100_000  # each scan takes its errors from a random place among these; drawing anew would cost a third more
 
 
 @dataclass(frozen=True)
@@ -52,12 +53,13 @@ class LidarSensor(Sensor):
         angle_min, increment = -self.lidar_field_rad / 2, self.lidar_field_rad / (beams - 1)
         caster = RayCaster(_walls(scene), angle_min, increment, beams, self.lidar_range_m)
         random = np.random.RandomState(seed % 2**32)  # the legacy generator is the same in every NumPy
+        errors = random.normal(0.0, self.lidar_noise_m, ERROR_POOL + beams)
+        errors[random.random_sample(len(errors)) < self.lidar_dropout] = inf
 
         def scan(state: State) -> Scan:
             ranges = caster.ranges(*to_world(state.x, state.y, state.theta, mount.x, mount.y), state.theta)
-            ranges += random.normal(0.0, self.lidar_noise_m, beams)
+            ranges += errors[int(random.random_sample() * ERROR_POOL) :][:beams]
             np.maximum(ranges, 0.0, out=ranges)
-            ranges[random.random_sample(beams) < self.lidar_dropout] = inf
             ranges.flags.writeable = False  # it is shown again until the next scan
             return Scan(ranges, angle_min, increment, state.t, mount)
 
