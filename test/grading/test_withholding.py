@@ -29,10 +29,11 @@ MAY_DRIVE = {
     "kart-park": {"park", "manoeuvres"},
     "kart-home": {"take_me_home", "manoeuvres", "recovery", "guardian", "mishap", "fault_injection"},
     "f1tenth": {"plain_pursuit", "pure_pursuit"},
+    "f1tenth-lidar": {"monte_carlo", "follow_gap"},
     "duckiebot": {"lane_pursuit", "aido"},
 }
 # These have a `step(self, seen)` that only passes on another's command.
-GO_BETWEENS = {"task", "wrappers", "guest", "host", "soak", "replay", "playback"}
+GO_BETWEENS = {"task", "wrappers", "guest", "host", "soak", "replay", "playback", "localized"}
 # Staff's own files that no listed file needs. A new file must be put here or in the list, so that someone decides.
 NOT_FOR_STUDENTS = ("control/",)
 

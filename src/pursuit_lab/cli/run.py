@@ -17,6 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     _options.add_scenario_arguments(parser)
     _options.add_controller_arguments(parser)
     _options.add_sim_argument(parser)
+    parser.add_argument("--known-map", metavar="MAP", help="with a lidar: drive by this map, among the real walls")
+    parser.add_argument("--known-track", metavar="FILE", help="waypoints in the known map (default: its centre line)")
     parser.add_argument("--out", metavar="RUN", help="save the run record as JSON, gzipped if RUN ends in .gz")
     parser.add_argument("--report", metavar="HTML", help="write a report of the run; a .png name gives one figure")
     _options.add_json_argument(parser)
@@ -24,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> int:
     from pursuit_lab.course.assignment import load_assignment
+    from pursuit_lab.course.known_map import with_known_map
     from pursuit_lab.course.prepare import prepare
     from pursuit_lab.files import check_writable
     from pursuit_lab.judge.run import run, wrappers_notes
@@ -33,7 +36,9 @@ def main(args: argparse.Namespace) -> int:
         check_writable(args.out)
     if args.report:
         check_report(args.report)
-    scenario, design = prepare(load_assignment(args.assignment), _options.options_from(args), args.controller)
+    assignment = load_assignment(args.assignment)
+    scenario, design = prepare(assignment, _options.options_from(args), args.controller)
+    scenario = with_known_map(scenario, assignment, args.known_map, args.known_track)
     with prints_to_stderr(args.json):
         record = run(scenario, design, args.sim)
     if record.fault:

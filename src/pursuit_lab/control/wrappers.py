@@ -29,6 +29,7 @@ class Wrapper:
     params: Mapping[str, Any]  # those that it reads, with their defaults
     account: Callable[[Columns, Columns], str] = lambda signals, trace: ""
     relay: Callable[[Task], Relay] | None = None  # needed only if it changes what its controller sees
+    sensor: str = ""  # the kind that it needs, in place of the assignment's own. It then goes round all the others
 
     def relay_for(self, task: Task) -> Relay:
         return self.relay(task) if self.relay else _PlainRelay(self.wrap, task)

@@ -19,7 +19,7 @@ from pursuit_lab.judge.base import rules_from
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.schema import build, field_names
 from pursuit_lab.sim.interface import Scene
-from pursuit_lab.sim.sensors import sensor_from
+from pursuit_lab.sim.sensors import Sensor, sensor_from
 from pursuit_lab.track.occupancy import load_map
 from pursuit_lab.track.path import Track
 from pursuit_lab.track.speeds import SpeedLimits, speed_profile
@@ -62,7 +62,8 @@ def make_scenario(assignment: Assignment, options: Options | None = None) -> Sce
     params = dict(options.settings)
     vehicle = load_vehicle(assignment.vehicle, assignment.folder)
     vehicle = vehicle_from(_overridden(vehicle, params), "--set")
-    sensor = sensor_from(_overridden(sensor_from(assignment.sensor, assignment.source), params), "--set")
+    wrappers, sensor = _wrappers_and_sensor(assignment, options)
+    sensor = sensor_from(_overridden(sensor, params), "--set")
     rules = rules_from(assignment.rules, assignment.source)
     if options.laps is not None:
         if "laps" in field_names(rules):
@@ -76,7 +77,6 @@ def make_scenario(assignment: Assignment, options: Options | None = None) -> Sce
         rules = rules_from({**asdict(rules), "laps": 1}, assignment.source)
     walls = options.walls or layout.walls or _walls(assignment, options, track)
     scene = Scene(vehicle, track, _start(assignment, options, track), assignment.dt_s, walls, layout.tiles)
-    wrappers = tuple(dict.fromkeys(assignment.wrappers + options.wrappers))
     return Scenario(assignment.name, scene, rules, sensor, options.seed, {**assignment.params, **params}, wrappers)
 
 
@@ -107,6 +107,14 @@ def speed_limits(assignment: Assignment, vehicle: Vehicle) -> SpeedLimits:
 
 def settable(part: Any) -> list[str]:
     return [name for name in field_names(part) if name not in ("name", "kind")]
+
+
+def _wrappers_and_sensor(assignment: Assignment, options: Options) -> tuple[tuple[str, ...], Sensor]:
+    needs = {name: find_wrapper(name).sensor for name in assignment.wrappers + options.wrappers}
+    sensor = sensor_from(assignment.sensor, assignment.source)
+    for kind in filter(None, needs.values()):
+        sensor = sensor if sensor.kind == kind else sensor_from({"kind": kind}, "--wrapper")
+    return tuple(sorted(needs, key=lambda name: bool(needs[name]))), sensor
 
 
 def _overridden(part: Any, settings: dict[str, Any]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import Callable
 from pursuit_lab.control.load import Design
 from pursuit_lab.control.task import Controller, Logbook, Task
 from pursuit_lab.control.wrappers import find_wrapper
+from pursuit_lab.judge.estimate import estimate_note
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.judge.session import Session
@@ -42,6 +43,6 @@ def judge_run(
 
 
 def wrappers_notes(record: Record) -> list[str]:
-    """What the wrappers did in a run. The judge sees only the vehicle, and takes it all for the controller's work."""
+    """What the wrappers did in a run, and how good its estimate was. The judge sees only the vehicle."""
     notes = (find_wrapper(name).account(record.signals, record.trace) for name in record.scenario.wrappers)
-    return [note for note in notes if note]
+    return [note for note in (*notes, estimate_note(record)) if note]

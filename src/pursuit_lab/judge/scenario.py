@@ -16,6 +16,7 @@ from pursuit_lab.judge.base import Rules, rules_from
 from pursuit_lab.schema import convert
 from pursuit_lab.sim.interface import Scene
 from pursuit_lab.sim.sensors import Sensor, sensor_from
+from pursuit_lab.track.occupancy import OccupancyMap
 from pursuit_lab.track.path import Track
 from pursuit_lab.track.tiles import TileMap
 from pursuit_lab.track.walls import Walls
@@ -31,13 +32,16 @@ class Scenario:
     seed: int = 0
     params: Mapping[str, Any] = field(default_factory=dict)
     wrappers: tuple[str, ...] = ()  # modules of control/ whose wrap(controller, task) goes round it, innermost first
+    known: tuple[Track, OccupancyMap] | None = None  # a controller gets these for the real ones; no record keeps them
 
     def task(self) -> Task:
         """A controller's view. It gets a track of its own, so that changing it does not move the judge's."""
         scene = self.scene
-        track, params = scene.track.replace(), dict(self.params)
-        grid = self.sensor.map(scene)
-        return Task(track, scene.vehicle, params, scene.dt_s, scene.start, scene.walls, self.rules, self.seed, map=grid)
+        track, grid = self.known or (scene.track, self.sensor.map(scene))
+        walls, params = None if self.known else scene.walls, dict(self.params)
+        return Task(
+            track.replace(), scene.vehicle, params, scene.dt_s, scene.start, walls, self.rules, self.seed, map=grid
+        )
 
     def starting_at(self, x: float, y: float, theta: float) -> Scenario:
         return replace(self, scene=replace(self.scene, start=Pose(x, y, wrap_angle(theta))))

@@ -13,8 +13,8 @@ from pursuit_lab.course.grading.grade import Mark
 from pursuit_lab.course.rubric import Bound, Check, Drive, Scale
 from pursuit_lab.errors import InputError, unknown
 from pursuit_lab.geometry import clamp
+from pursuit_lab.judge.estimate import estimate_errors
 from pursuit_lab.judge.record import Record
-from pursuit_lab.judge.result import Result
 
 MAX_RUNS_TOLD = 5
 FREE_WAY = 0.15  # a failed run earns nothing for this share of the way, which driving straight on may cover
@@ -22,6 +22,7 @@ _FIGURES = {
     "time_s": "the time",
     "mean_error_m": "the mean distance from the line",
     "max_error_m": "the largest distance from the line",
+    "estimate_error_m": "the estimate's mean distance from the true position",
     "saturated_steps": "the number of commands past the vehicle's limits",
     "steer_rate_rms_radps": "the RMS steering rate",
     "outside_lane_s": "the time outside the lane",
@@ -62,7 +63,7 @@ def mark_drive(
     share, value = sum(shares.values()) / len(records), None
     if check.scale and share:
         scale = check.scale
-        value = median(_figure(each.result, scale.figure) for seed, each in records.items() if shares[seed])
+        value = median(_figure(each, scale.figure) for seed, each in records.items() if shares[seed])
         share *= scale.share(value)
         lines.append(f"Got: {_named(scale.figure)} was {_amount(scale.figure, value)}, with {_marks(scale)}.")
     if share < 1 and check.hint and not any(each.tag for each in causes):
@@ -88,7 +89,7 @@ def describe_check(check: Check) -> str:
 
 def _share(check: Check, record: Record) -> float:
     if record.result.finished:
-        return prod(bound.share(_figure(record.result, figure)) for figure, bound in check.require.items())
+        return prod(bound.share(_figure(record, figure)) for figure, bound in check.require.items())
     if check.scale:
         return 0.0
     s, scenario = record.trace["s"], record.scenario
@@ -98,16 +99,18 @@ def _share(check: Check, record: Record) -> float:
 
 def _bounds_missed(check: Check, record: Record) -> list[str]:
     lines = []
-    missed = [figure for figure, bound in check.require.items() if bound.share(_figure(record.result, figure)) < 1]
+    missed = [figure for figure, bound in check.require.items() if bound.share(_figure(record, figure)) < 1]
     for figure in missed:
-        lines.append(f"Got: it finished, but {_named(figure)} was {_amount(figure, _figure(record.result, figure))}.")
+        lines.append(f"Got: it finished, but {_named(figure)} was {_amount(figure, _figure(record, figure))}.")
         lines.append(f"Expected: {_wanted(figure, check.require[figure])}.")
     seen = line_hint(record) if {"mean_error_m", "max_error_m"} & set(missed) else ""
     return lines + [f"Seen: {seen}"] * bool(seen)
 
 
-def _figure(result: Result, name: str) -> float:
-    values = {**result.scores, **result.to_dict()}
+def _figure(record: Record, name: str) -> float:
+    if name == "estimate_error_m":
+        return float(estimate_errors(record).mean())
+    values = {**record.result.scores, **record.result.to_dict()}
     figures = {key: value for key, value in values.items() if isinstance(value, (int, float)) and key != "wall_s"}
     if name not in figures:
         raise InputError(f"The rubric is at fault, and nothing is scored. {unknown('figure', name, figures)}")

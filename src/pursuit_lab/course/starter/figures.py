@@ -140,7 +140,23 @@ def lane(axes: Any) -> None:
     axes.set(xlim=(-0.6, 5.8), ylim=(-1.7, 1.7))
 
 
-NAMED = {"arc": arc, "dock": dock, "errors": errors, "home": home, "lane": lane}
+def particles(axes: Any) -> None:
+    """One scan, laid on the map from a good particle and from a bad one."""
+    axes.plot([-1, 5, 5], [2, 2, -1.2], color=INK, lw=2.5)
+    scan = [*((ahead, 2.0) for ahead in (0.5, 1.5, 2.5, 3.5)), *((5.0, left) for left in (1.2, 0.3, -0.6))]
+    for pose, colour in (((0.0, 0.0, 0.0), BLUE), ((-0.1, -0.45, -0.12), ORANGE)):
+        _arrow(axes, pose[:2], to_world(*pose, 0.9, 0.0), colour)
+        for x, y in (to_world(*pose, *point) for point in scan):
+            axes.plot([pose[0], x], [pose[1], y], color=colour, lw=0.4, marker="o")
+    x, y = to_world(*pose, *scan[3])
+    axes.plot([x, x], [y, 2], "--", color=INK)
+    _label(axes, [(x + 0.18, (y + 2) / 2 + 0.1, "d"), (2, 2.25, "the map's wall")], INK)
+    _label(axes, [(-1.1, 0.25, "a good particle")], BLUE)
+    _label(axes, [(-1.1, -0.75, "a bad particle")], ORANGE)
+    axes.set(xlim=(-2.3, 5.5), ylim=(-1.9, 2.6))
+
+
+NAMED = {"arc": arc, "dock": dock, "errors": errors, "home": home, "lane": lane, "particles": particles}
 
 
 def _body(axes: Any, x: float, y: float, theta: float) -> None:
