@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from functools import lru_cache
 from math import ceil, cos, hypot, sin
+from typing import Any
 
 import numpy as np
 
 from pursuit_lab.errors import InputError
+from pursuit_lab.estimation.motion import placed
+from pursuit_lab.estimation.readings import Scan
 from pursuit_lab.track.occupancy import OccupancyMap
 from pursuit_lab.track.walls import Walls
 
@@ -67,6 +70,12 @@ class DistanceField:
     def _index(self, metres: np.ndarray, size: int) -> np.ndarray:
         cells = np.asarray(metres, dtype=np.float32) * np.float32(1 / self.resolution_m) + np.float32(self._border)
         return np.asarray(np.clip(cells, 0, size - 1)).astype(np.int32)
+
+
+def fit(field: DistanceField, scan: Scan, pose: Any) -> float:
+    """The share of a scan's points that lie on a wall, seen from this pose. It is low where the pose is wrong."""
+    x, y = placed(np.asarray(pose), scan.points(100)).T
+    return float(np.mean(field.distance(x, y) < max(0.12, 2.1 * field.resolution_m))) if len(x) else 0.0
 
 
 def _faces(grid: OccupancyMap) -> np.ndarray:

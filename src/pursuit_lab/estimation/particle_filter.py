@@ -13,7 +13,6 @@ import numpy as np
 
 from pursuit_lab.errors import InputError
 from pursuit_lab.estimation.grid import DistanceField
-from pursuit_lab.estimation.motion import placed
 from pursuit_lab.estimation.readings import Scan
 from pursuit_lab.geometry import Pose, to_local, to_world, wrap_angle
 from pursuit_lab.track.occupancy import OccupancyMap
@@ -89,11 +88,6 @@ class ParticleFilter:
         """The last estimate, carried on to where the odometry now is."""
         ahead, left, turn = self._motion_to(odom)
         return Pose(*to_world(*self._estimate, ahead, left), wrap_angle(self._estimate.theta + turn))
-
-    def fit(self, scan: Scan, pose: Pose) -> float:
-        """The share of a scan's points that lie on a wall, seen from this pose. It is low when the filter is lost."""
-        x, y = placed(np.array(pose), scan.points(int(self.params["beams"]))).T
-        return float(np.mean(self.field.distance(x, y) < max(0.15, 2 * self.field.resolution_m))) if len(x) else 0.0
 
     def _motion_to(self, odom: Sequence[float]) -> tuple[float, float, float]:
         x, y, theta = (odom if self._odom is None else self._odom)[:3]

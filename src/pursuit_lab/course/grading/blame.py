@@ -10,6 +10,7 @@ import numpy as np
 from pursuit_lab.course.probes import Bench, Finding, tag_of
 from pursuit_lab.course.probes.evidence import last_moments, mends
 from pursuit_lab.judge import hints
+from pursuit_lab.judge.estimate import estimate_errors
 from pursuit_lab.judge.record import Record
 from pursuit_lab.track.speeds import SpeedLimits, speed_profile
 from pursuit_lab.vehicle.base import GRAVITY_MPS2
@@ -46,7 +47,20 @@ def cause_of(record: Record, found: Iterable[tuple[str, Finding]] = (), bench: B
     if record.fault:
         ranked = [each for each in ranked if each[1].fault and each[1].fault.kind is record.fault.kind]
         return named(True) or named(False) or Cause("", tag_of(record.fault))
-    return named(True) or _speed(record, bench) or named(False) or _unexplained(record)
+    return named(True) or _lost(record, ranked) or _speed(record, bench) or named(False) or _unexplained(record)
+
+
+def _lost(record: Record, found: list[tuple[str, Finding]]) -> Cause | None:
+    """It steered by a position that was wrong by half its own width. A mistake in its filter is then the cause."""
+    if "estimate" not in record.points:
+        return None
+    error_m = estimate_errors(record)[last_moments(record)].max(initial=0.0)
+    if error_m < record.scenario.scene.vehicle.width_m / 2:
+        return None
+    lost = f"its estimate was up to {error_m:.2f} m from the true position"
+    for check, finding in found[:1]:
+        return Cause(f'the one that the check "{check}" names: {lost}', finding.tag, check)
+    return Cause(f"the filter lost the vehicle: {lost}")
 
 
 def _speed(record: Record, bench: Bench | None) -> Cause | None:
