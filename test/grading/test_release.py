@@ -13,7 +13,7 @@ import pytest
 import yaml
 from support.grading import FINISHES, assignment_file
 from support.runs import ROOT, pursuit, pursuit_json
-from support.solutions import hand_in, source_of
+from support.solutions import doing_first, hand_in, source_of
 
 from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.course.markers import cut_solution, starter_of
@@ -128,6 +128,16 @@ def test_the_autograder_runs_in_gradescopes_layout(tmp_path):
     results = autograde()
     assert results["score"] == 100 and results["tests"][-1]["visibility"] == "after_published"
     assert [(row["name"], row["order"]) for row in results["leaderboard"]] == [("Course time", "asc")]
+
+    # As in a container that does not allow bubblewrap.
+    (tmp_path / "bin").mkdir()
+    (tmp_path / "bin/bwrap").symlink_to(shutil.which("false"))
+    image["PATH"] = f"{tmp_path / 'bin'}{os.pathsep}{image['PATH']}"
+    (root / "submission_metadata.json").write_text("{}")
+    hand_in(root / "submission", "controller", doing_first("self.kept = [bytes(10**6) + b'x' for _ in range(900)]"), 0)
+    results = autograde()
+    assert "more than 600 MB of memory" in results["output"] and "solated" not in results["output"]
+    assert not results["extra_data"]["isolated"] and not (root / "submission_metadata.json").stat().st_mode & 0o077
 
 
 def test_the_staff_guides_example_gets_full_marks(tmp_path):

@@ -112,6 +112,8 @@ def _options(args: argparse.Namespace, out: Path) -> dict[str, str]:
 def _about(target: Target | None, points: float) -> list[str]:
     if target and target.new:
         return [f"import.csv has a new column, {target.heading!r}. To fill one that the roster has, add --column NAME."]
+    if target and not target.points:
+        return [f"The roster does not say what {target.heading!r} is out of. import.csv has scores out of {points:g}."]
     if target and target.points != points:
         return [f"{target.heading!r} is out of {target.points:g}, so import.csv has the scores scaled from {points:g}."]
     return []

@@ -15,13 +15,13 @@ from pursuit_lab.files import write_atomically
 
 def write_import(standings: Sequence[Standing], points: float, roster: Roster, target: Target, out: Path) -> None:
     grades = {
-        student: (row.score.final / (points or 1), row.feedback)
+        student: (row.score.final, row.feedback)
         for row in standings
         if row.score.final is not None
         for student in row.students
     }
     write_atomically(
-        out / "import.csv", roster.import_text(target, grades)
+        out / "import.csv", roster.import_text(target, grades, points)
     )  # no BOM: Canvas fails on one before a quote
 
 

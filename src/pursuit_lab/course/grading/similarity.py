@@ -7,6 +7,7 @@ everyone finds. A pair's share is the weight that both have, over the weight of 
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from math import log
 from typing import Any, Mapping, NamedTuple
@@ -21,6 +22,8 @@ MAX_TEAMS = 3000
 MAX_CHARACTERS = 100_000  # of one team's code
 MAX_PAIRS = 50
 CODE = (".py", ".cpp", ".cc", ".c", ".h", ".hpp")
+_BLOCK = re.compile(r"^[ \t]*(?=def |class )|^[ \t].*\n+(?=[A-Za-z_])", re.M)  # ends where a function begins or ends
+_NO_STRETCH = 0
 
 
 class Listing(NamedTuple):
@@ -50,7 +53,7 @@ def similar_pairs(
     if len(submissions) > MAX_TEAMS:
         raise InputError(f"The similarity report takes up to {MAX_TEAMS} teams, not {len(submissions)}.")
     teams, sources = list(submissions), [_sources(files) for files in submissions.values()]
-    given = set(_source("starter.py", starter).hashes.tolist())
+    given = {_NO_STRETCH, *_source("starter.py", starter).hashes.tolist()}
     own = [{each for source in listed for each in source.hashes.tolist()} - given for listed in sources]
     holders = Counter(each for hashes in own for each in hashes)
     if not holders:
@@ -97,7 +100,11 @@ def _source(file: str, text: str) -> _Source:
     row = np.minimum(np.searchsorted(dropped[:, 0], index), len(dropped) - 1)
     places = index + np.maximum.accumulate(dropped[:, 1])[row]
     line_ends = [place for place, letter in enumerate(text) if letter == "\n"]
-    return _Source(file, text, tools.hashed_kgrams(tokens, STRETCH), np.searchsorted(line_ends, places))
+    lines, hashes = np.searchsorted(line_ends, places), tools.hashed_kgrams(tokens, STRETCH)
+    # A stretch that runs from one function into the next would change when a function is moved.
+    block = np.searchsorted(np.searchsorted(line_ends, [each.end() for each in _BLOCK.finditer(text)]), lines, "right")
+    hashes[block[: len(hashes)] != block[STRETCH - 1 :]] = _NO_STRETCH
+    return _Source(file, text, hashes, lines)
 
 
 def _listings(sources: list[_Source], others: set[int]) -> list[Listing]:

@@ -45,7 +45,7 @@ class Blackboard(System):
         found = {index: _GRADES.fullmatch(heading) for index, heading in enumerate(headings) if "up to" not in heading}
         return {index: Column(match[1], number_in(match[2] or "")) for index, match in found.items() if match}
 
-    def import_rows(self, table: list[list[str]], column: int, points: float) -> list[list[str]]:
+    def import_rows(self, table: list[list[str]], column: int, points: float | None) -> list[list[str]]:
         others = [bool(_GRADES.fullmatch(heading)) or heading_key(heading) in _FEEDBACK for heading in table[0]]
         return only(table, (index for index, other in enumerate(others) if index == column or not other))
 
@@ -59,10 +59,12 @@ def _latest(matches: list[re.Match[str]], files: Files, title: str) -> Work:
             receipt = file.read(MAX_RECEIPT_BYTES).decode("utf-8-sig", "replace").replace("\r", "")
     who = re.match(r"[^:\n]+: *(.*?)(?: \(([^()\n]+)\))? *$", receipt, re.M)
     signed = (who[2] or who[1]) if who else ""
+    named = re.match(r".*\n[^:\n]+: *(.+)", receipt)
+    title = f"{named[1]}_" if named and stem.startswith(f"{named[1]}_") else title
     user = signed if stem.endswith(f"_{signed}") else stem[len(title) :]
     work = Work(user, exact_key(user), claimed=[match[0] for match in matches])
     longer = [stem[index + 1 :] for index, letter in enumerate(stem[: -len(user) - 1]) if letter == "_"]
-    work.members = [Student(who[1] if who else user, (user,) if user == signed else (*longer, user))]
+    work.members = [Student(who[1] if who else user, (who[2],) if who and who[2] else (*longer, user))]
     with suppress(ValueError):
         work.at = datetime.strptime(times[-1], "%Y-%m-%d-%H-%M-%S")
     own_names = {stored: own for own, stored in re.findall(r"^\s+[^:\n]+: (.+)\n\s+[^:\n]+: (.+)$", receipt, re.M)}

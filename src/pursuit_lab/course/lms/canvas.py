@@ -13,7 +13,7 @@ import re
 from typing import Sequence
 
 from pursuit_lab.course.lms.system import Column, Files, Student, System, Work, number_in, only, position
-from pursuit_lab.course.submission import ARCHIVES
+from pursuit_lab.course.submission import ARCHIVES, DOCUMENTS
 
 _REST = r"_(?:(?P<file>\d+)_(?P<rest>.+)|(?P<online>(?:text|link)\.html))"
 _NAMES = [
@@ -52,7 +52,7 @@ class Canvas(System):
                 work.claimed.append(work.files[restored])
                 work.notes.append(f"{given} is taken as the latest {restored}.")
             work.files[restored] = path
-            if not given.lower().endswith((".py", ".ipynb", ".gz", ".bz2", ".xz", *ARCHIVES)) and not below:
+            if not given.lower().endswith((".py", ".ipynb", ".gz", ".bz2", ".xz", *ARCHIVES, *DOCUMENTS)) and not below:
                 work.files[given] = path  # the code may really open a lap-2.csv
         return list(works.values())
 
@@ -68,13 +68,16 @@ class Canvas(System):
         titles = {index: re.fullmatch(r"(.*?) *\(\d+\)", heading) for index, heading in enumerate(headings)}
         return {index: Column(title[1], number_in(points[index])) for index, title in titles.items() if title}
 
-    def import_rows(self, table: list[list[str]], column: int, points: float) -> list[list[str]]:
+    def import_rows(self, table: list[list[str]], column: int, points: float | None) -> list[list[str]]:
         """Canvas finds the columns about the student by their order, which must end in Section."""
         places = (position(table[0], heading) for heading in (*_STUDENT_COLUMNS, "root account"))
         kept, section = [index for index in places if index is not None], position(table[0], "section")
         padded = [[*table[0], "Section"], *([*row, ""] for row in table[1:] if self.is_student(row))]
         headings, *students = only(padded, [*kept, -1 if section is None else section, column])
-        return [headings, ["Points Possible", *[""] * (len(headings) - 2), f"{points:g}"], *students]
+        possible = (
+            [["Points Possible", *[""] * (len(headings) - 2), f"{points:g}"]] if points else []
+        )  # Canvas sets them
+        return [headings, *possible, *students]
 
     def feedback_path(self, work: Work, student: Student) -> str:
         """Canvas takes the first two numbers between underscores for the user and the file."""

@@ -46,7 +46,7 @@ def enrol(download: Download, roster: Roster | None, teams: Roster | None = None
         named = team_names.find(work.name)
         authors = in_team[named[0]] if len(named) == 1 else finder.authors(team, work)
         enrolment.authors[team] = enrolment.members[team] = authors
-        if authors:
+        if authors and listed.system is download.system:
             listed.system.add_facts(work, listed.row_of(authors[0]))
             work.group = authors[0].team if work.group else ""
     if not any(enrolment.authors.values()):

@@ -60,7 +60,7 @@ class Moodle(System):
         points = None if most is None else next(filter(None, (number_in(row[most]) for row in rows)), None)
         return {} if grade is None else {grade: Column("Grade", points)}
 
-    def import_rows(self, table: list[list[str]], column: int, points: float) -> list[list[str]]:
+    def import_rows(self, table: list[list[str]], column: int, points: float | None) -> list[list[str]]:
         """Moodle refuses a worksheet without the time of the last grade, even if that is empty."""
         table[0][column] = "Grade"
         if position(table[0], "last modified (grade)") is None:

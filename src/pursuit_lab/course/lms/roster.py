@@ -9,7 +9,7 @@ from typing import Mapping, NamedTuple
 
 from pursuit_lab.course.lms.download import PLAIN, SYSTEMS
 from pursuit_lab.course.lms.names import Directory, exact_key, spellings
-from pursuit_lab.course.lms.system import Column, Student, System, position
+from pursuit_lab.course.lms.system import Student, System, position
 from pursuit_lab.errors import InputError
 from pursuit_lab.files import PathLike
 from pursuit_lab.sheets import HEADING_ROWS, Rows, csv_text, heading_key, read_tables
@@ -30,7 +30,7 @@ class Target(NamedTuple):
 
     column: int
     heading: str
-    points: float
+    points: float | None  # None where the roster does not say
     new: bool
 
 
@@ -64,15 +64,16 @@ class Roster:
         if len(found) != 1:
             return Target(len(self.headings), titles[0], points, True)
         (index,) = found
-        return Target(index, self.headings[index], columns.get(index, Column("")).points or points, False)
+        return Target(index, self.headings[index], columns[index].points if index in columns else None, False)
 
-    def import_text(self, target: Target, grades: Mapping[Student, tuple[float, str]]) -> str:
-        """`grades` are shares of full marks, with feedback. Whoever has none keeps what the roster has."""
+    def import_text(self, target: Target, grades: Mapping[Student, tuple[float, str]], points: float) -> str:
+        """`grades` are out of `points`, each with its feedback. Whoever has none keeps what the roster has."""
+        scale = target.points / points if target.points and points else 1
         table = [[*row, *[""] * target.new] for row in (self.headings, *self.rows)]
         table[0][target.column] = target.heading
         comments = position(self.headings, self.system.comment_heading) if self.system.comment_heading else None
-        for student, (share, feedback) in grades.items():
-            table[student.row + 1][target.column] = f"{round(share * target.points, 2):.10g}"
+        for student, (score, feedback) in grades.items():
+            table[student.row + 1][target.column] = f"{round(score * scale, 2):.10g}"
             if comments is not None:
                 written_by_staff = table[student.row + 1][comments].partition("<pre>")[0]
                 table[student.row + 1][comments] = f"{written_by_staff}<pre>{html.escape(feedback)}</pre>"
@@ -97,7 +98,7 @@ def read_class_list(path: PathLike, what: str = "roster") -> Roster:
             "Export it again, with the course system's language set to English."
         )
     (_, cells), *lines = tables[counts.index(max(counts))]
-    headings = [cell.strip() for cell in cells]
+    headings = [_plain(cell) for cell in cells]
     while not headings[-1]:
         headings.pop()
     keys = [heading_key(heading) for heading in headings]
@@ -112,10 +113,14 @@ def read_class_list(path: PathLike, what: str = "roster") -> Roster:
     return roster
 
 
+def _plain(cell: str) -> str:
+    return cell.replace("\xa0", " ").strip()
+
+
 def _add_rows(roster: Roster, keys: list[str], lines: Rows) -> None:
     earlier: dict[object, list[str]] = {}
     for line, raw in lines:
-        where, cells = f"{roster.path}, line {line}", [cell.strip() for cell in raw] + [""] * (len(keys) - len(raw))
+        where, cells = f"{roster.path}, line {line}", [_plain(cell) for cell in raw] + [""] * (len(keys) - len(raw))
         if any(cells[len(keys) :]):
             raise InputError(f"{where} has more cells than there are headings. Put a name with a comma in quotes.")
         cells = cells[: len(keys)]
@@ -123,8 +128,7 @@ def _add_rows(roster: Roster, keys: list[str], lines: Rows) -> None:
             continue
         if roster.system.is_student(cells):
             student = _student(roster, dict(zip(keys, cells)), where)
-            needs_id = roster.system.id_heading and not student.ids and sum(map(bool, cells)) < 2
-            if needs_id or not (student.name or student.id or student.ids):
+            if not (student.id or student.ids or (student.name and not roster.system.id_heading)):
                 continue  # a note, or a total
             key = student.id or (student.name, student.ids)
             if key in earlier:

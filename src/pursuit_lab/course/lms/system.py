@@ -93,7 +93,7 @@ class System:
         wanted = r"(?i)grade|score|mark|points|assignment: .*\(real\)"
         return {index: Column(each) for index, each in enumerate(headings) if re.fullmatch(wanted, each)}
 
-    def import_rows(self, table: list[list[str]], column: int, points: float) -> list[list[str]]:
+    def import_rows(self, table: list[list[str]], column: int, points: float | None) -> list[list[str]]:
         """The import file, from the roster with the grades in `column`. Other grades must not go back with it."""
         others = set(self.grade_columns(table[0], table[1:])) - {column}
         return only(table, (index for index in range(len(table[0])) if index not in others))
@@ -113,9 +113,9 @@ def position(headings: Sequence[str], wanted: str) -> int | None:
 
 
 def number_in(cell: str) -> float | None:
-    """With a decimal point or comma. Before three digits, either of them groups thousands."""
-    text = re.sub(r"(?<=\d)[., ](?=\d{3}\b)", "", cell.strip()).replace(",", ".")
-    return float(text) if re.fullmatch(r"\d+(\.\d+)?", text) else None
+    """With a decimal point or comma. If it has both, the first groups thousands."""
+    text = re.sub(r"(?<=\d)[., ](?=\d{3}[.,])", "", cell.strip()).replace(",", ".")
+    return float(text) if re.fullmatch(r"\d+(\.\d+)?([eE][+-]?\d\d?)?", text) else None
 
 
 def is_named_in(student: Student, text: str) -> bool:

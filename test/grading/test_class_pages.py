@@ -1,0 +1,67 @@
+"""The similarity report, and the pages for staff in headless Chromium."""
+
+import shutil
+
+import pytest
+from support.classes import FAST, GOOD, PDF, class_with_copies, disguised, write_folder
+from support.grading import FINISHES, assignment_file
+from support.runs import pursuit_json
+
+from pursuit_lab.course.assignment import load_assignment
+from pursuit_lab.course.grading.similarity import similar_pairs
+from pursuit_lab.course.markers import starter_of
+
+STARTER = starter_of(load_assignment("pioneer"))
+MARKUP = "<img src=x onerror=alert(1)> #1 100%"
+
+
+def pairs_of(answers, groups=None):
+    return similar_pairs({team: {"a.py": text.encode()} for team, text in answers.items()}, STARTER, groups)
+
+
+def test_five_disguised_copies_among_a_hundred_rank_first():
+    answers, planted = class_with_copies(100)
+    assert {frozenset(pair.teams) for pair in pairs_of(answers)[:5]} == planted
+
+
+def test_the_starter_and_the_members_of_one_group_are_not_compared():
+    assert pairs_of({"a": STARTER, "b": STARTER, "c": ""}) == []
+    assert pairs_of({"a": GOOD, "b": GOOD}, {"a": "Blue", "b": "Blue"}) == []
+
+
+@pytest.mark.browser
+def test_the_class_page_leads_to_feedback_a_run_and_the_similar_pairs(tmp_path):
+    from playwright.sync_api import sync_playwright
+
+    copy = disguised(GOOD) + "# </pre><script>alert(1)</script>\n"
+    files = {"good.py": GOOD, f"{MARKUP}.py": copy, "fast.py": FAST, "typo.py": "def (", "essay.pdf": PDF}
+    quiz = assignment_file(tmp_path, checks=[{"name": "Limits", "points": 5, "probe": "goal/limits"}, FINISHES])
+    assert pursuit_json("grade", quiz, "--class", write_folder(tmp_path / "in", files))["scores"][MARKUP] == 15
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=shutil.which("chromium") or shutil.which("chromium-browser")
+        )
+        page, troubles = browser.new_page(), []
+        for event in ("console", "pageerror", "dialog"):
+            page.on(event, lambda trouble: troubles.append(trouble))
+        page.goto((tmp_path / "in-grades/index.html").as_uri())
+        assert page.locator("#spread b").all_inner_texts() == ["1", "", "", "", "", "", "1", "", "", "2"]
+        assert {text.split()[-1] for text in page.locator("#mistakes summary").all_inner_texts()} == {"crash", "limits"}
+        assert "no code" in page.locator("#teams summary", has_text="essay").inner_text()
+        typo = page.locator("#teams details", has_text="typo")
+        assert "SyntaxError" not in typo.inner_text()
+        typo.locator("bdi").click()
+        assert "SyntaxError" in typo.inner_text()
+        page.set_viewport_size({"width": 380, "height": 700})
+        assert page.evaluate("document.documentElement.scrollWidth") <= 380
+
+        page.locator("#teams summary", has_text=MARKUP).get_by_text("Run").click()
+        page.locator(".pp-map").wait_for()
+        page.go_back()
+        page.get_by_text("Similar submissions").click()
+        first = page.locator(".pair", has_text=f"{MARKUP} and good")
+        first.locator("summary").click()
+        left, right = (first.locator("pre").nth(side) for side in (0, 1))
+        assert left.bounding_box()["x"] < right.bounding_box()["x"]
+        assert "</pre><script>" in left.inner_text() and "atan2" in " ".join(right.locator("mark").all_inner_texts())
+        assert troubles == []
