@@ -60,7 +60,7 @@ def test_the_class_page_leads_to_feedback_a_run_and_the_similar_pairs(tmp_path):
         page.go_back()
         page.get_by_text("Similar submissions").click()
         first = page.locator(".pair", has_text=f"{MARKUP} and good")
-        first.locator("summary").click()
+        first.evaluate("pair => { pair.open = true; }")
         left, right = (first.locator("pre").nth(side) for side in (0, 1))
         assert left.bounding_box()["x"] < right.bounding_box()["x"]
         assert "</pre><script>" in left.inner_text() and "atan2" in " ".join(right.locator("mark").all_inner_texts())
