@@ -8,8 +8,10 @@ from support.leaderboard import honest, packed
 from support.runs import pursuit
 
 from pursuit_lab.course.assignment import load_assignment
+from pursuit_lab.course.official import Course
+from pursuit_lab.leaderboard.copies import same_commands
 from pursuit_lab.leaderboard.database import Database
-from pursuit_lab.leaderboard.runs import store_run
+from pursuit_lab.leaderboard.runs import set_hidden, store_run
 from pursuit_lab.leaderboard.teams import add_team, find_team
 
 
@@ -30,6 +32,8 @@ def test_the_same_commands_are_pointed_out_unless_they_are_the_starters_or_a_lis
     (found,) = json.loads(pursuit("board", "copies", "--json", "--db", database.path).stdout)["copies"]
     assert (found["teams"], found["runs"], found["compared"]) == (["Author", "Copier"], [1, 6], True)
     assert "Author, Copier sent the same pioneer commands" in pursuit("board", "runs", "--db", database.path).stderr
+    set_hidden(database, 6, True)
+    assert same_commands(database, Course()) == []
 
 
 def test_a_backup_that_does_not_fit_names_the_copy_and_not_the_leaderboard(tmp_path):

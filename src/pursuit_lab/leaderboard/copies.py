@@ -31,9 +31,9 @@ def same_commands(database: Database, course: Course) -> list[dict[str, Any]]:
     """
     rows = database.rows(
         "SELECT runs.*, name, assignment, simulator, rules_hash FROM runs "
-        "JOIN (SELECT board, fingerprint FROM runs GROUP BY board, fingerprint HAVING count(*) > 1) "
+        "JOIN (SELECT board, fingerprint FROM runs WHERE NOT hidden GROUP BY 1, 2 HAVING count(*) > 1) "
         "USING (board, fingerprint) JOIN teams ON teams.id = team JOIN boards ON boards.id = board "
-        "ORDER BY board, fingerprint, received, runs.id"
+        "WHERE NOT hidden ORDER BY board, fingerprint, received, runs.id"
     )
     found = []
     for _, group in groupby(rows, key=lambda row: (row["board"], row["fingerprint"])):
