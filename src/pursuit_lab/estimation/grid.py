@@ -58,18 +58,17 @@ class DistanceField:
     def distance(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         """From each point (x, y) to the nearest wall, in metres, up to `far_m`. The arrays may have any shape."""
         left, bottom, turn = self._origin
-        x, y = np.subtract(x, left), np.subtract(y, bottom)
         if turn:
-            x, y = cos(turn) * x + sin(turn) * y, cos(turn) * y - sin(turn) * x
+            x, y = np.subtract(x, left), np.subtract(y, bottom)
+            x, y, left, bottom = cos(turn) * x + sin(turn) * y, cos(turn) * y - sin(turn) * x, 0.0, 0.0
         height, width = self._table.shape
-        cells = self._index(y, height)
-        cells *= width
-        cells += self._index(x, width)
+        cells = self._index(y, bottom, height) * width + self._index(x, left, width)
         return np.asarray(self._table.take(cells, mode="clip"))
 
-    def _index(self, metres: np.ndarray, size: int) -> np.ndarray:
-        cells = np.asarray(metres, dtype=np.float32) * np.float32(1 / self.resolution_m) + np.float32(self._border)
-        return np.asarray(np.clip(cells, 0, size - 1)).astype(np.int32)
+    def _index(self, metres: np.ndarray, first_m: float, size: int) -> np.ndarray:
+        cells = np.asarray(np.subtract(metres, first_m - self._border * self.resolution_m))
+        cells *= 1 / self.resolution_m
+        return np.asarray(cells.clip(0, size - 1, out=cells).astype(np.int32))
 
 
 def fit(field: DistanceField, scan: Scan, pose: Any) -> float:

@@ -27,6 +27,7 @@ FILTER_PARAMS: dict[str, Any] = {
 # The standard deviations of a motion's (ahead, left, turn): per metre driven, per radian turned, and at each scan.
 NOISE = np.array([[0.12, 0.10, 0.08], [0.06, 0.06, 0.12], [0.003, 0.003, 0.002]])
 MAX_PARTICLE_BEAMS = 20_000_000
+NEAR_M = 10_000.0
 SETTLING_SCANS = 20  # after these it waits for a motion: the same view again would only make it falsely sure
 STILL = 0.01  # m, and rad
 SHOWN, SHOWN_EVERY_S = 25, 0.099  # particles, for the report and RViz
@@ -99,7 +100,10 @@ class ParticleFilter:
         particles = _checked("move", steps.move(self.particles, motion, spread, self._random), shape)
         points = scan.points(int(params["beams"]))
         if len(points):
-            weights = _checked("weigh", steps.weigh(particles, points, self.field, params["sigma_m"]), shape[:1])
+            # Single precision halves the cost of weighing, and within NEAR_M it still holds millimetres.
+            kind = np.float32 if np.abs(particles).max() < NEAR_M else np.float64
+            weights = steps.weigh(particles.astype(kind), points.astype(kind), self.field, params["sigma_m"])
+            weights = _checked("weigh", weights, shape[:1])
             if weights.min() < 0 or abs(weights.sum() - 1) > 1e-3:
                 raise ValueError(f"the weights from weigh must be 0 or more and add up to 1, not {weights.sum():.3g}")
             weights = weights / weights.sum()

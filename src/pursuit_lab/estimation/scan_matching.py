@@ -15,6 +15,7 @@ from typing import Any, NamedTuple, Sequence
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 from scipy import ndimage
+from scipy.linalg import eigh
 from scipy.spatial import cKDTree
 
 from pursuit_lab.estimation.motion import between, placed, turned
@@ -109,10 +110,18 @@ def search(cloud: Cloud, onto: Cloud, guess: np.ndarray, window_m: float, window
     return guess + np.array([shifts[east], shifts[north], turns[turn]]), float(rival)
 
 
-def align(cloud: Cloud, onto: Cloud, start: np.ndarray, prior: Match | None = None, gate_m: float = 0.3) -> Match:
+def align(
+    cloud: Cloud,
+    onto: Cloud,
+    start: np.ndarray,
+    prior: Match | None = None,
+    gate_m: float = 0.3,
+    blind: float = BLIND_SHARE,
+) -> Match:
     """The pose near `start` at which the cloud fits best. Points more than `gate_m` from any other are left out.
 
-    `prior` is what is known from elsewhere, as from the odometry. It decides whatever the walls leave open.
+    `prior` is what is known from elsewhere, as from the odometry. It decides whatever the walls leave open,
+    and that is any motion in which their firmness is below `blind`.
     """
     pose, known = np.array(start, dtype=float), np.zeros((3, 3)) if prior is None else prior.information
     nothing = prior or Match(pose.copy(), known, 0.0, 0.0)
@@ -137,11 +146,9 @@ def align(cloud: Cloud, onto: Cloud, start: np.ndarray, prior: Match | None = No
         slopes = np.column_stack([normals, arms[:, 0] * normals[:, 1] - arms[:, 1] * normals[:, 0]])
         information = (slopes.T * weights) @ slopes / SIGMA_M**2
         gradient = (weights * errors) @ slopes / SIGMA_M**2
-        strengths, directions = np.linalg.eigh(information[:2, :2])
-        firmness = float(strengths[0] / strengths.sum())
-        if firmness < BLIND_SHARE:  # what it seems to say along the corridor is only the noise of the normals
-            blind = np.eye(3) - np.outer(*[np.append(directions[:, 0], 0.0)] * 2)
-            information, gradient = blind @ information @ blind, blind @ gradient
+        firmness, measured = _weakest(information, arms, weights)
+        if firmness < blind:  # what it seems to say along the corridor is only the noise of the normals
+            information, gradient = measured.T @ information @ measured, gradient @ measured
         if prior is not None:
             gradient += known @ np.append(pose[:2] - prior.pose[:2], between(prior.pose, pose)[2])
         step = np.linalg.solve(information + known + np.eye(3), gradient)
@@ -149,6 +156,16 @@ def align(cloud: Cloud, onto: Cloud, start: np.ndarray, prior: Match | None = No
         if forgiven_m <= 0.03 and np.abs(step).max() < 1e-3:
             break
     return Match(pose, information + known, float((np.abs(errors) < ON_WALL_M).sum() / len(cloud.points)), firmness)
+
+
+def _weakest(information: np.ndarray, arms: np.ndarray, weights: np.ndarray) -> tuple[float, np.ndarray]:
+    """For the motion that slides the points most nearly along their walls: the share of it that the walls do feel,
+    and a matrix that takes that motion out of any other. In a corridor it is a shift, and in an even bend a turn.
+    """
+    total, (x, y), squares = weights.sum(), weights @ arms, weights @ np.einsum("ij,ij->i", arms, arms)
+    moved = np.array([[total, 0.0, -y], [0.0, total, x], [-y, x, squares + 1e-6]]) / SIGMA_M**2  # in any direction
+    shares, motions = eigh(information, moved, check_finite=False)
+    return float(shares[0]), np.eye(3) - np.outer(motions[:, 0], motions[:, 0] @ moved)
 
 
 def _cell_numbers(points: np.ndarray, size_m: float) -> np.ndarray:

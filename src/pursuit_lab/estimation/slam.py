@@ -29,6 +29,7 @@ RECENT = 12  # key scans, to which a new one is matched
 LOOP_FROM_M = 10.0  # two poses that the graph joins by a shorter way need no loop between them
 DRIFT, DRIFT_RAD_PER_M = 0.03, 0.003  # at worst, after scan matching
 MAX_WINDOW_M, MAX_WINDOW_RAD = 12.0, 0.7
+FIRM = 0.03  # walls of this firmness fix a pose without any help from a guess
 PARTNERS, PARTNER_M = 5, 3.0  # in the polish
 
 Progress = Callable[[Iterable[Any], str], Iterable[Any]]  # wraps a loop, as tqdm does
@@ -58,6 +59,7 @@ class _Graph:
         self.ways: list[tuple[int, int, float]] = []  # each edge's ends, and how far it is to drive
         self.loops = self.unmatched = self.blind = self.surprises = 0
         self.unconfirmed: Edge | None = None
+        self.next_search = 2 * RECENT + 1
 
     def extend(self, cloud: Cloud, odometry: np.ndarray) -> None:
         last, distance_m = len(self.clouds) - 1, hypot(*odometry[:2])
@@ -71,7 +73,7 @@ class _Graph:
             match = other if other.overlap > match.overlap + 0.03 else match
         if match.overlap < 0.6:  # a wheel spun, or the odometry jumped
             other = _far_from_odometry(cloud, recent, odometry)
-            match = other if other.overlap > max(match.overlap + 0.25, 0.6) and other.firmness > 0.03 else match
+            match = other if other.overlap > max(match.overlap + 0.25, 0.6) and other.firmness > FIRM else match
         match = prior if match.overlap < 0.15 else match
         surprise = between(odometry, match.pose)
         self.unmatched += match is prior
@@ -84,9 +86,14 @@ class _Graph:
 
     def close_loop(self) -> None:
         """A false loop ruins a map. So one that would move the pose far waits until another agrees with it."""
-        edge, waiting = self._loop(), self.unconfirmed
-        if edge is None:
+        last = len(self.clouds) - 1
+        if last < self.next_search:
             return
+        found, self.next_search = self._loop(), last + 2
+        if found is None:
+            return
+        (old, match), waiting = found, self.unconfirmed
+        edge = Edge(old, last, match.pose, match.information / 4)  # its scans are in other edges too
         new = [edge]
         if not _is_small(between(self.poses[-1], self._claimed_by(edge))):
             self.unconfirmed = edge
@@ -98,7 +105,10 @@ class _Graph:
         self.unconfirmed, self.loops = None, self.loops + 1
         self.poses = optimised(self.poses, self.edges + new, 5)
         self.edges += [each._replace(doubtful=True) for each in new]
-        self.ways.append((edge.start, edge.end, 1.0))
+        if match.firmness > FIRM:
+            self.ways.append((old, last, 1.0))
+        else:  # the drift along the corridor is still there, so the window stays wide
+            self.next_search = last + RECENT
 
     def polish(self, progress: Progress) -> None:
         self.poses = optimised(self.poses, self.edges)
@@ -111,6 +121,7 @@ class _Graph:
                 match = align(self.clouds[end], self.clouds[start], guess, gate_m=0.2)
                 if match.overlap > 0.3:
                     self.edges.append(Edge(start, end, match.pose, match.information, doubtful=True))
+                    self.ways.append((start, end, 1.0))
         self.poses = optimised(self.poses, self.edges)
 
     def doubts(self) -> list[str]:
@@ -137,11 +148,9 @@ class _Graph:
         joins = sparse.csr_matrix((lengths, (starts, ends)), shape=(len(self.poses),) * 2)
         return np.asarray(dijkstra(joins, directed=False, indices=len(self.poses) - 1))
 
-    def _loop(self) -> Edge | None:
-        """The match between the last few key scans and the nearest old ones, if it is beyond doubt."""
+    def _loop(self) -> tuple[int, Match] | None:
+        """An old key scan near the last one, and the match between their surroundings, if it is beyond doubt."""
         last = len(self.clouds) - 1
-        if last <= 2 * RECENT or last % 2:
-            return None
         driven_m = self._driven_m()[: last - 2 * RECENT]
         windows_m = np.minimum(0.4 + DRIFT * driven_m, MAX_WINDOW_M)
         apart_m = np.hypot(*(self.poses[: len(driven_m), :2] - self.poses[last, :2]).T)
@@ -152,14 +161,22 @@ class _Graph:
         old = int(near[np.argmin(apart_m[near] + 0.5 * facing - windows_m[near])])
         here = self._around(last, range(last, last - RECENT // 2, -1))
         there = self._around(old, range(max(old - RECENT, 0), old + RECENT))
+        guess, window_m = between(self.poses[old], self.poses[last]), windows_m[old]
         window_rad = min(0.1 + DRIFT_RAD_PER_M * driven_m[old], MAX_WINDOW_RAD)
-        start, rival = search(here, there, between(self.poses[old], self.poses[last]), windows_m[old], window_rad)
-        if rival > 0.9:
+        start, rival = search(here, there, guess, window_m, window_rad)
+        if rival < 0.9:
+            match = align(here, there, start, gate_m=max(0.3, window_m / 12))
+            if match.overlap > 0.55 and match.firmness > FIRM:
+                return old, match
+
+        # One stretch of a race track is much like the next. Then believe only a match close to the guess, on the same
+        # way round, and leave the distance along the track as it was if the walls do not tell it.
+        window_m, window_rad = 0.2 + window_m / 4, window_rad / 3
+        if apart_m[old] > 3.0 + window_m or abs(guess[2]) > 1.0:
             return None
-        match = align(here, there, start, gate_m=max(0.3, windows_m[old] / 12))
-        if match.overlap < 0.55 or match.firmness < 0.03:
-            return None
-        return Edge(old, last, match.pose, match.information / 4)  # its scans are in other edges too
+        prior = Match(guess, np.diag([window_m**-2, window_m**-2, window_rad**-2]), 0.0, 0.0)
+        match = align(here, there, search(here, there, guess, window_m, window_rad)[0], prior, blind=FIRM)
+        return (old, match) if match.overlap > 0.7 and hypot(*(match.pose - guess)[:2]) < window_m else None
 
     def _claimed_by(self, edge: Edge) -> np.ndarray:
         """The last pose, if this edge is right."""
