@@ -55,11 +55,11 @@ def weigh(particles: np.ndarray, points: np.ndarray, field: DistanceField, sigma
     # `points` are rows of (ahead, left) of the car. `field.distance(x, y)` gives d for arrays of any shape, so use
     # one row for each particle and one column for each point: a loop in Python is too slow. A product of many small
     # numbers rounds to 0, so add logarithms, and subtract the largest sum before you take np.exp.
-    x, y, theta = particles.T[:, :, None]
-    ahead, left = points.T
-    cos, sin = np.cos(theta), np.sin(theta)
-    distances = field.distance(x + ahead * cos - left * sin, y + ahead * sin + left * cos)
-    log_weights = np.log(np.exp(-0.5 * (distances / sigma_m) ** 2) + STRAY).sum(axis=1)
+    cos, sin = np.cos(particles[:, 2]), np.sin(particles[:, 2])
+    map_x = particles[:, :1] + np.column_stack([cos, -sin]) @ points.T
+    map_y = particles[:, 1:2] + np.column_stack([sin, cos]) @ points.T
+    squares = field.distance(map_x, map_y) ** 2
+    log_weights = np.log(np.exp(squares * (-0.5 / sigma_m**2)) + STRAY).sum(axis=1)
     weights = np.exp(log_weights - log_weights.max())
     return weights / weights.sum()
     # END TODO
