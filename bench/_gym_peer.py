@@ -1,4 +1,4 @@
-"""Prints the simulated seconds per second of f1tenth_gym's example. Run by speed.py, in its examples/ folder."""
+"""Prints the simulated seconds per CPU second of f1tenth_gym's example. It runs in that examples/ folder."""
 
 import sys
 import time
@@ -19,13 +19,14 @@ with open("config_example_map.yaml") as file:
     example = Namespace(**yaml.safe_load(file))
 planner = PurePursuitPlanner(example, 0.3302)
 world = F110Env(map=example.map_path, map_ext=example.map_ext, num_agents=1, timestep=0.01)
-RaceCar.scan_simulator.scan = RaceCar.update_scan = lambda *arguments: None  # no lidar
+if "lidar" not in sys.argv:
+    RaceCar.scan_simulator.scan = RaceCar.update_scan = lambda *arguments: None
 
 for steps in (200, 3000):  # the first round compiles
     seen = world.reset(np.array([[example.sx, example.sy, example.stheta]]))[0]
-    began = time.perf_counter()
+    began = time.process_time()
     for _ in range(steps):
         speed, steer = planner.plan(seen["poses_x"][0], seen["poses_y"][0], seen["poses_theta"][0], 0.82, 1.0)
         seen = world.step(np.array([[steer, speed]]))[0]
 assert seen["linear_vels_x"][0] > 1
-print(steps * 0.01 / (time.perf_counter() - began))
+print(steps * 0.01 / (time.process_time() - began))

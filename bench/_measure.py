@@ -1,5 +1,7 @@
 """Measuring two things in turn, so that a machine's changing speed cancels in their ratio."""
 
+import importlib.util
+import os
 import subprocess
 import sys
 import tempfile
@@ -28,6 +30,24 @@ def released():
         if not unpack(RELEASES[0], folder):
             sys.exit(f"This needs a clone whose history holds {RELEASES[0]}.")
         yield environment_of(folder)
+
+
+def gym_examples():
+    """The examples/ folder of f1tenth_gym's checkout; None, with a notice, if there is none."""
+    installed = importlib.util.find_spec("f110_gym")
+    checkout = os.environ.get("F1TENTH_GYM") or (installed and Path(installed.origin).parents[2])
+    if checkout and Path(checkout, "examples").is_dir():
+        return Path(checkout, "examples")
+    print("f1tenth_gym: left out. Set F1TENTH_GYM to its checkout, and F1TENTH_GYM_PYTHON if it has its own.")
+    return None
+
+
+def gym_speed(*words):
+    """How many times faster than real time its example runs."""
+    peer = [os.environ.get("F1TENTH_GYM_PYTHON", sys.executable), Path(__file__).with_name("_gym_peer.py").resolve()]
+    return float(
+        subprocess.run([*peer, *words], cwd=gym_examples(), check=True, capture_output=True).stdout.split()[-1]
+    )
 
 
 def paired(ours, theirs, rounds):

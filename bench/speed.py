@@ -1,6 +1,5 @@
 """The cost of a run, each figure against a yardstick measured beside it. docs/performance.md has the method."""
 
-import importlib.util
 import os
 import signal
 import subprocess
@@ -12,7 +11,7 @@ from functools import partial
 from math import atan, cos, hypot, sin, tan
 from pathlib import Path
 
-from _measure import PURSUIT, paired, released, seconds, show
+from _measure import PURSUIT, gym_examples, gym_speed, paired, released, seconds, show
 
 from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.course.prepare import Options, prepare
@@ -91,25 +90,19 @@ def against_release():
 
 
 def against_gym():
-    installed = importlib.util.find_spec("f110_gym")
-    checkout = os.environ.get("F1TENTH_GYM") or (installed and Path(installed.origin).parents[2])
-    if not checkout or not Path(checkout, "examples").is_dir():
-        print("f1tenth_gym: left out. Set F1TENTH_GYM to its checkout, and F1TENTH_GYM_PYTHON if it has its own.")
+    examples = gym_examples()
+    if not examples:
         return True
-    examples = Path(checkout, "examples")
-    peer = [os.environ.get("F1TENTH_GYM_PYTHON", sys.executable), Path(__file__).with_name("_gym_peer.py").resolve()]
     options = Options(str(examples / "example_waypoints.csv"), {"tyres": "linear"})
     prepared = prepare(load_assignment("f1tenth"), options)
 
     def ours():
+        began = time.process_time()
         results = [run(*prepared).result for _ in range(10)]
         assert results[0].finished, results[0].detail
-        return sum(each.steps for each in results) * 0.01 / sum(each.wall_s for each in results)
+        return sum(each.steps for each in results) * 0.01 / (time.process_time() - began)
 
-    def theirs():
-        return float(subprocess.run(peer, cwd=examples, check=True, capture_output=True).stdout.split()[-1])
-
-    mine, other, ratio = paired(ours, theirs, 9)
+    mine, other, ratio = paired(ours, gym_speed, 9)
     return show("f1tenth speed / f1tenth_gym's", f"{mine:.0f} against {other:.1f} times real time", ratio)
 
 

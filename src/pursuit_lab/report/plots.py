@@ -7,6 +7,7 @@ from typing import Iterator, NamedTuple, Sequence
 
 import numpy as np
 
+from pursuit_lab.judge.estimate import estimate_errors
 from pursuit_lab.judge.record import Record
 from pursuit_lab.report import timeline
 from pursuit_lab.vehicle.base import GRAVITY_MPS2
@@ -89,6 +90,12 @@ def _plots(run: int, record: Record) -> Iterator[Plot]:
     too_fast, too_sharp = (shade("saturated", flags) for flags in timeline.saturation(record))
     sliding = shade("sliding", vehicle.sliding(trace))
     yield Plot("Lateral error, left positive", "m", [line("error", "actual", trace["error"])], [sliding])
+
+    if "estimate" in record.points:
+        errors = estimate_errors(record)
+        yield Plot(
+            "Estimate's distance from the truth", "m", [Line(run, "error", "actual", rows[: len(errors)], errors)]
+        )
 
     lines, reference = [line("commanded", "command", speed)], timeline.reference_speed(record)
     lines += [] if reference is None else [line("reference", "reference", reference)]

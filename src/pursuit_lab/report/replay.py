@@ -12,6 +12,7 @@ import numpy as np
 from pursuit_lab.judge.record import Record
 from pursuit_lab.report import timeline
 from pursuit_lab.report.scenery import PAINT, Scenery, scenery_of
+from pursuit_lab.sim.sensors.lidar import LidarSensor
 from pursuit_lab.vehicle.base import State
 
 STATIC = Path(__file__).parent / "static"
@@ -21,6 +22,7 @@ COLOURS = (
 )
 MAX_MARKED_POINTS = 25_000  # in one run's replay, over all names
 MAX_SEEN_SEGMENTS = 12_000
+SCAN_POINTS = 90
 
 
 def replay_data(
@@ -54,7 +56,7 @@ def replay_data(
                 "label": labels[index] if labels else record.controller,
                 "colour": COLOURS[index % len(COLOURS)],
                 **_motion(record, rows, packer),
-                "marks": _marks(record, rows, packer) if marks else [],
+                "marks": _scans(record, rows, packer) + _marks(record, rows, packer) if marks else [],
                 "seen": _seen(record, rows, packer) if marks else None,
             }
         )
@@ -124,7 +126,9 @@ def _motion(record: Record, rows: np.ndarray, pack: _Packer) -> dict[str, Any]:
 def _marks(record: Record, rows: np.ndarray, pack: _Packer) -> list[dict[str, Any]]:
     """Per name, the points of the last step at which it was marked, each time that changes between frames."""
     marks, t = [], record.trace["t"]
-    for name, (steps, points) in timeline.marked_points(record).items():
+    by_name = timeline.marked_points(record)
+    for name in sorted(by_name, key=lambda name: name != "particles"):  # the crowd goes under the rest
+        steps, points = by_name[name]
         if not len(steps):
             continue
         share = MAX_MARKED_POINTS // len(record.points)
@@ -139,6 +143,18 @@ def _marks(record: Record, rows: np.ndarray, pack: _Packer) -> list[dict[str, An
             }
         )
     return marks
+
+
+def _scans(record: Record, rows: np.ndarray, pack: _Packer) -> list[dict[str, Any]]:
+    """Where a lidar's beams hit, as one more mark. The noise is drawn anew, since only some of the scans are taken."""
+    scenario, t = record.scenario, record.trace["t"]
+    if not isinstance(scenario.sensor, LidarSensor):
+        return []
+    take = scenario.sensor.scanner(scenario.scene, scenario.seed)
+    shown = rows[:: math.ceil(len(rows) * SCAN_POINTS / MAX_MARKED_POINTS)]
+    scans = (take(State(*(record.trace[name][row] for name in State._fields))) for row in shown)
+    xy = [pack(timeline.in_world(record, row, scan.points(SCAN_POINTS))) for row, scan in zip(shown, scans)]
+    return [{"name": "scan", "t": rounded(t[shown] - t[rows[0]], 3), "xy": xy}]
 
 
 def _seen(record: Record, rows: np.ndarray, pack: _Packer) -> dict[str, Any] | None:

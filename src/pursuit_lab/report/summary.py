@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Sequence
 
 import numpy as np
 
+from pursuit_lab.judge.estimate import estimate_errors
 from pursuit_lab.judge.record import Record
 from pursuit_lab.report import timeline
 from pursuit_lab.tune.known import known_optimum_s
@@ -26,6 +27,8 @@ def key_figures(record: Record) -> list[Figure]:
         Figure("Top speed", f"{np.abs(trace['v']).max():.2f}", "m/s"),
         Figure("Saturated", f"{100 * result.saturated_steps / max(result.steps, 1):.1f}", "%"),
     ]
+    if "estimate" in record.points:
+        figures.append(Figure("Estimate's mean error", f"{estimate_errors(record).mean():.3f}", "m"))
     if "steer" in vehicle.commands:
         figures.append(Figure("Sliding", f"{vehicle.sliding(trace).sum() * record.scenario.scene.dt_s:.2f}", "s"))
     return figures + [_score(name, value) for name, value in result.scores.items()]
