@@ -21,7 +21,8 @@ install(TARGETS ${PROJECT_NAME}_lockstep LIBRARY DESTINATION ${CATKIN_PACKAGE_LI
 
 catkin_install_python(
   PROGRAMS scripts/evaluate.py scripts/main.py scripts/record.py scripts/set_pos.py scripts/simulator.py
-    scripts/take_me_home.py scripts/teleop.py
+    scripts/take_me_home.py scripts/teleop.py test/rostest/course_check.py test/rostest/grade_check.py
+    test/rostest/leaderboard_check.py test/rostest/record_check.py
   DESTINATION ${CATKIN_PACKAGE_BIN_DESTINATION})
 catkin_install_python(PROGRAMS scripts/pursuit DESTINATION ${CATKIN_GLOBAL_BIN_DESTINATION})
 
@@ -29,6 +30,7 @@ install(DIRECTORY config launch urdf worlds DESTINATION ${CATKIN_PACKAGE_SHARE_D
 install(
   DIRECTORY scripts DESTINATION ${CATKIN_PACKAGE_SHARE_DESTINATION} USE_SOURCE_PERMISSIONS
   PATTERN "*.py" EXCLUDE PATTERN "pursuit" EXCLUDE)
+install(DIRECTORY test/rostest DESTINATION ${CATKIN_PACKAGE_SHARE_DESTINATION}/test PATTERN "*.py" EXCLUDE)
 
 if(CATKIN_ENABLE_TESTING)
   find_package(rostest REQUIRED)

@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 import subprocess
 from functools import lru_cache
 
@@ -11,6 +12,10 @@ settings.register_profile(
     "quick", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("quick")
+
+# A background job inherits Ctrl-C ignored, and would hand that on to the programs that the tests interrupt.
+if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 NEEDS = {"ros": "ROS and Gazebo (scripts/ros-env true sets them up)", "browser": "Chromium on the PATH"}
 

@@ -62,6 +62,7 @@ NAMES = {
         **{name: f"control.parts.lane_memory:{name}" for name in ("MEMORY_FRAMES", "NEAREST_M")},
     },
     "control.mishap": {"Seen": "control.observations:HomeObservation"},
+    "ros.simulator": {name: f"judge.helm:{name}" for name in ("STOP_AFTER_S", "GIVE_UP_AFTER_S")},
     "sim.loop": {"Drive": "sim.loop:Trace"},
     "sim.sensors.segments": {
         "Frame": "control.observations:CameraObservation",

@@ -71,15 +71,19 @@ def make(
     return Session(_scenario(loaded, params, track, map, seed, laps, start, reverse, wrappers), sim)
 
 
-def grade(assignment: PathLike, submission: PathLike, *, sim: str = "builtin") -> Grade:
-    """Grade a file, a folder or an archive in the sandbox, as `pursuit grade` does."""
+def grade(
+    assignment: PathLike, submission: PathLike, *, sim: str = "builtin", executable: str = "", node_args: str = ""
+) -> Grade:
+    """Grade a file, a folder or an archive, of a controller or a ROS node, in the sandbox, as `pursuit grade` does."""
     from pursuit_lab.course.grading.grade import Grade
     from pursuit_lab.course.grading.grader import Grader
+    from pursuit_lab.course.nodes.program import NodeOptions
     from pursuit_lab.course.sandbox.jail import open_jail
 
     if not isinstance(submission, (str, os.PathLike)):
         raise InputError("Graded code runs in a sandbox, so give the path of its file. In a notebook: %%writefile.")
-    grader, path = Grader(load_assignment(os.fspath(assignment)), sim), Path(submission).expanduser()
+    grader = Grader(load_assignment(os.fspath(assignment)), sim, node=NodeOptions(executable, node_args))
+    path = Path(submission).expanduser()
     read = grader.read(path, neighbours=True)
     with open_jail(grader.assignment, [path.parent]) as jail:
         return Grade(*grader.grade(read, jail))

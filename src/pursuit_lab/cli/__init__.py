@@ -18,6 +18,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     from pursuit_lab.resources import module_names
 
     words = list(sys.argv[1:] if argv is None else argv)
+    if "--node-args" in words[:-1]:  # argparse would take its value for an option of ours if it begins with a dash
+        at = words.index("--node-args")
+        words[at : at + 2] = [f"--node-args={words[at + 1]}"]
     parser = Parser(prog="pursuit", description="Learn, teach and grade path tracking.")
     parser.add_argument("--version", action="version", version=f"pursuit_lab {__version__}")
     subcommands = parser.add_subparsers(metavar="COMMAND", required=True)

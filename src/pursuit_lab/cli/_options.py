@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Iterable
 from pursuit_lab.errors import InputError
 
 if TYPE_CHECKING:
+    from pursuit_lab.course.nodes.program import NodeOptions
     from pursuit_lab.course.prepare import Options
 
 
@@ -55,6 +56,17 @@ def add_wrapper_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--guardian", action="append_const", const="guardian", help="brake before a wall, then drive home", **wrappers
     )
+
+
+def add_node_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--executable", metavar="NAME", default="", help="which of a ROS package's nodes drives")
+    parser.add_argument("--node-args", metavar="WORDS", default="", help="that node's command line, in quotes")
+
+
+def node_options(args: argparse.Namespace) -> NodeOptions:
+    from pursuit_lab.course.nodes.program import NodeOptions
+
+    return NodeOptions(args.executable, args.node_args)
 
 
 def add_sim_argument(parser: argparse.ArgumentParser) -> None:

@@ -35,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     _options.add_executor_arguments(parser)
     parser.add_argument("--require-isolation", action="store_true", help="refuse to run without bubblewrap")
+    _options.add_node_arguments(parser)
     _options.add_sim_argument(parser)
     _options.add_json_argument(parser)
     whole = parser.add_argument_group("with --class", "The first four are remembered in --out, until given as none.")
@@ -60,7 +61,7 @@ def main(args: argparse.Namespace) -> int:
             raise InputError(f"--{name.replace('_', '-')} goes with --class.")
     if args.out:
         check_writable(Path(args.out, "results.json"))
-    grader = Grader(load_assignment(args.assignment), args.sim)
+    grader = Grader(load_assignment(args.assignment), args.sim, node=_options.node_options(args))
     return _grade_class(args, grader) if args.folder else _grade_one(args, grader)
 
 

@@ -20,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--team", metavar="NAME", required=True, help="the archive is named after it")
     parser.add_argument("--out", metavar="DIR", default=".", help="where to put the archive (default: this folder)")
+    _options.add_node_arguments(parser)
     _options.add_json_argument(parser)
 
 
@@ -31,7 +32,7 @@ def main(args: argparse.Namespace) -> int:
     from pursuit_lab.course.sandbox.jail import open_jail
     from pursuit_lab.files import check_writable, write_atomically
 
-    grader = Grader(load_assignment(args.assignment))
+    grader = Grader(load_assignment(args.assignment), node=_options.node_options(args))
     target = Path(args.out, archive_name(grader.rubric, grader.assignment.name, args.team))
     check_writable(target)
     archive = pack(grader.read(Path(args.path).expanduser().absolute(), neighbours=True), args.team)

@@ -39,6 +39,7 @@ class Assignment:
     grading: Dict[str, Any] = field(default_factory=dict)  # checked by the grader
     tuning: Dict[str, Any] = field(default_factory=dict)  # checked by the tuner
     source: str = ""  # the file's path, set on loading
+    ros: Dict[str, Any] = field(default_factory=dict)  # further names for nodes; checked by course/nodes/names.py
 
     @property
     def folder(self) -> Path:

@@ -79,7 +79,11 @@ def read_submission(path: Path, solution_name: str = "", neighbours: bool = Fals
 
     With `neighbours`, a single file brings along the modules beside it that it imports.
     """
-    files = read_files(path, neighbours, solution_name)
+    return controller_in(read_files(path, neighbours, solution_name), path, solution_name)
+
+
+def controller_in(files: Mapping[str, bytes], path: Path, solution_name: str = "") -> Submission:
+    """The controller among the files that were read from `path`."""
     if path.suffix.lower() == ".py" and path.is_file():
         return Submission(path.name, files)
     if not any(_controllers(files, solution_name)):

@@ -31,6 +31,7 @@ from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.course.grading.grade import as_text, save
 from pursuit_lab.course.grading.grader import Grader
 from pursuit_lab.course.markers import solution_path
+from pursuit_lab.course.nodes.program import NodeOptions
 from pursuit_lab.course.sandbox.jail import open_jail
 from pursuit_lab.course.submission import BadSubmission
 from pursuit_lab.errors import ComponentError, InputError, PursuitError
@@ -135,7 +136,9 @@ def grade_from_params() -> dict[str, Any]:
     check_writable(out / "results.json")
     for name in ("results.json", "junit.xml"):  # an earlier grade must not pass for this one
         (out / name).unlink(missing_ok=True)
-    grader = Grader(assignment, text("sim"), NodeRunner(assignment.source, out))
+    grader = Grader(
+        assignment, text("sim"), NodeRunner(assignment.source, out), NodeOptions(text("executable"), text("node_args"))
+    )
     try:
         submission = grader.read(path, neighbours=True)
         with open_jail(assignment, [path.parent]) as jail:

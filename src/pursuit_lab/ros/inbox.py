@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import threading
 import time
+from contextlib import suppress
+from functools import partial
 from math import isfinite
-from typing import Any
+from typing import Any, Mapping
 
 import rospy
-from geometry_msgs.msg import Twist
 from std_msgs.msg import Empty
 
+from pursuit_lab.course.nodes.face import PACKAGES, command_in
+from pursuit_lab.course.nodes.names import standard_commands
 from pursuit_lab.msg import Command, Drive
+from pursuit_lab.ros.face import Ros1Face
 from pursuit_lab.ros.node import COMMAND, DONE, MIRROR, OVERRIDE
 from pursuit_lab.vehicle.base import Vehicle
 from pursuit_lab.vehicle.car import Car
@@ -21,7 +25,8 @@ ANY_RUN = 0  # runs count from 1, so this marks a command from a topic that know
 
 
 class Inbox:
-    def __init__(self, vehicle: Vehicle):
+    def __init__(self, vehicle: Vehicle, topics: Mapping[str, str] | None = None):
+        self._driver: tuple[str, Any] = ("", None)
         self._arrived = threading.Event()
         self._lock = threading.Lock()
         self._newest: Any = None
@@ -29,15 +34,16 @@ class Inbox:
         self._listen(OVERRIDE, Command, lambda message: message)
         self._listen(COMMAND, Command, lambda message: message)
         self._listen(DONE, Empty, lambda message: Command(kind=Command.DONE))
-        self._listen("cmd_vel", Twist, lambda twist: _drive(*vehicle.from_twist(twist.linear.x, twist.angular.z)))
         if isinstance(vehicle, Car):
             self._listen("cmd_drive", Drive, lambda drive: _drive(drive.speed, drive.steer))
-            try:
-                from ackermann_msgs.msg import AckermannDrive, AckermannDriveStamped
-            except ImportError:
-                return
-            self._listen("ackermann_cmd", AckermannDrive, _ackermann)
-            self._listen("drive", AckermannDriveStamped, lambda stamped: _ackermann(stamped.drive))
+        for topic, name in (topics or standard_commands(vehicle)).items():
+            with suppress(ImportError):
+                self._listen(topic, Ros1Face.find_type(PACKAGES[name], name), partial(_converted, vehicle, name))
+
+    def driver_has_left(self) -> bool:
+        """Whether the node that last sent a command on a standard topic has exited."""
+        name, listener = self._driver
+        return bool(listener) and all(each.header.get("callerid") != name for each in listener.impl.connections)
 
     def take(self, wait_s: float = 0.0) -> Any:
         """The newest command not yet taken, or None."""
@@ -66,14 +72,17 @@ class Inbox:
                     return
                 if self._newest is None or self._newest.kind == Command.DRIVE:  # an ending is never overwritten
                     self._newest = command
+                self._driver = (command.controller, listener if kind not in (Command, Empty) else None)
                 self._arrived.set()
 
-        rospy.Subscriber(topic, kind, receive, tcp_nodelay=True)
+        listener = None
+        listener = rospy.Subscriber(topic, kind, receive, tcp_nodelay=True)
 
 
 def _drive(first: float, second: float) -> Any:
     return Command(run=ANY_RUN, kind=Command.DRIVE, first=first, second=second)
 
 
-def _ackermann(drive: Any) -> Any:
-    return _drive(drive.speed, drive.steering_angle)
+def _converted(vehicle: Vehicle, kind: str, message: Any) -> Any:
+    pair = command_in(message)
+    return _drive(*(vehicle.from_twist(*pair) if "Twist" in kind else pair))

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import argparse
+import threading
+from concurrent import futures
+from typing import Any, Callable
 
-from pursuit_lab.errors import InputError
+from pursuit_lab.errors import ComponentError, InputError, PursuitError
 from pursuit_lab.ros import node
 
 
@@ -12,11 +15,31 @@ def set_pos(args: argparse.Namespace) -> int:
     if (args.x is None) != (args.y is None) or (args.x is None and args.theta is not None):
         raise InputError("Give both --x and --y, or no option at all for the start.")
     node.join("set_pos", args.timeout, anonymous=True)
-    reply = node.place(to_start=True) if args.x is None else node.place(args.x, args.y, args.theta or 0.0)
+    pose = dict(to_start=True) if args.x is None else dict(x=args.x, y=args.y, theta=args.theta or 0.0)
+    reply = _within(args.timeout, lambda: node.place(**pose))
     if not reply.success:
         raise InputError(reply.message)
     print(reply.message)
     return 0
+
+
+def _within(timeout_s: float, call: Callable[[], Any]) -> Any:
+    """A service call has no timeout of its own."""
+    outcome: futures.Future[Any] = futures.Future()
+
+    def ask() -> None:
+        try:
+            outcome.set_result(call())
+        except PursuitError as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=ask, daemon=True).start()
+    try:
+        return outcome.result(timeout_s)
+    except futures.TimeoutError:
+        raise ComponentError(
+            f"No answer within {timeout_s:g} s: Gazebo is paused. The vehicle will be placed when you press play."
+        ) from None
 
 
 def main() -> int:

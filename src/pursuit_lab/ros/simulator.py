@@ -8,8 +8,8 @@ import queue
 import time
 from concurrent.futures import Future
 from contextlib import closing
-from math import hypot, isfinite
-from typing import Any
+from math import isfinite
+from typing import Any, Sequence
 
 import rospkg
 import rospy
@@ -20,9 +20,11 @@ from visualization_msgs.msg import MarkerArray
 
 from pursuit_lab import srv
 from pursuit_lab.course.assignment import Assignment
+from pursuit_lab.course.nodes.names import Names, names_for
 from pursuit_lab.errors import InputError, PursuitError
 from pursuit_lab.geometry import Pose, yaw_of
 from pursuit_lab.judge.base import at_rest
+from pursuit_lab.judge.helm import FELL_SILENT, Helm, Metronome, starts_a_run, was_moved
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.msg import Command
 from pursuit_lab.ros import node
@@ -35,8 +37,6 @@ from pursuit_lab.schema import convert
 from pursuit_lab.sim.gazebo.simulator import GazeboSimulator
 from pursuit_lab.sim.interface import Simulator, open_simulator
 
-STOP_AFTER_S = 0.5  # without a command for this long, the vehicle brakes
-GIVE_UP_AFTER_S = 3.0  # and after this long, the run is over
 REPEAT_S = 1.0  # lockstep repeats the state this often while it waits, in case it or the answer was lost
 
 
@@ -46,10 +46,13 @@ class SimulatorNode:
         self.lockstep = convert(bool, rospy.get_param("~lockstep", False), "lockstep")
         self.clock_s = convert(float, rospy.get_param("~clock_start", 0.0), "clock_start")
         self.through_ros = through_ros  # then gazebo_ros publishes /clock
-        self.telemetry, self.inbox = Telemetry(scenario.scene, not through_ros), Inbox(scenario.scene.vehicle)
+        names = names_for(assignment, scenario.scene.vehicle, 1)
+        self.telemetry = Telemetry(scenario.scene, not through_ros)
+        self.inbox = Inbox(scenario.scene.vehicle, names.commands)
         self.scenery = publish_scene(scenario.scene)
         self.segments = SegmentView() if scenario.sensor.local else None
         self.placements: queue.SimpleQueue[tuple[Pose | None, Future[Pose]]] = queue.SimpleQueue()
+        self.courses = self.course_api(names)
         self.begin_run(1, scenario)
         rospy.Subscriber(node.RESULT, String, self.on_result)
         rospy.Subscriber("initialpose", PoseWithCovarianceStamped, self.on_initial_pose)
@@ -60,18 +63,29 @@ class SimulatorNode:
         rospy.Service(node.RESET, Empty, lambda _: self.request_placement(None).result() and {})
         rospy.Service(node.DESCRIBE, srv.Describe, self.on_describe)  # last: the other nodes wait for it
 
+    def course_api(self, names: Names) -> Any:
+        try:
+            from pursuit_lab.ros.course_api import CourseApi
+        except ImportError as error:
+            print(f"Gazebo's model services are left out, and /pursuit/task: {error}. scripts/ros-env provides it.")
+            return None
+        watched = isinstance(self.world, GazeboSimulator) and rospy.get_param("~gui", False)
+        draw = self.world.server.draw_ball if watched else None  # type: ignore[attr-defined]
+        return CourseApi(names, self.on_model_state, self.through_ros, draw)
+
     def spin(self) -> None:
-        dt_s, due = self.scenario.scene.dt_s, time.monotonic()
+        metronome = Metronome(self.scenario.scene.dt_s)
         while not rospy.is_shutdown():
-            self.telemetry.publish(self.run, getattr(self.world, "clock_s", 0.0) if self.through_ros else self.clock_s)
+            clock_s = getattr(self.world, "clock_s", 0.0) if self.through_ros else self.clock_s
+            if self.courses:
+                self.courses.publish(self.run.state, clock_s)
+            self.telemetry.publish(self.run, clock_s)
             if self.segments:
                 self.segments.publish(self.run)
             # Even in lockstep, nobody is waited for while the vehicle brakes at the end of a run.
             waits = self.lockstep and not self.run.stopping and (not self.run.over or at_rest(self.run.state))
             if not self.lockstep:
-                # When late it does not catch up in a burst, which would leave the controller no time to answer.
-                due = max(due + dt_s, time.monotonic() + dt_s / 3)
-                time.sleep(max(due - time.monotonic(), 0.0))
+                time.sleep(metronome.wait_s())
             command = self.await_command() if waits else self.accept(self.inbox.take())
             if not self.placements.empty():
                 self.place(*self.placements.get())
@@ -95,8 +109,7 @@ class SimulatorNode:
             command.run != run.number or run.over or (self.lockstep and command.step != run.step)
         ):
             return None
-        # A keyboard node sends zeros while nobody drives, and that should not start the clock.
-        idle = command.run == ANY_RUN and command.kind == Command.DRIVE and not command.first and not command.second
+        idle = command.run == ANY_RUN and command.kind == Command.DRIVE and not starts_a_run(_pair(command))
         if not run.started and (self.lockstep or not idle):
             run.start(command.controller)
         if command.kind != Command.DRIVE:
@@ -106,22 +119,20 @@ class SimulatorNode:
 
     def step(self, command: Any) -> None:
         run, dt_s = self.run, self.scenario.scene.dt_s
-        if command is not None:
-            self.held, self.quiet_s = (command.first, command.second), 0.0
-        else:
-            self.quiet_s += dt_s
-        if self.quiet_s >= GIVE_UP_AFTER_S and run.started:
-            run.end(f"sent no command for {GIVE_UP_AFTER_S:g} s, so the vehicle was stopped")
-        if run.stopping or self.quiet_s >= STOP_AFTER_S - 1e-9:
-            self.held = (0.0, 0.0)
-        before, state = self.world.state, self.world.step(*self.held)
+        held = self.helm.period(command and _pair(command))
+        if run.started and self.helm.braking and self.inbox.driver_has_left():
+            run.end()
+        elif run.started and self.helm.given_up:
+            run.end(FELL_SILENT)
+        held = (0.0, 0.0) if run.stopping else held
+        before, state = self.world.state, self.world.step(*held)
         self.clock_s += dt_s
         if getattr(self.world, "resets", 0) != self.resets:
             self.place(None, Future())
-        elif hypot(state.x - before.x, state.y - before.y) > 0.05 + 2 * hypot(before.v, before.v_lat) * dt_s:
-            self.place(Pose(state.x, state.y, state.theta), Future())  # someone moved it in Gazebo
+        elif was_moved(before, state, dt_s):
+            self.place(Pose(state.x, state.y, state.theta), Future())
         else:
-            run.advance(*self.held, state, command.log if command else "")
+            run.advance(*held, state, command.log if command else "")
 
     def place(self, pose: Pose | None, outcome: Future[Pose]) -> None:
         try:
@@ -136,7 +147,9 @@ class SimulatorNode:
 
     def begin_run(self, number: int, scenario: Scenario) -> None:
         self.inbox.take()
-        self.held, self.quiet_s = (0.0, 0.0), 0.0
+        self.helm = Helm(scenario.scene.dt_s)
+        if self.courses:
+            self.courses.begin_run(scenario)
         self.resets = getattr(self.world, "resets", 0)
         self.run: History = History(number, scenario, self.world.state)
 
@@ -159,6 +172,13 @@ class SimulatorNode:
             return dict(success=False, message=str(error))
         return dict(success=True, message=f"The vehicle is at rest at ({x:g}, {y:g}), heading {theta:g} rad.")
 
+    def on_model_state(self, pose: Sequence[float] | None) -> str:
+        try:
+            self.request_placement(Pose(*pose) if pose else None).result()
+        except PursuitError as error:
+            return str(error)
+        return ""
+
     def on_initial_pose(self, message: Any) -> None:
         position, q = message.pose.pose.position, message.pose.pose.orientation
         self.request_placement(Pose(position.x, position.y, yaw_of(q.x, q.y, q.z, q.w)))
@@ -180,6 +200,10 @@ class SimulatorNode:
     def on_result(self, message: Any) -> None:
         run = self.run
         run.judged = run.judged or json.loads(message.data).get("run") == run.number
+
+
+def _pair(command: Any) -> tuple[float, float]:
+    return command.first, command.second
 
 
 def _ball_centres(message: Any) -> dict[str, tuple[float, float, float]]:

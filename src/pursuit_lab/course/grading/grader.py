@@ -14,12 +14,14 @@ from pursuit_lab.course.assignment import Assignment
 from pursuit_lab.course.exercises.written import answers_of, exercise_for
 from pursuit_lab.course.grading.calling import Examination
 from pursuit_lab.course.grading.grade import forfeit, results_of
+from pursuit_lab.course.grading.nodes import grade_node
 from pursuit_lab.course.grading.sitting import Sitting
 from pursuit_lab.course.markers import solution_path
+from pursuit_lab.course.nodes.program import Node, NodeOptions, read_work
 from pursuit_lab.course.rubric import Drive, rubric_of
 from pursuit_lab.course.sandbox.host import Breach, Student
 from pursuit_lab.course.sandbox.jail import Jail
-from pursuit_lab.course.submission import BadSubmission, Submission, read_submission
+from pursuit_lab.course.submission import BadSubmission, Submission
 from pursuit_lab.course.variation import scenario_for
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.run import run
@@ -36,8 +38,11 @@ class Graded(NamedTuple):
 class Grader:
     """Making one checks the rubric and lays out its runs, so that a mistake in it is found before anyone is graded."""
 
-    def __init__(self, assignment: Assignment, simulator: str = "builtin", runner: Runner = run):
+    def __init__(
+        self, assignment: Assignment, simulator: str = "builtin", runner: Runner = run, node: NodeOptions | None = None
+    ):
         self.assignment, self.simulator, self.runner = assignment, simulator, runner
+        self.node_options = node or NodeOptions()
         self.rubric = rubric_of(assignment)
         self.scenarios: dict[str, Scenario] = {}
         self.course = self.scenario(Drive(), 0)
@@ -67,13 +72,26 @@ class Grader:
         return self.scenarios[key]
 
     def read(self, path: Path, neighbours: bool = False) -> Submission:
-        return read_submission(path, solution_path(self.assignment).name, neighbours)
+        """A controller, or a ROS node."""
+        work, form = (
+            read_work(path, solution_path(self.assignment).name, neighbours, self.node_options),
+            self.rubric.form,
+        )
+        if form == "node" and not isinstance(work, Node):
+            raise BadSubmission(
+                "This assignment asks for a ROS node, and this is a controller file. Hand in your package."
+            )
+        if form == "file" and isinstance(work, Node):
+            raise BadSubmission(f"This assignment asks for a controller file, and {work.name!a} is a ROS node.")
+        return work
 
     def refuse(self, error: BadSubmission) -> dict[str, Any]:
         return forfeit(self.rubric, str(error), assignment=self.assignment.name, simulator=self.simulator)
 
     def grade(self, submission: Submission, jail: Jail, runs: list[Record] | None = None) -> Graded:
         """A fault of ours raises a PursuitError, and gives no grade. The record of each run is added to `runs`."""
+        if isinstance(submission, Node):
+            return Graded(*grade_node(self, submission, jail, runs))
         breach = ""
         with Student(submission, jail, self.rubric.limits, self.course, self.rubric.packages) as student:
             sitting = Sitting(self, student)

@@ -24,6 +24,11 @@ _GUEST_FILES = [
     "course/__init__.py",
     *(f"course/sandbox/{name}.py" for name in ("__init__", "wire", "confine", "packages", "steady", "guest")),
 ]
+_NODE_FILES = [
+    *(f"course/nodes/{name}.py" for name in ("__init__", "face", "guest")),
+    *(f"ros/{name}.py" for name in ("__init__", "face", "gazebo_api", "task")),
+]
+ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "PYTHONUTF8"), "1")
 _SYSTEM = ("/usr", "/bin", "/lib", "/lib64", "/etc/ld.so.cache", "/etc/alternatives", "/etc/fonts", "/etc/matplotlibrc")
 _DEVICES = ("/dev/null", "/dev/zero", "/dev/random", "/dev/urandom")
 _LIBRARY, _WORK = "/pursuit/library", "/pursuit/submission"
@@ -34,6 +39,7 @@ class Jail:
     folder: Path  # holds the library, and each submission's copy while it runs
     bubblewrap: tuple[str, ...]  # the start of its command line; empty where it does not work
     why_not: str = ""
+    secrets: tuple[Path, ...] = ()  # folders to keep out of sight
 
     @property
     def warning(self) -> str:
@@ -59,7 +65,7 @@ class Jail:
         return {
             **{name: os.environ[name] for name in needed if name in os.environ},
             **dict.fromkeys(("HOME", "TMPDIR", "TEMP", "USERPROFILE"), home),
-            **dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "PYTHONUTF8"), "1"),
+            **ONE_THREAD,
             "PYTHONPATH": os.pathsep.join([library, *_site_folders()]),
             "PYTHONHASHSEED": "0",
             "MPLBACKEND": "Agg",
@@ -72,7 +78,7 @@ def open_jail(assignment: Assignment, secrets: Iterable[Path] = (), precompile: 
     with tempfile.TemporaryDirectory(prefix="pursuit-grader-") as name:
         folder = Path(name).resolve()
         files = student_library([assignment], _ABOVE_THE_JUDGE)
-        files.update({name: (PACKAGE / name).read_bytes() for name in _GUEST_FILES})
+        files.update({name: (PACKAGE / name).read_bytes() for name in _GUEST_FILES + _NODE_FILES})
         lay_out(files, folder / "library" / "pursuit_lab")
         if precompile:
             compileall.compile_dir(folder / "library", quiet=2)
@@ -96,25 +102,37 @@ def _best_jail(folder: Path, secrets: list[Path]) -> Jail:
         remedy = "install it with: apt install bubblewrap" if sys.platform == "linux" else "it runs only on Linux"
         return Jail(folder, (), f"bubblewrap is missing ({remedy})")
     words = [program, "--unshare-all", "--die-with-parent", "--as-pid-1", "--cap-drop", "ALL"]
-    python = [_python(), *(os.path.join(sys.base_prefix, part) for part in ("lib", "lib64"))]
-    shown = [Path(path) for path in dict.fromkeys([*_SYSTEM, *python, *_site_folders()]) if os.path.exists(path)]
-    shown = [path for path in shown if not any(other in path.parents for other in shown)]
-    for path in shown:
-        words += ["--ro-bind", str(path), str(path)]
+    # uv installs Python behind a link. It finds its library by its real path, and is asked for it by the other.
+    prefixes = (sys.base_prefix, os.path.realpath(sys.base_prefix))
+    python = [_python(), *(os.path.join(prefix, part) for prefix in prefixes for part in ("lib", "lib64"))]
+    # An installed copy of this package lies among the libraries.
+    secrets = [*secrets, *(Path(site, "pursuit_lab") for site in _site_folders())]
+    words += read_only([*_SYSTEM, *python, *_site_folders()], secrets)
     for device in _DEVICES:
         words += ["--dev-bind", device, device]
-    # An installed copy of this package lies among the libraries, and a course may be kept under /usr/local.
-    masked = {path.resolve() for path in [*secrets, *(Path(site, "pursuit_lab") for site in _site_folders())]}
-    for path in shown:
+    words += ["--ro-bind", str(folder / "library"), _LIBRARY]
+    trial = subprocess.run([*words, _python(), "-S", "-c", ""], capture_output=True, text=True, errors="replace")
+    if trial.returncode:
+        why = " ".join(trial.stderr.split())[:200]
+        return Jail(folder, (), f"bubblewrap does not work here ({why}; pursuit doctor has the remedy)")
+    return Jail(folder, tuple(words), secrets=tuple(secrets))
+
+
+def read_only(paths: Iterable[str], secrets: Iterable[Path], but_not: str = "") -> list[str]:
+    """Bubblewrap's words to show these paths, less the secrets in them: a course may be kept under /usr/local.
+
+    What lies in the folder `but_not` is left out.
+    """
+    shown = [Path(path) for path in dict.fromkeys(paths) if os.path.exists(path)]
+    shown = [path for path in shown if not any(other in path.parents for other in shown)]
+    masked, words = {path.resolve() for path in secrets}, []
+    for path in (path for path in shown if Path(but_not) not in (path, *path.parents)):
+        words += ["--ro-bind", str(path), str(path)]
         inside = sorted(secret for secret in masked if path.resolve() in secret.parents and secret.is_dir())
         for secret in (each for each in inside if set(inside).isdisjoint(each.parents)):
             seen_at = str(path / secret.relative_to(path.resolve()))
             words += ["--tmpfs", seen_at, "--remount-ro", seen_at]
-    words += ["--ro-bind", str(folder / "library"), _LIBRARY]
-    trial = subprocess.run([*words, _python(), "-S", "-c", ""], capture_output=True, text=True, errors="replace")
-    if trial.returncode:
-        return Jail(folder, (), f"bubblewrap does not work here ({' '.join(trial.stderr.split())[:200]})")
-    return Jail(folder, tuple(words))
+    return words
 
 
 def _python() -> str:

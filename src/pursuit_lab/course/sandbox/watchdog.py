@@ -75,7 +75,7 @@ class Watchdog:
                 "total": usage.cpu_s > limits.total_cpu_s,
                 "blocked": asleep_s > 2 * limits.call_cpu_s,
                 "threads": usage.threads > MAX_THREADS,
-                "disk": self._folder_is_full(),
+                "disk": is_full(self._work),
             }
             if self.armed and any(breaches.values()):
                 self._stop(next(name for name, broken in breaches.items() if broken))
@@ -100,17 +100,18 @@ class Watchdog:
             return Usage(cpu_s, set(states) <= {b"S", b"Z"}, threads)
         return None
 
-    def _folder_is_full(self) -> bool:
-        size, count, folders = 0, 0, [str(self._work)]
-        while folders and size <= MAX_FOLDER_BYTES and count <= MAX_FOLDER_FILES:
-            try:
-                with os.scandir(folders.pop()) as entries:
-                    for entry in entries:
-                        size, count = size + entry.stat(follow_symlinks=False).st_size, count + 1
-                        if entry.is_dir(follow_symlinks=False):
-                            folders.append(entry.path)
-            except (FileNotFoundError, NotADirectoryError):
-                continue
-            except OSError:  # it has put something out of our sight
-                return True
-        return size > MAX_FOLDER_BYTES or count > MAX_FOLDER_FILES
+
+def is_full(work: Path, max_bytes: int = MAX_FOLDER_BYTES) -> bool:
+    size, count, folders = 0, 0, [str(work)]
+    while folders and size <= max_bytes and count <= MAX_FOLDER_FILES:
+        try:
+            with os.scandir(folders.pop()) as entries:
+                for entry in entries:
+                    size, count = size + entry.stat(follow_symlinks=False).st_size, count + 1
+                    if entry.is_dir(follow_symlinks=False):
+                        folders.append(entry.path)
+        except (FileNotFoundError, NotADirectoryError):
+            continue
+        except OSError:  # it has put something out of our sight
+            return True
+    return size > max_bytes or count > MAX_FOLDER_FILES

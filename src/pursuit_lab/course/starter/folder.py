@@ -14,13 +14,22 @@ from pursuit_lab.course.markers import starter_of, todos_in
 from pursuit_lab.course.prepare import make_scenario
 from pursuit_lab.course.rubric import rubric_of
 from pursuit_lab.course.starter import figures
+from pursuit_lab.course.starter.package import package_files, package_name
+from pursuit_lab.errors import InputError
 from pursuit_lab.files import MB, read_bytes
 from pursuit_lab.resources import config_files, share_dir
 
 
-def starter_files(assignment: Assignment) -> dict[str, bytes]:
-    rubric, starter, scene = rubric_of(assignment), starter_of(assignment), make_scenario(assignment).scene
-    files = {"controller.py": starter.encode(), "course.png": figures.png(lambda axes: figures.course(axes, scene))}
+def starter_files(assignment: Assignment, node: bool = False) -> dict[str, bytes]:
+    """With `node`, as a catkin package."""
+    rubric, starter, scenario = rubric_of(assignment), starter_of(assignment), make_scenario(assignment)
+    if rubric.form == ("file" if node else "node"):
+        raise InputError(
+            f"This assignment is handed in as a {rubric.form}, so {'leave out' if node else 'add'} --node."
+        )
+    code = package_files(scenario, starter) if node else {"controller.py": starter}
+    files = {name: text.encode() for name, text in code.items()}
+    files["course.png"] = figures.png(lambda axes: figures.course(axes, scenario.scene))
     figure, picture = rubric.handout.figure, ""
     if figure in figures.NAMED:
         picture = "theory.png"
@@ -38,7 +47,9 @@ def starter_files(assignment: Assignment) -> dict[str, bytes]:
         launch=f"{name}.launch" if has_launch_file else f"simulation.launch assignment:={name}",
         theory=(rubric.handout.theory or ast.get_docstring(ast.parse(starter)) or "").strip(),
         picture=picture,
-        todos=todos_in(starter),
+        todos=todos_in("".join(code.values())),
+        package=package_name(scenario) if node else "",
+        driver="--node ." if node else "--controller controller.py",
         checks=[(check.name, describe_check(check), check.points) for check in rubric.checks if not check.hidden],
         hidden_points=rubric.withheld_points + sum(check.points for check in rubric.checks if check.hidden),
         limits=rubric.limits,

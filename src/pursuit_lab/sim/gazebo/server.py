@@ -10,30 +10,51 @@ import subprocess
 import sys
 import tempfile
 import time
+import uuid
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from pathlib import Path
+from typing import Sequence
 
 from pursuit_lab.errors import ComponentError
+from pursuit_lab.files import write_atomically
 from pursuit_lab.resources import cache_dir, share_dir
-from pursuit_lab.sim.gazebo.world import write_world
+from pursuit_lab.sim.gazebo.world import ball_model, write_world
 from pursuit_lab.sim.interface import Scene
 
 START_TIMEOUT_S = 300.0  # a first start may compile the plugin
+OWN = (
+    "gazebo/own"  # where gazebo_ros's own model services and topics go, since the simulator node answers in their place
+)
+_MOVED = [f"gazebo/{name}:={OWN}/{name}" for name in ("get_model_state", "set_model_state", "model_states")]
 # Runs "$@", and kills its whole process group when our end of its standard input closes, even by kill -9.
 _TETHER = 'exec 3<&0; { read -r _ <&3; kill -KILL 0; } >/dev/null 2>&1 & exec "$@" </dev/null 3<&-'
 
 
+def ros_env() -> list[str]:
+    return ["bash", str(share_dir() / "scripts" / "ros-env")]
+
+
+def ros_env_problem() -> str:
+    """Why scripts/ros-env would not start at once, with the remedy; or nothing."""
+    if b"\r\n" in Path(ros_env()[1]).read_bytes():
+        return "The scripts have Windows line ends. In the checkout, run: sed -i 's/\\r$//' scripts/* test/rostest/*"
+    if not subprocess.run([*ros_env(), "--ready"], capture_output=True).returncode:
+        return ""
+    refusal = subprocess.run([*ros_env(), "--check"], capture_output=True, text=True).stderr.strip()
+    return refusal or f"Set it up once (5 minutes) with: {' '.join(ros_env())} true"
+
+
 def launcher() -> list[str]:
     """The command that starts Gazebo's programs here: directly, or through ros-env."""
-    scripts = share_dir() / "scripts"
-    direct, ros_env = ["bash", str(scripts / "run-gazebo")], ["bash", str(scripts / "ros-env")]
+    direct = ["bash", str(share_dir() / "scripts" / "run-gazebo")]
     if sys.platform != "linux":
         raise ComponentError("Gazebo runs only on Linux. Use --sim builtin here.")
     if shutil.which("gzserver"):
         return direct
-    if subprocess.run([*ros_env, "--ready"], capture_output=True).returncode == 0:
-        return ros_env + direct
-    raise ComponentError(f"Gazebo 11 is not installed. Set it up once (5 minutes) with: {' '.join(ros_env)} true")
+    if problem := ros_env_problem():
+        raise ComponentError(f"Gazebo 11 is not installed. {problem}")
+    return ros_env() + direct
 
 
 class Server:
@@ -41,6 +62,8 @@ class Server:
 
     def __init__(self, scene: Scene, gui: bool = False, through_ros: bool = False):
         self._launcher = launcher()
+        self._balls: dict[str, str] = {}  # each one's name in Gazebo
+        self._painter = ThreadPoolExecutor(1)
         with ExitStack() as self._cleanup:
             # A socket's path must be short, and the same inside ros-env.
             self._folder = Path(self._cleanup.enter_context(tempfile.TemporaryDirectory(prefix="pursuit-", dir="/tmp")))
@@ -58,7 +81,7 @@ class Server:
                 listener.bind(self._environment["PURSUIT_SOCKET"])
                 listener.listen(1)
                 world = write_world(scene, "track", self._folder)
-                self._server = self._start("gzserver", "--verbose", "--seed", "1", str(world))
+                self._server = self._start("gzserver", "--verbose", "--seed", "1", str(world), *_MOVED * through_ros)
                 self.link = self._cleanup.enter_context(self._accept(listener))
             if gui:
                 self._start("gzclient")
@@ -66,6 +89,23 @@ class Server:
 
     def close(self) -> None:
         self._cleanup.close()
+
+    def draw_ball(self, name: str, centre: Sequence[float], radius_m: float) -> None:
+        """Add or move a ball that nothing collides with, or with no centre remove it. It appears a moment later."""
+        model = self._balls.get(name) or f"spawned_{uuid.uuid4().hex[:8]}"
+        words = [f"--pose-{axis}={value}" for axis, value in zip("xyz", centre)] or ["--delete"]
+        if centre and name not in self._balls:
+            write_atomically(self._folder / f"{model}.sdf", ball_model(model, radius_m))
+            words += ["--spawn-file", str(self._folder / f"{model}.sdf")]
+        self._balls[name] = model
+        if not centre:
+            del self._balls[name]
+        self._painter.submit(self._run_gz, "model", "--model-name", model, *words)
+
+    def _run_gz(self, *words: str) -> None:
+        if self._server.returncode is None:
+            with suppress(subprocess.TimeoutExpired):
+                subprocess.run([*self._launcher, "gz", *words], env=self._environment, capture_output=True, timeout=20)
 
     def failure(self, what: str) -> ComponentError:
         lines = (self._folder / "gzserver.log").read_text(errors="replace").strip().splitlines()

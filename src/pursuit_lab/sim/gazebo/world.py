@@ -71,6 +71,10 @@ def write_world(scene: Scene, name: str, folder: Path) -> Path:
     return folder / "worlds" / f"{name}.world"
 
 
+def ball_model(name: str, radius_m: float) -> str:
+    return document(tag("sdf", _ball(name, "blue", radius_m, (0, 0, 0)), version=1.6), "Generated.")
+
+
 def _physics(step_s: float) -> Element:
     # The direct solver is exact for so few bodies, where the iterative one lets light wheels creep under a heavy body.
     solver = tag("solver", tag("type", "world"))
@@ -112,9 +116,13 @@ def _ground(scene: Scene) -> Element:
 
 
 def _mark(name: str, paint: str, scene: Scene) -> Element:
-    ball = tag("geometry", tag("sphere", tag("radius", MARK_SIZE * scene.vehicle.length_m / 2)))
+    return _ball(name, paint, MARK_SIZE * scene.vehicle.length_m / 2, OUT_OF_SIGHT)
+
+
+def _ball(name: str, paint: str, radius_m: float, place: tuple[float, float, float]) -> Element:
+    ball = tag("geometry", tag("sphere", tag("radius", radius_m)))
     link = tag("link", _visual(name, paint, (0, 0, 0), ball), name=name)
-    return tag("model", tag("static", "true"), tag("pose", *OUT_OF_SIGHT, 0, 0, 0), link, name=name)
+    return tag("model", tag("static", "true"), tag("pose", *place, 0, 0, 0), link, name=name)
 
 
 def _visual(name: str, paint: str, place: Any, shape: Element) -> Element:

@@ -1,0 +1,116 @@
+"""A ROS node's way through a rubric. A check that cannot apply to it is left out, and the total is scaled."""
+
+from __future__ import annotations
+
+import re
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import PurePosixPath
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pursuit_lab.course.grading.grade import Mark, left_out
+from pursuit_lab.course.grading.sitting import Sitting
+from pursuit_lab.course.nodes.build import BuildFailed
+from pursuit_lab.course.nodes.drive import Driven, drive
+from pursuit_lab.course.nodes.probes import NodeProbes
+from pursuit_lab.course.nodes.program import Node
+from pursuit_lab.course.nodes.stage import Stage
+from pursuit_lab.course.probes import tag_of
+from pursuit_lab.course.rubric import Check
+from pursuit_lab.course.sandbox.host import Breach, Student
+from pursuit_lab.course.sandbox.jail import Jail
+from pursuit_lab.course.submission import Submission
+from pursuit_lab.judge.record import Record
+from pursuit_lab.judge.scenario import Scenario
+
+if TYPE_CHECKING:
+    from pursuit_lab.course.grading.grader import Grader
+
+
+def grade_node(grader: Grader, node: Node, jail: Jail, runs: list[Record] | None) -> tuple[dict[str, Any], str]:
+    """The results, and the start of what the node printed."""
+    sitting, breach, printed, notes = Sitting(grader), "", "", [jail.warning]
+    rubric = grader.rubric
+    with ExitStack() as cleanup:
+        try:
+            stage = cleanup.enter_context(Stage(node, grader.assignment, jail, rubric.limits))
+            law, student = _controller_in(node), None
+            if law:
+                student = cleanup.enter_context(Student(law, jail, rubric.limits, grader.course, rubric.packages))
+            sitting = NodeSitting(grader, stage, student)
+            try:
+                sitting.sit()
+            finally:
+                printed = stage.printed
+                notes += dict.fromkeys(each.note for each in sitting.driven.values())
+        except (Breach, BuildFailed) as error:
+            breach = str(error)
+    if runs is not None:
+        runs += sitting.records.values()
+    return grader.conclude(sitting, breach, notes, isolated=not jail.warning, form="node"), printed
+
+
+def _controller_in(node: Node) -> Submission | None:
+    """The starter's node keeps its law in a controller file beside it, so every function check and probe applies."""
+    folder = "".join(f"{part}/" for part in PurePosixPath(node.entry).parent.parts)
+    text = node.files.get(f"{folder}controller.py", b"")
+    has_the_contract = re.search(rb"^class Controller\b.*def __init__\(self, task\b.*def step\(", text, re.M | re.S)
+    uses_ros = re.search(rb"^\s*(import|from) +(rospy|rclpy|\w+_msgs)\b", text, re.M)
+    if node.compiled or uses_ros or not has_the_contract or not re.search(rb"\bcontroller\b", node.files[node.entry]):
+        return None
+    files = {name[len(folder) :]: content for name, content in node.files.items() if name.startswith(folder)}
+    return Submission("controller.py", files)
+
+
+class NodeSitting(Sitting):
+    def __init__(self, grader: Grader, stage: Stage, student: Student | None):
+        super().__init__(grader, student)
+        self.stage = stage
+        self.driven: dict[int, Driven] = {}
+        self._probes: NodeProbes | None = None
+
+    def mark(self, check: Check) -> Mark:
+        course = self._driven(self.grader.course)
+        if not check.drive:
+            return super().mark(check) if self.student else self._mark_probe(check, course)
+        scenarios = [self.grader.scenario(check.drive, seed) for seed in check.drive.seeds]
+        if not course.knows_the_course and not all(map(self._is_the_course, scenarios)):
+            return left_out("it is on another course, and the node carries its own waypoints (it does not read /path)")
+        mark = super().mark(check)
+        feedback = mark.feedback.replace("--controller controller.py", "--node .")
+        void = any(self._driven(scenario).void for scenario in scenarios)
+        return replace(mark, feedback=feedback, share=0.0 if void else mark.share)
+
+    def drive(self, scenario: Scenario, probing: bool = False) -> Record:
+        return super().drive(scenario, probing) if probing else self._driven(scenario).record
+
+    def _driven(self, scenario: Scenario) -> Driven:
+        """A node that never drives on the course is not waited for again on each of the others."""
+        course = self.driven.get(id(self.grader.course))
+        if course and not course.started:
+            return course
+        if id(scenario) not in self.driven:
+            self.driven[id(scenario)] = driven = drive(self.stage, scenario, self.grader.simulator)
+            self.records[id(scenario), False] = driven.record
+            if driven.breach:
+                raise driven.breach
+        return self.driven[id(scenario)]
+
+    def _is_the_course(self, scenario: Scenario) -> bool:
+        return np.array_equal(scenario.scene.track.xy, self.grader.course.scene.track.xy)
+
+    def _mark_probe(self, check: Check, course: Driven) -> Mark:
+        if not check.probe:
+            return left_out("it calls a function of the starter, and a node has none that can be called")
+        self._probes = self._probes or NodeProbes(self.stage, course)
+        tag = check.probe.partition("/")[2]
+        finding = self._probes.examine(tag)
+        if finding is None:
+            return left_out("a node cannot be put in this check's situations")
+        if finding.named and not check.hidden:
+            self._found.append((check.name, finding._replace(tag=tag)))
+        name = tag if finding.named else tag_of(finding.fault) if finding.fault else ""
+        text = finding.text + (f"\nHint: {check.hint}" if check.hint and not finding.passed else "")
+        return Mark(finding.points_share, finding.passed, text, (name,) * bool(name), fault=finding.fault)
