@@ -20,6 +20,7 @@ from typing import Optional, Tuple
 
 from pursuit_lab import Car, Command, InputError, Observation, Params, Progress, Task, clamp, goal_point, to_local
 from pursuit_lab.control.parts.gear import car_of, facing_gear
+from pursuit_lab.control.parts.rejoin import Rejoin
 
 PARAMS = {
     "speed": None,  # m/s, in place of the waypoints' speeds
@@ -135,4 +136,8 @@ class Controller:
         if self.pursuit is None:
             progress = Progress(self.task.track, seen.x, seen.y, seen.theta)
             self.pursuit = Pursuit(self.task, progress, facing_gear(progress, seen.theta), self.task.params)
-        return self.pursuit.step(seen)
+            self.rejoin = Rejoin(self.task.vehicle, progress, seen.theta, self.pursuit.gear)
+        command = self.pursuit.step(seen)
+        if command and self.rejoin.lost:  # it started far from the line, and goes slowly until it is back
+            return self.pursuit.gear * self.rejoin.slowed(abs(command[0]), seen.theta), command[1]
+        return command

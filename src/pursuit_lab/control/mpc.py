@@ -24,6 +24,7 @@ import numpy as np
 from pursuit_lab.control.parts.arc import arc_curvature
 from pursuit_lab.control.parts.gear import car_of, facing_gear
 from pursuit_lab.control.parts.lateral_model import STATES, predicted_errors
+from pursuit_lab.control.parts.rejoin import Rejoin
 from pursuit_lab.control.parts.speed_control import Pace, holdable_speeds
 from pursuit_lab.control.task import Task
 from pursuit_lab.errors import InputError, require
@@ -165,6 +166,8 @@ class Controller:
         speed = pace.command(progress.s, seen.v)
         if speed is None:
             return None
+        if self.rejoin.lost:
+            speed = self.rejoin.slowed(speed, seen.theta)
         self.task.mark("near", *progress.point)
         failures = steering.failures
         steer = steering.steer(seen, progress)
@@ -177,4 +180,5 @@ class Controller:
         progress = Progress(track, seen.x, seen.y, seen.theta)
         gear, tuning = facing_gear(progress, seen.theta), Tuning(**{name: params[name] for name in vars(Tuning())})
         pace = Pace(track, car, holdable_speeds(track, car, params["speed"], params["grip"], gear))
+        self.rejoin = Rejoin(car, progress, seen.theta, gear)
         return progress, pace, Steering(car, track, self.task.dt, gear, tuning)

@@ -14,6 +14,8 @@ from typing import Any, Dict, Optional, Sequence
 
 from pursuit_lab import Car, Command, Observation, Progress, Task, goal_point, to_local
 from pursuit_lab.control.parts.arc import default_table
+from pursuit_lab.control.parts.ending import Ending
+from pursuit_lab.control.parts.rejoin import Rejoin
 
 PARAMS: Dict[str, Any] = {
     "lookahead_table": [],  # rows of [speed, look-ahead], such as [[2, 0.8], [8, 1.6]]; or else one to suit the car
@@ -56,10 +58,12 @@ class Controller:
         self.bends = task.track.curvatures(2 * self.car.length_m).tolist()  # the path's curvature at each waypoint
         self.speeds = task.track.speeds or [self.car.max_speed_mps] * len(task.track.points)
         self.progress: Optional[Progress] = None  # how far along the path the car has come
+        self.ending = Ending(task)  # stops it at the end of an open path
 
-    def step(self, seen: Observation) -> Command:
+    def step(self, seen: Observation) -> Optional[Command]:
         if self.progress is None:
             self.progress = Progress(self.task.track, seen.x, seen.y, seen.theta)
+            self.rejoin = Rejoin(self.car, self.progress, seen.theta)
         self.progress.update(seen.x, seen.y)
 
         lookahead_m = self.params["lookahead"] or interpolate(self.table, abs(seen.v))
@@ -73,4 +77,7 @@ class Controller:
 
         next_waypoint = (self.progress.index + 1) % len(self.speeds)
         speed = max(abs(self.speeds[next_waypoint]) * self.params["speed_scale"], CREEP_MPS)
-        return self.car.follow_arc(speed, curvature)  # (speed, δ), within the car's limits
+        if self.rejoin.lost:  # it started far from the path, and goes slowly until it is back
+            speed = self.rejoin.slowed(speed, seen.theta)
+        command = self.car.follow_arc(speed, curvature)  # (speed, δ), within the car's limits
+        return self.ending.limited(command, seen) if self.ending.applies else command

@@ -1,6 +1,7 @@
 """Regulated pure pursuit, for any vehicle: the law of plain_pursuit.py, with the speed rules of Nav2's version.
 
-It slows on tight arcs and near the end, stops at an open track's end, and changes gear at a cusp.
+It slows on tight arcs and near the end, stops at an open track's end, and changes gear at a cusp. It begins in
+reverse if the speeds are negative, and slowly if it starts far from the line.
 
 The law assumes that wheels go where they point. In a fast bend a car's do not: it moves at a slip angle outwards of
 its heading, and needs more steering than geometry says. Both are known from the bend, so both can be allowed for.
@@ -11,16 +12,18 @@ Sources: Coulter, CMU-RI-TR-92-01, 1992. Macenski et al., "Regulated Pure Pursui
 from __future__ import annotations
 
 from bisect import bisect_right
-from math import cos, hypot, sin, sqrt
+from math import copysign, cos, hypot, pi, sin, sqrt
 from typing import Any
 
 import numpy as np
 
 from pursuit_lab.control.observations import Observation
 from pursuit_lab.control.parts.arc import default_table
+from pursuit_lab.control.parts.rejoin import Rejoin
 from pursuit_lab.control.plain_pursuit import curvature_to, interpolate
 from pursuit_lab.control.task import Task
 from pursuit_lab.errors import InputError
+from pursuit_lab.geometry import to_local
 from pursuit_lab.track.lookahead import goal_point
 from pursuit_lab.track.progress import Progress
 
@@ -80,8 +83,14 @@ class Controller:
         # Where it must come to rest: at each cusp, and at an open track's end.
         self.stops = [float(self.track.s[cusp]) for cusp in self.track.cusps]
         self.stops += [stop + self.track.length for stop in self.stops] if self.track.closed else [self.track.length]
+        self.gear = self.track.first_gear
         self.bends: list[float] = []  # the path's curvature at the end of each segment
-        if params["slip_compensation"] and hasattr(self.vehicle, "wheelbase_m") and not self.track.cusps:
+        if (
+            params["slip_compensation"]
+            and hasattr(self.vehicle, "wheelbase_m")
+            and not self.track.cusps
+            and self.gear > 0
+        ):
             car = self.vehicle
             self.bends = np.roll(self.track.curvatures(2 * car.length_m), -1).tolist()
             self.slip_per_mps2 = car.slip_rad_per_mps2
@@ -106,8 +115,13 @@ class Controller:
         speed = self.speeds[progress.index + 1]
         if params["min_radius"]:
             speed = slow_for_curvature(speed, curvature, params["min_radius"])
+        if self.rejoin.lost:
+            speed = self.rejoin.slowed(speed, seen.theta)
+            behind = self.gear * to_local(x, y, seen.theta, goal_x, goal_y)[0] < 0
+            if behind and self.rejoin.lost:  # the arc to such a goal is far too wide
+                curvature = copysign(1 / self.vehicle.turning_radius_m, curvature)
         if not self.stops:
-            return self.vehicle.follow_arc(speed if speed > self.floor else self.floor, curvature)
+            return self.vehicle.follow_arc(self.gear * (speed if speed > self.floor else self.floor), curvature)
 
         s = progress.s % self.track.length if self.track.closed else progress.s
         leg = min(bisect_right(self.stops, s + 1e-9), len(self.stops) - 1)
@@ -124,10 +138,11 @@ class Controller:
         speed = max(speed, self.floor)
         if params["reverse_at_cusps"] and leg % 2:
             speed = -speed
-        return self.vehicle.follow_arc(speed, curvature)
+        return self.vehicle.follow_arc(self.gear * speed, curvature)
 
     def _begin(self, seen: Observation) -> Progress:
-        self.progress = Progress(self.track, seen.x, seen.y, seen.theta)
+        self.progress = Progress(self.track, seen.x, seen.y, seen.theta + (pi if self.gear < 0 else 0.0))
+        self.rejoin = Rejoin(self.vehicle, self.progress, seen.theta, self.gear)
         return self.progress
 
     def _beyond(

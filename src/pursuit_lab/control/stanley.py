@@ -18,6 +18,7 @@ from typing import Any
 import numpy as np
 
 from pursuit_lab.control.parts.gear import car_of, ruled_gear
+from pursuit_lab.control.parts.rejoin import Rejoin
 from pursuit_lab.control.parts.speed_control import Pace, holdable_speeds
 from pursuit_lab.control.task import Task
 from pursuit_lab.errors import InputError
@@ -44,7 +45,7 @@ def check_params(params: dict[str, Any]) -> None:
 class Controller:
     def __init__(self, task: Task):
         self.task, self.car = task, car_of(task, "Stanley")
-        if ruled_gear(task) < 0:
+        if ruled_gear(task) < 0 or task.track.first_gear < 0:
             raise InputError("Stanley drives forward only. In reverse, use --controller mpc or adaptive.")
         self.params = params = {**PARAMS, **task.params}
         car = self.car
@@ -61,12 +62,15 @@ class Controller:
         if self.followed is None:
             rear = Progress(self.task.track, seen.x, seen.y, seen.theta)
             self.followed = rear, Progress(self.task.track, x, y, s=rear.s)
+            self.rejoin = Rejoin(car, rear, seen.theta)
         rear, front = self.followed
         rear.update(seen.x, seen.y)
         error = front.update(x, y)
         speed = self.pace.command(rear.s, v)
         if speed is None:
             return None
+        if self.rejoin.lost:
+            speed = self.rejoin.slowed(speed, seen.theta)
         self.task.mark("near", *front.point)
         if not front.track.closed and front.s >= front.track.length:  # past the end, only the sideways part counts
             error = to_local(*front.track.pose_at(front.s), x, y)[1]

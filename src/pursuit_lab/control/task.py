@@ -74,6 +74,7 @@ class Terms:
     gear = "forward"
     stay_on_road = True
     follows_track = True  # false where the job is to reach a place, by any way
+    ends_at_rest = False  # true where the vehicle must stop at the track's end, and not just pass it
     ranked_by = "time_s"  # or one of the result's scores, of which more is better
 
 

@@ -103,6 +103,12 @@ class Track:
         return [int(index) for index in sharp[(before * after).sum(axis=1) > CUSP_SPAN_M**2 / 4]]
 
     @cached_property
+    def first_gear(self) -> int:
+        """-1 if the speeds up to the first cusp are negative, which means reversing; else 1. Each cusp changes gear."""
+        count = min([cusp for cusp in self.cusps if cusp] + [len(self.lengths)])
+        return -1 if self.speeds and np.dot(np.sign(self.speeds[:count]), self.lengths[:count]) < 0 else 1
+
+    @cached_property
     def normals(self) -> np.ndarray:
         """The unit vector to the left at each waypoint, halfway between its two segments'."""
         leaving = self.headings if self.closed else np.append(self.headings, self.headings[-1])

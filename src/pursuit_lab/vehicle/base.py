@@ -75,6 +75,11 @@ class Vehicle(ABC):
         """The hardest that it can brake."""
 
     @property
+    def turning_radius_m(self) -> float:
+        """Of its tightest turn; 0 if it can turn on the spot."""
+        return 0.0
+
+    @property
     def slip_rad_per_mps2(self) -> float:
         """In a steady bend the pose moves this far outwards of its heading, per m/s² sideways."""
         return 0.0

@@ -44,6 +44,10 @@ class Car(Vehicle):
         return min(self.max_brake_mps2, self.friction * GRAVITY_MPS2)
 
     @property
+    def turning_radius_m(self) -> float:
+        return self.wheelbase_m / tan(self.max_steer_rad)
+
+    @property
     def understeer_rad_per_mps2(self) -> float:
         """The steering that a steady bend needs on top of the geometric angle, per m/s² sideways."""
         return (1 / self.front_stiffness_per_rad - 1 / self.rear_stiffness_per_rad) / (self.friction * GRAVITY_MPS2)

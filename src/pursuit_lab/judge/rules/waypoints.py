@@ -15,6 +15,7 @@ from pursuit_lab.vehicle.base import State
 class WaypointRules(Rules):
     pass_within_m: float = positive(0.25)
     rest_within_m: float = positive(0.5)
+    ends_at_rest = True
 
     def judge(self, scene: Scene) -> Judge:
         return WaypointJudge(self, scene)
