@@ -34,7 +34,7 @@ ROS = re.compile(
     r"|message_filters|dynamic_reconfigure|\w+_(msgs|srvs|interfaces|ros)"
 )
 PACKAGE = ROOT / "src" / "pursuit_lab"
-READS_BAGS = {("track.io.bags", "/rosbag")}  # only where `rosbags` is missing, as on Noetic; it joins no ROS graph
+READS_BAGS = {("track.io.bag_files", "/rosbag")}  # only where `rosbags` is missing; it joins no ROS graph
 UPWARD = {
     ("__main__", "cli"),
     ("judge.record", "report.page"),  # a notebook asks the record itself for its report

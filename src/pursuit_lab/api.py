@@ -19,6 +19,7 @@ from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.judge.session import Session
 from pursuit_lab.schema import convert
+from pursuit_lab.track.io.table import warn_in_python
 from pursuit_lab.track.path import Track
 
 if TYPE_CHECKING:
@@ -121,6 +122,7 @@ def _scenario(
         _plain(start, "start"),
         _plain(laps, "laps"),
         convert(int, _plain(seed, "seed"), "seed"),
+        reading={"tell": warn_in_python},
         map=None if map is None else os.fspath(map),
         reverse=reverse,
     )

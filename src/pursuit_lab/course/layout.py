@@ -8,9 +8,13 @@ from typing import Any, Mapping, NamedTuple
 
 import numpy as np
 
+from pursuit_lab.files import PathLike
+from pursuit_lab.geometry import Pose
 from pursuit_lab.resources import find_config
-from pursuit_lab.track.io.read import load_track
-from pursuit_lab.track.occupancy import load_map
+from pursuit_lab.track.io.read import TILE_NOTE, load_track
+from pursuit_lab.track.io.table import Tell, warn_in_python
+from pursuit_lab.track.nearest import point_tree
+from pursuit_lab.track.occupancy import TURNING_RADIUS_M, WIDTH_M, OccupancyMap, load_map
 from pursuit_lab.track.path import Track
 from pursuit_lab.track.shape import reversed_track
 from pursuit_lab.track.tiles import TileMap, load_tiles
@@ -21,18 +25,52 @@ class Layout(NamedTuple):
     track: Track
     walls: Walls | None = None
     tiles: TileMap | None = None
+    grid: OccupancyMap | None = None  # the map that the walls are from
+    from_map: bool = False  # whether the track is that map's centre line
 
 
-def load_layout(name_or_path: str, beside: Path | None, reading: Mapping[str, Any], reverse: bool) -> Layout:
+class Driver(NamedTuple):
+    """What decides the line on a map."""
+
+    width_m: float = WIDTH_M
+    turning_radius_m: float = TURNING_RADIUS_M
+    start: Pose | None = None
+
+
+def load_layout(
+    name_or_path: str, beside: Path | None, reading: Mapping[str, Any], reverse: bool, driver: Driver | None = None
+) -> Layout:
+    """`reading` holds keywords of `load_track`."""
     path = find_config("track", name_or_path, beside)
     keys = _top_level_keys(path)
     if "tiles" in keys:
         tiles = load_tiles(path)
+        _tell(reading)(TILE_NOTE)
         return Layout(tiles.lane(path.stem, reverse), tiles=tiles)
     if {"image", "resolution"} <= keys:
-        occupancy = load_map(path)
-        return Layout(_turned(occupancy.centre_line(), reverse), occupancy.walls())
+        return map_layout(path, reading, reverse, driver or Driver())
     return Layout(_turned(load_track(name_or_path, beside, **reading), reverse))
+
+
+def map_layout(path: PathLike, reading: Mapping[str, Any], reverse: bool, driver: Driver) -> Layout:
+    """A map's walls and its centre line. A start's heading gives the direction, whatever `reverse` says."""
+    from pursuit_lab.track.maps.choice import Wish
+    from pursuit_lab.track.maps.finder import find_line
+
+    tell = _tell(reading)
+    track, grid = find_line(load_map(path, tell), Wish(*driver, reading.get("closed")), tell)
+    if reverse and not driver.start:
+        track = reversed_track(track)
+        tell("Then it was reversed.")
+    return Layout(track, grid.walls() if grid.occupied.any() else None, grid=grid, from_map=True)
+
+
+def on_map(layout: Layout, path: PathLike, reading: Mapping[str, Any]) -> Layout:
+    """The same track, between a map's walls."""
+    from pursuit_lab.track.maps.speckle import without_specks
+
+    grid = without_specks(load_map(path, _tell(reading)), _tell(reading))
+    return layout._replace(walls=grid.walls(), grid=grid)
 
 
 def given_layout(track: Track, reverse: bool) -> Layout:
@@ -45,12 +83,10 @@ def barriers(track: Track) -> list[list[float]]:
     Inside a bend tighter than the road is wide an edge folds over; that is cut out. So is a wall that would block
     another stretch of the road, where the track crosses or overlaps itself.
     """
-    from scipy.spatial import cKDTree
-
     assert track.widths is not None
     count, lines = len(track.xy), []
     for edge, widths in zip(track.edges(), track.widths.T):
-        distance, nearest = cKDTree(track.xy).query(edge)
+        distance, nearest = point_tree(track.xy).query(edge)
         apart = np.abs(track.s[nearest] - track.s[:count])
         apart = np.minimum(apart, track.length - apart) if track.closed else apart
         edge = edge[(distance > 0.97 * np.minimum(widths, widths[nearest])) | (apart > 4 * widths)]
@@ -63,6 +99,11 @@ def barriers(track: Track) -> list[list[float]]:
         for index, room_m in enumerate(road.room_along(fence))
         if room_m > 0.6 * narrowest_m - 0.05
     ]
+
+
+def _tell(reading: Mapping[str, Any]) -> Tell:
+    tell: Tell = reading.get("tell") or warn_in_python
+    return tell
 
 
 def _turned(track: Track, reverse: bool) -> Track:

@@ -12,15 +12,16 @@ import numpy as np
 from pursuit_lab.control.load import Design, checked_params, load_controller
 from pursuit_lab.control.wrappers import find_wrapper
 from pursuit_lab.course.assignment import Assignment
-from pursuit_lab.course.layout import Layout, barriers, given_layout, load_layout
+from pursuit_lab.course.layout import Driver, Layout, barriers, given_layout, load_layout, map_layout, on_map
+from pursuit_lab.course.preflight import check_line, track_command
 from pursuit_lab.errors import InputError
 from pursuit_lab.geometry import Pose, wrap_angle
 from pursuit_lab.judge.base import rules_from
 from pursuit_lab.judge.scenario import Scenario
+from pursuit_lab.resources import config_files
 from pursuit_lab.schema import build, field_names
 from pursuit_lab.sim.interface import Scene
 from pursuit_lab.sim.sensors import Sensor, sensor_from
-from pursuit_lab.track.occupancy import load_map
 from pursuit_lab.track.path import Track
 from pursuit_lab.track.speeds import SpeedLimits, speed_profile
 from pursuit_lab.track.walls import Walls
@@ -71,11 +72,12 @@ def make_scenario(assignment: Assignment, options: Options | None = None) -> Sce
         elif options.laps != 1:
             raise InputError(f"The assignment {assignment.name} is not driven in laps, so --laps does not apply.")
 
-    layout = _layout(assignment, options)
+    layout = _layout(assignment, options, vehicle)
     track = _completed(layout.track, assignment, vehicle)
     if options.laps is None and not track.closed and rules.laps > 1:  # it can be driven only once
         rules = rules_from({**asdict(rules), "laps": 1}, assignment.source)
     walls = options.walls or layout.walls or _walls(assignment, options, track)
+    _check(layout._replace(walls=walls), assignment, options, vehicle)
     scene = Scene(vehicle, track, _start(assignment, options, track), assignment.dt_s, walls, layout.tiles)
     return Scenario(assignment.name, scene, rules, sensor, options.seed, {**assignment.params, **params}, wrappers)
 
@@ -122,17 +124,32 @@ def _overridden(part: Any, settings: dict[str, Any]) -> dict[str, Any]:
     return {**asdict(part), **{name: settings.pop(name) for name in settable(part) if name in settings}}
 
 
-def _layout(assignment: Assignment, options: Options) -> Layout:
+def _layout(assignment: Assignment, options: Options, vehicle: Vehicle) -> Layout:
+    start = None if options.start is None else _given_start(options.start, pi * assignment.backwards)
+    driver, reading = Driver(vehicle.width_m, vehicle.turning_radius_m, start), options.reading
     if isinstance(options.track, Track):
         layout = given_layout(options.track, options.reverse)
     elif options.track:
-        layout = load_layout(options.track, None, options.reading, options.reverse)
+        layout = load_layout(options.track, None, reading, options.reverse, driver)
     elif options.map:
-        occupancy = load_map(options.map)
-        return given_layout(occupancy.centre_line(), options.reverse)._replace(walls=occupancy.walls())
+        return map_layout(options.map, reading, options.reverse, driver)
     else:
-        layout = load_layout(assignment.track, assignment.folder, {}, options.reverse)
-    return layout._replace(walls=load_map(options.map).walls()) if options.map else layout
+        layout = load_layout(assignment.track, assignment.folder, {}, options.reverse, driver._replace(start=None))
+    return on_map(layout, options.map, reading) if options.map else layout
+
+
+def _check(layout: Layout, assignment: Assignment, options: Options, vehicle: Vehicle) -> None:
+    """A user's own line or map, if there is someone to tell. The shipped tracks are known to fit their vehicles."""
+    tell = options.reading.get("tell")
+    if tell and (options.map or (options.track and options.track not in config_files("track"))):
+        name = assignment.name if assignment.name in config_files("assignment") else assignment.source
+        check_line(layout, vehicle, track_command(options.track, options.map, options.reading, name), tell)
+
+
+def _given_start(start: Sequence[float], turned: float = 0.0) -> Pose:
+    if not np.isfinite(start).all():
+        raise InputError("The start must be three finite numbers.")
+    return Pose(start[0], start[1], start[2] + turned)
 
 
 def _completed(track: Track, assignment: Assignment, vehicle: Vehicle) -> Track:
@@ -145,12 +162,10 @@ def _completed(track: Track, assignment: Assignment, vehicle: Vehicle) -> Track:
 
 def _start(assignment: Assignment, options: Options, track: Track) -> Pose:
     if options.start is not None:
-        x, y, theta = options.start
-        if not np.isfinite(theta):
-            raise InputError("The start must be three finite numbers.")
+        x, y, theta = _given_start(options.start)
     else:
         x, y, theta = track.start
-        theta += pi * assignment.backwards
+        theta += pi * (assignment.backwards or track.first_gear < 0)
         if assignment.start and options.own_track:
             x, y, theta = assignment.start
         if assignment.start_spread:

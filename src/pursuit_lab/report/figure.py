@@ -12,12 +12,14 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
+from matplotlib.transforms import Affine2D
 
 from pursuit_lab.judge.record import Record
 from pursuit_lab.report import summary, timeline
 from pursuit_lab.report.plots import SHADES, Plot, plots_of, thinned
 from pursuit_lab.report.replay import COLOURS
 from pursuit_lab.report.scenery import PAINT, Scenery, road_quads, scenery_of, track_scenery
+from pursuit_lab.track.occupancy import UNKNOWN_GREY, OccupancyMap
 from pursuit_lab.track.path import Track
 
 RAMP = LinearSegmentedColormap.from_list("ramp", ["#2c7bb6", "#1fa6a0", "#6dbb45", "#e5b800", "#f07c1b", "#c81d25"])
@@ -53,9 +55,13 @@ def run_figure(records: Sequence[Record], labels: Sequence[str]) -> Figure:
     return figure
 
 
-def track_figure(track: Track) -> Figure:
+def track_figure(track: Track, grid: OccupancyMap | None = None) -> Figure:
     figure, above, panels = _layout(1 if track.speeds is None else 2)
-    _draw_scenery(above, track_scenery(track, track.length / 50_000))
+    if grid is None:
+        _draw_scenery(above, track_scenery(track, track.length / 50_000))
+    else:
+        _draw_grid(above, grid)
+        above.plot(*track.line.T, color=COLOURS[0], linewidth=1.2)
     s = track.s[: len(track.xy)]
     panels[0].plot(s, track.curvatures(), color=COLOURS[0], linewidth=1)
     panels[0].set_ylabel("curvature (1/m)")
@@ -106,6 +112,23 @@ def _draw_scenery(axes: Any, scenery: Scenery) -> None:
             axes.add_collection(LineCollection(lines, colors=colour, linewidths=0.8))
     axes.plot(*scenery.waypoints.T, ".", color=GREY, markersize=2.5)
     axes.autoscale_view()
+
+
+def _draw_grid(axes: Any, grid: OccupancyMap) -> None:
+    """Walls in black, free space in white and the unknown in grey, without the image's blank margin."""
+    shades = np.where(grid.occupied, np.uint8(0), np.where(grid.free, np.uint8(255), np.uint8(UNKNOWN_GREY)))
+    rows, columns = (np.flatnonzero((shades != shades[0, 0]).any(axis=axis)) for axis in (1, 0))
+    low, high = ((rows[0], columns[0]), (rows[-1], columns[-1])) if len(rows) else ((0, 0), shades.shape)
+    low = max(low[0] - 5, 0), max(low[1] - 5, 0)
+    shades = shades[low[0] : high[0] + 6, low[1] : high[1] + 6]
+    (height, width), corner = shades.shape, np.array(low) - 0.5
+    placing = Affine2D().scale(grid.resolution_m).rotate(grid.origin[2]).translate(*grid.world(corner))
+    look = dict(cmap="gray", vmin=0, vmax=255, origin="lower", extent=(0, width, 0, height))
+    axes.imshow(shades, transform=placing + axes.transData, **look)
+    corners = grid.world(corner + np.array([(0, 0), (0, width), (height, 0), (height, width)]))
+    axes.ignore_existing_data_limits = True
+    axes.update_datalim(corners)
+    axes.autoscale()
 
 
 def _draw_coloured(axes: Any, xy: np.ndarray, values: np.ndarray, label: str) -> None:

@@ -12,13 +12,17 @@ import numpy as np
 
 from pursuit_lab.errors import InputError, require
 from pursuit_lab.files import MB, PathLike, read_bytes
+from pursuit_lab.geometry import Pose
 from pursuit_lab.schema import between, build, field_names, one_of, positive, read_yaml
+from pursuit_lab.track.io.table import Tell, warn_in_python
 from pursuit_lab.track.path import Track
 from pursuit_lab.track.walls import Walls
 
 MAX_PIXELS = 36_000_000
 MAX_IMAGE_BYTES = 200 * MB
-MIN_ISLAND_SHARE = 0.05  # a hole in the free space is an infield, and not an obstacle, from this share of its area
+WIDTH_M, TURNING_RADIUS_M = 0.31, 0.74  # an F1TENTH car's, for when no vehicle is named
+MIN_ISLAND_SHARE = 0.05  # no longer used; programs may import it
+UNKNOWN_GREY = 205  # as every map_saver writes an unknown cell
 
 
 @dataclass(frozen=True)
@@ -48,81 +52,44 @@ class OccupancyMap:
         outlines = measure.find_contours(np.pad(self.occupied, 1).astype(np.float32), 0.5, fully_connected="high")
         if not outlines:
             raise InputError(f"The map {self.name} has no occupied cells. Check its occupied_thresh and negate.")
-        return Walls.along(*(self._world(measure.approximate_polygon(line, 0.5) - 1) for line in outlines))
+        return Walls.along(*(self.world(measure.approximate_polygon(line, 0.5) - 1) for line in outlines))
 
-    def centre_line(self) -> Track:
-        """Midway between the walls, smoothed, with widths.
+    def centre_line(
+        self,
+        width_m: float = WIDTH_M,
+        turning_radius_m: float = TURNING_RADIUS_M,
+        start: Pose | None = None,
+        tell: Tell | None = None,
+    ) -> Track:
+        """The middle of the circuit that such a vehicle can drive, or else of the longest corridor, with widths.
 
-        Free space that goes round an infield gives a loop, which starts at its point nearest the map's (0, 0) and
-        leaves it towards +x, as the vehicle that made the map did. Other free space gives its longest corridor.
+        Without `start`, a loop starts at its point nearest the map's (0, 0) and leaves it towards +x, as the vehicle
+        that made the map did. `tell` hears what was decided; a doubt begins with "Warning:".
         """
-        from scipy import ndimage
+        from pursuit_lab.track.maps.choice import Wish
+        from pursuit_lab.track.maps.finder import find_line
 
-        region, corner = self._road()
-        labels, count = ndimage.label(~region, structure=np.ones((3, 3)))  # 1 is the outside, since it is padded
-        sizes = np.bincount(labels.ravel())
-        closed = bool(count > 1 and sizes[2:].max() >= MIN_ISLAND_SHARE * sizes[0])
-        room = ndimage.distance_transform_edt(region)
-        cells = _ring(labels, 2 + int(sizes[2:].argmax())) if closed else _corridor(region, room)
-        half_width_m = float(np.median(ndimage.map_coordinates(room, cells.T, order=1))) * self.resolution_m
-
-        rough = Track(self._world(cells + corner), closed)
-        step_m = max(half_width_m / 5, self.resolution_m)
-        s = np.linspace(0, rough.length, max(round(rough.length / step_m), 4), endpoint=not closed)
-        even = np.column_stack([rough.interpolate(axis, s) for axis in rough.xy.T])
-        # Smoothing over half the half-width takes out the pixels and opens up corners, yet keeps near the middle.
-        points = ndimage.gaussian_filter1d(
-            even, half_width_m / 2 / step_m, axis=0, mode="wrap" if closed else "nearest"
-        )
-        track = Track(_from_origin(points, closed), closed, name=self.name)
-        return track.replace(widths=self._widths(track, region, corner, 2 * half_width_m))
-
-    def _road(self) -> tuple[np.ndarray, np.ndarray]:
-        """The free region to drive in, cropped and padded, and the cell of its corner."""
-        from scipy import ndimage
-
-        labels, count = ndimage.label(self.free)
-        if not count:
-            raise InputError(f"The map {self.name} has no free cells. Check its free_thresh and negate.")
-        sizes, boxes = np.bincount(labels.ravel()), ndimage.find_objects(labels)
-        on_border = set(np.concatenate([labels[0], labels[-1], labels[:, 0], labels[:, -1]]).tolist())
-
-        def merit(label: int) -> tuple[bool, bool, int]:
-            filled = ndimage.binary_fill_holes(labels[boxes[label - 1]] == label).sum()
-            return label not in on_border, bool(filled >= (1 + MIN_ISLAND_SHARE) * sizes[label]), sizes[label]
-
-        large = [label for label in np.argsort(-sizes)[:8].tolist() if label and sizes[label] >= sizes[1:].max() / 500]
-        best = max(large, key=merit)
-        box = boxes[best - 1]
-        return np.pad(labels[box] == best, 1), np.array([box[0].start, box[1].start]) - 1
-
-    def _widths(self, track: Track, region: np.ndarray, corner: np.ndarray, most_m: float) -> np.ndarray:
-        """The free distance to the right and to the left of each point, up to `most_m`."""
-        from scipy import ndimage
-
-        steps = np.arange(0, most_m, self.resolution_m / 2)
-        widths = []
-        for side in (-1, 1):
-            rays = track.xy[:, None] + side * steps[:, None] * track.normals[:, None]
-            cells = self._cells(rays.reshape(-1, 2)) - corner
-            inside = ndimage.map_coordinates(region.astype(np.uint8), cells.T, order=0).reshape(len(track.xy), -1)
-            widths.append(np.cumprod(inside, axis=1).sum(axis=1) * self.resolution_m / 2)
-        return np.maximum(np.column_stack(widths), self.resolution_m)
+        return find_line(self, Wish(width_m, turning_radius_m, start), tell or warn_in_python)[0]
 
     @property
     def _axes(self) -> np.ndarray:
         c, s = np.cos(self.origin[2]), np.sin(self.origin[2])
         return np.array([[-s, c], [c, s]])  # a row's step, and a column's
 
-    def _world(self, cells: np.ndarray) -> np.ndarray:
+    def world(self, cells: np.ndarray) -> np.ndarray:
+        """The (x, y) of each (row, column). Whole numbers are the middles of cells."""
         return np.asarray((cells + 0.5) * self.resolution_m @ self._axes + self.origin[:2])
 
-    def _cells(self, points: np.ndarray) -> np.ndarray:
+    def cells(self, points: np.ndarray) -> np.ndarray:
+        """The (row, column) of each (x, y)."""
         return np.asarray((points - self.origin[:2]) @ self._axes.T / self.resolution_m - 0.5)
 
 
-def load_map(path: PathLike) -> OccupancyMap:
-    """A map's YAML file and the PGM or PNG image that it names, read as map_server reads them."""
+def load_map(path: PathLike, tell: Tell | None = None) -> OccupancyMap:
+    """A map's YAML file and the PGM or PNG image that it names, read as map_server reads them.
+
+    There is one exception, which `tell` hears of: the grey that stands for unknown is never free.
+    """
     path = Path(path)
     values = read_yaml(path, "map")
     described = build(_Description, {key: values[key] for key in field_names(_Description) if key in values}, str(path))
@@ -135,6 +102,11 @@ def load_map(path: PathLike) -> OccupancyMap:
     else:
         occupancy = grey / 255 if described.negate in (1, "1") else 1 - grey / 255
     free, occupied = occupancy < described.free_thresh, occupancy > described.occupied_thresh
+    unknown = free & (np.abs(grey - UNKNOWN_GREY) <= 1)
+    if unknown.mean() > 0.001 and (free & (grey > 240)).mean() > 0.001:
+        free &= grey > UNKNOWN_GREY + 1
+        if tell:
+            tell(f"Took grey {UNKNOWN_GREY} as unknown, though free_thresh: {described.free_thresh:g} makes it free.")
     return OccupancyMap(path.stem, free & ~occupied, occupied, described.resolution, described.origin)
 
 
@@ -153,38 +125,3 @@ def _read_grey(path: Path) -> np.ndarray:
         return np.asarray(np.asarray(image.convert("RGB")).mean(axis=2, dtype=np.float32))
     except (OSError, ValueError, SyntaxError, pillow.DecompressionBombError) as error:
         raise InputError(f"The map image {path} is not a whole PGM or PNG file of a readable size.") from error
-
-
-def _ring(labels: np.ndarray, infield: int) -> np.ndarray:
-    """The line as far from the infield as from the outside. An obstacle counts with the nearer of the two."""
-    from scipy import ndimage
-
-    def distance(cells: np.ndarray) -> np.ndarray:
-        return np.asarray(ndimage.distance_transform_edt(~cells))
-
-    balance = distance(labels == infield) - distance(labels == 1)
-    if labels.max() > 2:
-        inner = np.asarray(ndimage.mean(balance, labels, np.arange(labels.max() + 1))) < 0
-        balance = distance((labels > 0) & inner[labels]) - distance((labels > 0) & ~inner[labels])
-    return np.asarray(max(require("skimage.measure", "A map").find_contours(balance, 0.0), key=len))
-
-
-def _corridor(region: np.ndarray, room: np.ndarray) -> np.ndarray:
-    """The way between the two cells farthest apart, keeping to the middle."""
-    graph = require("skimage.graph", "A map")
-    roomy = room >= np.median(room[region])  # so that the ends are not in corners
-    end = np.unravel_index(room.argmax(), room.shape)
-    for _ in range(2):
-        start, costs = end, graph.MCP_Geometric(np.where(region, 1.0, -1.0)).find_costs([end])[0]
-        end = np.unravel_index(np.where(roomy & np.isfinite(costs), costs, -1).argmax(), room.shape)
-    return np.array(
-        graph.route_through_array(np.where(region, 1 / (room + 0.1) ** 2, -1.0), start, end)[0], dtype=float
-    )
-
-
-def _from_origin(points: np.ndarray, closed: bool) -> np.ndarray:
-    distance = np.hypot(*points.T)
-    if not closed:
-        return points if distance[0] <= distance[-1] else points[::-1]
-    points = np.roll(points, -int(distance.argmin()), axis=0)
-    return points if points[1, 0] >= points[-1, 0] else np.roll(points[::-1], 1, axis=0)

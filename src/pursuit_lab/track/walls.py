@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pursuit_lab.errors import InputError
+from pursuit_lab.track.nearest import point_tree
 from pursuit_lab.track.path import Track
 
 SAMPLE_M = 0.02
@@ -56,10 +57,8 @@ class Walls:
 
     @cached_property
     def tree(self) -> Any:
-        """A SciPy KD-tree of `points`."""
-        from scipy.spatial import cKDTree
-
-        return cKDTree(self.points)
+        """Finds the nearest of `points`. It is SciPy's KD-tree wherever SciPy is installed."""
+        return point_tree(self.points)
 
     def room_along(self, track: Track) -> list[float]:
         """For each segment of a track, a distance within which there is no wall."""

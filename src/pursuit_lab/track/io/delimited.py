@@ -12,6 +12,7 @@ import numpy as np
 
 from pursuit_lab.errors import InputError
 from pursuit_lab.schema import check_format
+from pursuit_lab.track.io.cones import sides_of
 from pursuit_lab.track.io.dialect import SEPARATORS, Dialect, find_dialect
 from pursuit_lab.track.io.names import is_unit, meaning, names_a_position
 from pursuit_lab.track.io.table import Table, Tell, check_count, counted, too_many_points
@@ -65,7 +66,17 @@ def read_delimited(text: str, tell: Tell, by_position: bool = False) -> Table:
     tell(f"Read {counted(len(values), 'row')}, separated by {marks}.")
     remarks = [line.strip("#%/!\"';, \t|").lower() for line in preamble + lines[numbers[-1] + 1 :][:MAX_PREAMBLE]]
     closed = True if "closed" in remarks else False if "open" in remarks else None
-    return Table(values, names and (names + [""] * width)[:width], closed, _is_tidy(remarks), typos)
+    sides = _cone_tags([lines[index] for index in numbers], dialect, sample, len(values)) if typos else None
+    return Table(values, names and (names + [""] * width)[:width], closed, _is_tidy(remarks), typos, sides)
+
+
+def _cone_tags(lines: list[str], dialect: Dialect, sample: list[list[str]], count: int) -> np.ndarray | None:
+    """The sides that a column of words such as blue and yellow gives to the `count` rows with numbers."""
+    for column, cells in enumerate(islice(zip_longest(*sample, fillvalue=""), 100)):
+        if sides_of(cells) is not None:
+            rows = [row for row in (dialect.split(_bare(line)) for line in lines) if dialect.count(row)]
+            return sides_of([row[column : column + 1] for row in rows]) if len(rows) == count else None
+    return None
 
 
 def _refuse_too_many_lines(text: str) -> None:

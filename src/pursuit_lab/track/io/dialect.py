@@ -35,7 +35,7 @@ def decode(data: bytes) -> str:
         text = data.decode("cp1252", "replace")  # digits are the same in every code page, so the choice harms no number
     text = text.rstrip("\0\x1a")  # left by a crash, and by DOS
     if re.search(r"[\x00-\x08\x0e-\x19]", text[:4000]):
-        raise InputError("It is not text or a ROS 1 bag. Save the points as CSV, YAML or JSON.")
+        raise InputError("It is not text, a bag, a workbook or a NumPy array. Save the points as CSV, YAML or JSON.")
     if not text.isascii():
         text = re.sub("[\ufeff\u200b\u200e\u200f]", "", unicodedata.normalize("NFKC", text))
         for odd, plain in (

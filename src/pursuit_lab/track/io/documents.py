@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+from dataclasses import replace
 from itertools import islice
 from math import nan
 from typing import Any, Iterator
@@ -13,8 +14,9 @@ import yaml
 
 from pursuit_lab.errors import InputError, unknown
 from pursuit_lab.files import MB
+from pursuit_lab.track.io.cones import LEFT, RIGHT, side_named, sides_of
 from pursuit_lab.track.io.names import meaning, names_a_position
-from pursuit_lab.track.io.table import Table, Tell, check_count, counted
+from pursuit_lab.track.io.table import Table, Tell, check_count, counted, upright
 
 MAX_YAML_BYTES = 25 * MB  # YAML is read some twenty times more slowly than CSV
 MAX_DEPTH = 30
@@ -65,8 +67,19 @@ def read_document(document: Any, tell: Tell, source: str | None = None) -> Table
     found = dict(_point_lists(document))
     if not found:
         raise InputError("It holds no list of points. Write them as [[x, y], [x, y], …] or as [{x: …, y: …}, …].")
+    sides = {key: side_named(key.rpartition(".")[2]) for key in found}
+    lines = any(_is_likely(key) or key.endswith("inner") for key in found)  # an inner and an outer lane are not cones
+    if not source and not lines and {LEFT, RIGHT} <= set(sides.values()):
+        cones = [point for key in found for point in found[key]]
+        tags = np.repeat(list(sides.values()), [len(each) for each in found.values()])
+        return replace(read_document({"cones": cones}, tell), sides=tags)
     key = _choose(list(found), source)
     points = found[key]
+    if len(points) < 10 and all(
+        isinstance(row, list) and len(row) == len(points[0]) and _is_flat(row) for row in points
+    ):
+        check_count(len(points[0]))
+        points = upright(np.array(points, dtype=object), tell).tolist()
     check_count(len(points))
     top = {str(name).lower(): value for name, value in document.items()} if isinstance(document, dict) else {}
     said = str(top.get("closed", top.get("loop"))).lower()
@@ -160,6 +173,14 @@ def _are_named_points(mapping: dict[str, Any]) -> bool:
     return len(nested) >= (2 if numbered else 3) and all(map(_is_point, nested.values()))
 
 
+def _is_flat(row: list[Any]) -> bool:
+    return not any(isinstance(cell, (list, dict)) for cell in row)
+
+
+def _is_likely(key: str) -> bool:
+    return bool(_LIKELY.fullmatch(key.rpartition(".")[2]))
+
+
 def _is_point(value: Any) -> bool:
     if isinstance(value, list) and len(value) >= 2 and not isinstance(value[0], (list, dict)):
         return sum(not np.isnan(_number(each)) for each in value[:MAX_FIELDS]) >= 2
@@ -188,7 +209,7 @@ def _choose(keys: list[str], source: str | None) -> str:
         if not chosen:
             raise unknown("list of points", source, keys)
         return chosen[0]
-    likely = keys if len(keys) == 1 else [key for key in keys if _LIKELY.fullmatch(key.rpartition(".")[2])]
+    likely = keys if len(keys) == 1 else [key for key in keys if _is_likely(key)]
     if all(re.fullmatch(r"\d+\.poses", key) for key in keys):  # rostopic echo of a path that grows
         return keys[-1]
     if len(likely) != 1:
@@ -206,7 +227,8 @@ def _table(rows: list[list[Any]], names: list[str] | None, closed: bool | None) 
         cell = rows[row][column]
         if column not in typos and isinstance(cell, str) and cell.lower().strip(".") not in ("", "~", "null", "nan"):
             typos[column] = f"Point {row + 1} has {cell[:40]!r}"
-    return Table(values, names, closed, typos=typos)
+    tagged = (sides_of([row[column] for row in rows]) for column in typos)
+    return Table(values, names, closed, typos=typos, sides=next((each for each in tagged if each is not None), None))
 
 
 def _number(value: Any) -> float:

@@ -43,6 +43,33 @@ def are_widths(right: np.ndarray, left: np.ndarray) -> bool:
     return bool(both.min() > 0 and both.max() < WIDEST_M and 0.6 < np.median(right) / np.median(left) < 1 / 0.6)
 
 
+def widths_from_borders(values: np.ndarray) -> np.ndarray | None:
+    """The (right, left) widths, if each row is a point and the two points of the borders on either side of it."""
+    if values.shape[1] != 6 or len(values) < FEWEST_ROWS:
+        return None
+    first, second = values[:, 2:4] - values[:, :2], values[:, 4:] - values[:, :2]
+    widths = np.column_stack([np.hypot(*first.T), np.hypot(*second.T)])
+    return widths if (np.hypot(*(first + second).T) < 0.05 * widths[:, 0]).all() else None
+
+
+def y_is_up(x: np.ndarray, y: np.ndarray, z: np.ndarray, named: bool) -> bool | None:
+    """Whether the path lies in x and z, with y as its height. None if it may, but z could as well be a speed."""
+    if len(x) < 4 or not np.ptp(y) < 0.25 * min(np.ptp(x), np.ptp(z)):
+        return False
+    s = np.append(0.0, np.cumsum(np.hypot(np.diff(x), np.diff(z))))
+    dx, dy, dz = (np.diff(np.interp(np.linspace(0, s[-1], min(len(s), 200)), s, each)) for each in (x, y, z))
+    doubles_back = dx[1:] * dx[:-1] + dz[1:] * dz[:-1] < -0.7 * np.hypot(dx, dz)[1:] * np.hypot(dx, dz)[:-1]
+    if (np.abs(dy) > 0.5 * np.hypot(dx, dz)).any() or doubles_back.any():
+        return False
+    if named:  # z is a place, and no road is this steep
+        return bool(np.abs(dz).sum() > 0.3 * np.abs(dx).sum())
+    moving = np.abs(np.diff(x)) > 0
+    if abs(np.sign(np.diff(x) * z[1:])[moving].mean()) > 0.9 and z.min() < 0:  # z is a speed that gives the gear
+        return None
+    turns_back = min(dx[dx > 0].sum(), -dx[dx < 0].sum()) > 0.1 * np.ptp(x)
+    return True if turns_back or z.min() < -0.1 * np.ptp(z) or z.max() > TOP_SPEED else None
+
+
 def _kind(values: np.ndarray, evidence: Evidence) -> str:
     changes = np.diff(values)
     if not values.any():

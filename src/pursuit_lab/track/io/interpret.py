@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,10 +44,22 @@ def interpret(table: Table, words: list[str], speed_unit: str | None, tell: Tell
     return Waypoints(xy, speeds, widths)
 
 
+def positions(table: Table, words: list[str], tell: Tell) -> tuple[np.ndarray, np.ndarray]:
+    """The points of a table that is not a path, and the rows that they are from."""
+    roles = roles_given(table, words) if words else roles_named(table)
+    if not position_in(roles):
+        numeric = np.flatnonzero(np.isnan(table.values).mean(axis=0) <= 0.5).tolist()
+        if len(numeric) > 2 and (np.diff(table.values[:, numeric[0]]) == 1).all():  # it numbers the rows
+            numeric = numeric[1:]
+        roles = dict(zip("xy", map(Column, numeric)))
+    reader = _Reader(table, roles, True, tell)
+    return reader.position(), reader.rows
+
+
 class _Reader:
     def __init__(self, table: Table, roles: Roles, given: bool, tell: Tell):
         self.table, self.roles, self.given, self.tell = table, roles, given, tell
-        self.values = table.values
+        self.values, self.rows = table.values, np.arange(len(table.values))
         self.named = position_in(roles) is not None
         # Autoware writes km/h. Its older files have no header, and no speed on their first row.
         names = [name.lower() for name in table.names or []]
@@ -59,6 +72,8 @@ class _Reader:
         if not self.named:
             first, second = guess.guess_position(self._unassigned(for_position=True))
             self.roles.update(x=Column(first), y=Column(second))
+        if not self.given:
+            self._find_up()
         pair = position_in(self.roles)
         assert pair is not None
         for role in {"x", "y", "lat", "lon"} - set(pair):
@@ -89,8 +104,35 @@ class _Reader:
         self.tell(f"x is {labels[0]} and y is {labels[1]}, {said}.{scale}")
         return np.asarray(xy * [LENGTH_UNITS.get(unit, 1.0) for unit in units])
 
+    def _find_up(self) -> None:
+        """Game engines have y up, and the ground in x and z."""
+        roles = self.roles
+        if position_in(roles) != ("x", "y"):
+            return
+        third, names = Column(roles["y"].at + 1, roles["y"].unit), [name.lower() for name in self.table.names or []]
+        if names:  # the column that is named as y is, but for that letter
+            twin = re.sub(r"y(?=[^y]*$)", "z", names[roles["y"].at])
+            third = third._replace(at=names.index(twin) if twin in names else len(names))
+        if third.at >= self.values.shape[1] or third.at == roles["y"].at:
+            return
+        x, y, z = (self._filled(column.at) for column in (roles["x"], roles["y"], third))
+        up = guess.y_is_up(x, y, z, self.named)
+        flat, other = self.table.label(roles["y"].at), f"--columns x={roles['x'].at + 1},y="
+        if up:
+            self.tell(
+                f"Its y is up: {flat} is nearly flat, so it is the height. If not, give {other}{roles['y'].at + 1}."
+            )
+            roles["y"], roles["z"] = third, roles["y"]
+        elif up is None:
+            self.tell(f"{flat.capitalize()} is flat, so it may be a height. If y is up, give {other}{third.at + 1}.")
+
     def guess_the_rest(self, xy: np.ndarray) -> None:
         columns = self._unassigned()
+        if not self.table.names and (widths := guess.widths_from_borders(self.values)) is not None:
+            self.tell("Columns 3 to 6 are the road's two borders, as in a DeepRacer track.")
+            self.values = np.column_stack([xy, widths])
+            self.roles.update(right=Column(2), left=Column(3))
+            return
         if not columns:
             return
         evidence = Evidence(xy)
@@ -178,6 +220,12 @@ class _Reader:
         self._refuse_typos(*(roles[role].at for role in parts))
         columns = [self._filled(roles[role].at) for role in parts]
         speeds = columns[0] if len(parts) == 1 else np.hypot(*columns)
+        if (
+            len(parts) == 2
+            and np.abs(columns[1]).mean() < 0.1 * speeds.mean()
+            and np.ptp(xy[:, 1]) > 0.2 * np.ptp(xy[:, 0])
+        ):
+            speeds = np.copysign(speeds, columns[0])  # in the vehicle's frame, where vx is negative in reverse
         if np.abs(speeds).max() < 1e-3:
             self.tell(f"It has no speeds: {label} holds none above zero.")
             return None
@@ -236,7 +284,7 @@ class _Reader:
             raise InputError(_TOO_FEW)
         if not rows.all():
             self.tell(f"Dropped {counted(int((~rows).sum()), 'row')} {why}; the first is row {np.argmin(rows) + 1}.")
-            self.values = self.values[rows]
+            self.values, self.rows = self.values[rows], self.rows[rows]
 
     def _refuse_typos(self, *indices: int) -> None:
         for index in indices:

@@ -7,7 +7,7 @@ from math import atan2, radians
 import numpy as np
 
 from pursuit_lab.track.io.clean import steps_of
-from pursuit_lab.track.io.table import Tell
+from pursuit_lab.track.io.table import Tell, place
 from pursuit_lab.track.simplify import distance_to_segments
 
 GENTLE_RAD = radians(46)  # an octagon's corner is gentle, and a hexagon's is not
@@ -24,6 +24,12 @@ def close(rows: np.ndarray, said: bool | None, tell: Tell) -> tuple[np.ndarray, 
         return rows, bool(said)
     path = _Path(rows)
     lap_m = path.lap_length()
+    # After a short lead-in, the start may seem to be passed only on a later lap.
+    inner = rows[slice(*np.searchsorted(path.s, [lap_m / 8, lap_m]))] if lap_m else rows[:0]
+    if lap_m is None or (len(inner) > 3 and _Path(inner).lap_length()):
+        lap = _lap_within(path, bool(said), tell)
+        if lap is not None:
+            return lap, True
     if lap_m is not None:
         if path.length - lap_m > 1e-3:
             extra = (
@@ -44,6 +50,32 @@ def close(rows: np.ndarray, said: bool | None, tell: Tell) -> tuple[np.ndarray, 
     return rows, False
 
 
+def _lap_within(path: _Path, said: bool, tell: Tell) -> np.ndarray | None:
+    """One lap of a log that begins or ends off the circuit. Unless `said` to be closed, half a lap must repeat."""
+    if path.length < 2 * np.ptp(path.xy, axis=0).max():
+        return None
+    for share in (1 / 4, 1 / 8, 3 / 8, 1 / 16, 1 / 2, 0.0, 5 / 8, *[1.0] * said):
+        # From the very end it is searched backwards, which finds a lead-in that is followed by just one lap.
+        rows = path.rows[::-1] if share == 1 else path.rows[np.searchsorted(path.s, share * path.length) :]
+        later = _Path(rows)
+        lap_m = later.lap_length(ends_anywhere=True, repeats=share < 1) if len(rows) > 3 else None
+        if lap_m is None:
+            continue
+        lap = later.one_lap(lap_m)[:: -1 if share == 1 else 1]
+        line, s = later.at(np.linspace(0, lap_m, 500)), np.linspace(0, path.length, 400)
+        away = np.array([distance_to_segments(point[None], line[:-1], line[1:]).min() for point in path.at(s)])
+        on_lap = s[away < 2 * _same_line_m(lap_m)]
+        laps = len(on_lap) * s[1] / lap_m
+        if len(on_lap) > len(s) * (0.3 if said else 0.6) and (said or laps > 1.5):
+            first = int(np.hypot(*(lap[:, :2] - path.at(on_lap[0])).T).argmin())
+            tell(
+                f"Closed: it goes {laps:.1f} times round one loop. Kept one lap, from {place(lap[first])},"
+                f" and dropped any lead-in and lead-out{'; --open keeps all' * (not said)}."
+            )
+            return np.roll(lap, -first, axis=0)
+    return None
+
+
 class _Path:
     def __init__(self, rows: np.ndarray):
         self.rows, self.xy, self.steps = rows, rows[:, :2], steps_of(rows)
@@ -53,8 +85,11 @@ class _Path:
     def at(self, s: np.ndarray | float) -> np.ndarray:
         return np.stack([np.interp(s, self.s, axis) for axis in self.xy.T], axis=-1)
 
-    def lap_length(self) -> float | None:
-        """How far along it first passes its start again, and goes on as it began; None if it never does."""
+    def lap_length(self, ends_anywhere: bool = False, repeats: bool = True) -> float | None:
+        """How far along it first passes its start again; None if it never does.
+
+        If it `repeats`, it must go on as it began, and then keep to the lap unless it `ends_anywhere`.
+        """
         distance = distance_to_segments(self.xy[:1], self.xy[:-1], self.xy[1:])
         farthest = np.maximum.accumulate(np.hypot(*(self.xy[:-1] - self.xy[0]).T))
         near = np.flatnonzero((distance <= _same_line_m(self.s[1:])) & (farthest > 4 * _same_line_m(self.s[1:])))
@@ -63,18 +98,20 @@ class _Path:
             along = (self.xy[0] - self.xy[index]) @ (self.xy[index + 1] - self.xy[index]) / self.steps[index]
             lap_m = float(self.s[index] + np.clip(along, 0, self.steps[index]))
             stops_short = index == len(self.steps) - 1 and along > self.steps[index] + 1e-6
-            if not stops_short and self._repeats_from(lap_m):
+            if not stops_short and self._repeats_from(lap_m, ends_anywhere, repeats):
                 return lap_m
         return None
 
-    def _repeats_from(self, lap_m: float) -> bool:
-        within, tail_m = float(_same_line_m(lap_m)), self.length - lap_m
+    def _repeats_from(self, lap_m: float, ends_anywhere: bool, repeats: bool) -> bool:
+        within, tail_m = float(_same_line_m(lap_m)), (self.length - lap_m) * repeats
         arriving, leaving = self.at(lap_m) - self.at(lap_m - within), self.at(within) - self.xy[0]
         if _angle(arriving, leaving) > DOUBLES_BACK_RAD:
             return False
         early = np.linspace(0, min(tail_m, lap_m / 4), 10)
         if (np.hypot(*(self.at(lap_m + early) - self.at(early)).T) > 1.5 * within + 0.1 * early).any():
             return False
+        if ends_anywhere:
+            return True
         lap = self.at(np.linspace(0, lap_m, 2000))
         tail = self.at(np.linspace(lap_m, self.length, 60))
         return (

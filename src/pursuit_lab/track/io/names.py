@@ -69,6 +69,9 @@ class Meaning(NamedTuple):
 
 def meaning(name: str) -> Meaning:
     words = " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|[XY]\b)", " ", name[:200]).lower()))
+    for symbol in SPEED_UNITS:  # a speed may be named by its unit alone, but ms and fps are more often times and frames
+        if re.fullmatch(f"(?:in )?(?:{_SPELLINGS[symbol]})", words) and words not in ("ms", "fps"):
+            return Meaning("v", symbol, 2)
     unit = ""
     for symbol, spellings in _SPELLINGS.items():
         found = re.fullmatch(f"(.+?)(?: in)? (?:{spellings})", words)

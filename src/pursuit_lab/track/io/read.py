@@ -10,28 +10,32 @@ import numpy as np
 from pursuit_lab.errors import InputError
 from pursuit_lab.files import MB, read_bytes
 from pursuit_lab.resources import config_files, find_config
-from pursuit_lab.track.io import bags, documents
-from pursuit_lab.track.io.bag_files import is_bag
+from pursuit_lab.track.io import arrays, bags, documents
+from pursuit_lab.track.io.bag_files import MCAP, ROS1, SQLITE, is_bag
 from pursuit_lab.track.io.clean import clean
 from pursuit_lab.track.io.columns import split_source
+from pursuit_lab.track.io.cones import between_cones, cone_sides
 from pursuit_lab.track.io.delimited import read_delimited
 from pursuit_lab.track.io.dialect import decode
-from pursuit_lab.track.io.interpret import Waypoints, interpret
+from pursuit_lab.track.io.geo_xml import looks_like_xml, read_xml
+from pursuit_lab.track.io.interpret import Waypoints, interpret, positions
 from pursuit_lab.track.io.loops import close
 from pursuit_lab.track.io.names import speed_unit_named
-from pursuit_lab.track.io.table import Table, Tell
-from pursuit_lab.track.io.unpack import GZIP, gunzip
+from pursuit_lab.track.io.pasted import parse_python
+from pursuit_lab.track.io.table import Table, Tell, warn_in_python
+from pursuit_lab.track.io.unpack import GZIP, ZIP, gunzip, unzip
+from pursuit_lab.track.io.workbook import read_workbook
 from pursuit_lab.track.occupancy import load_map
 from pursuit_lab.track.path import Track
+from pursuit_lab.track.tiles import load_tiles
 
 MAX_BYTES = 200 * MB
 DOCUMENTS = (".yaml", ".yml", ".json", ".geojson", ".jsonl")
+TILE_NOTE = "It is a Duckietown tile map. The track is the middle of its right-hand lane; objects are left out."
 _NOT_READ = {
-    b"PK\x03\x04": "a spreadsheet or a zip archive. Save the points as CSV",
-    b"\xd0\xcf\x11\xe0": "a spreadsheet. Save the points as CSV",
+    b"\xd0\xcf\x11\xe0": "an old or locked spreadsheet. Save it as .xlsx or CSV",
     b"\x89PNG": "an image. For a map, give its YAML file",
     b"P5": "an image. For a map, give its YAML file",
-    b"<?xml": "XML. Save the points as CSV, YAML or JSON",
     b"version https://git-lfs": "a Git LFS pointer. Fetch the file with: git lfs pull",
 }
 
@@ -59,6 +63,10 @@ def load_track(
         table = _table(path, data, source, bool(words), notes.append)
         if isinstance(table, Track):
             track = table if closed is None else table.replace(closed=closed)
+        elif (sides := cone_sides(table)) is not None:
+            xy, rows = positions(table, words, notes.append)
+            track = between_cones(xy, sides[rows], table.sides is not None, notes.append)
+            track = track.replace(name=path.stem, closed=track.closed if closed is None else closed)
         else:
             waypoints = interpret(table, words, unit, notes.append)
             said = table.closed if closed is None else closed
@@ -66,11 +74,14 @@ def load_track(
                 notes.append(f"{'Closed' if said else 'Open'}, as {'the file says' if closed is None else 'you said'}.")
             tidy = said is not None and (table.tidy or name_or_path in config_files("track"))
             track = track_from(waypoints, said, notes.append, path.stem, tidy)
+            if track.first_gear < 0:
+                notes.append(
+                    "Its speeds begin negative, so it is driven in reverse. To ignore them, give --columns x,y."
+                )
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
-    if tell:
-        for note in notes:
-            tell(note)
+    for note in notes:
+        (tell or warn_in_python)(note)
     return track
 
 
@@ -94,28 +105,42 @@ def _table(path: Path, data: bytes | None, source: str | None, by_position: bool
     if data is None:
         return bags.read_bag(path, tell, source)
     data = gunzip(data, MAX_BYTES) if data.startswith(GZIP) else data
+    if data.startswith(ZIP):
+        members = unzip(data, MAX_BYTES)
+        if "xl/workbook.xml" in members:
+            return read_workbook(data, tell, source, by_position, MAX_BYTES)
+        if members and all(name.endswith(".npy") for name in members):
+            return arrays.read_npz(members, tell, source)
+        inner = [name for name in members if name.lower().endswith(".kml") or len(members) == 1]
+        if not inner or members[inner[0]].startswith((ZIP, GZIP, ROS1, SQLITE, MCAP)):
+            raise InputError("It is a zip archive, or a spreadsheet that is not .xlsx. Unpack it, or save it as CSV.")
+        data = members[inner[0]]
+    if data.startswith(arrays.MAGIC):
+        return arrays.read_npy(data, tell)
     for magic, what in _NOT_READ.items():
         if data.startswith(magic) and (magic != b"P5" or data[2:3] == b"\n"):
             raise InputError(f"It is {what}.")
     text = re.sub(r"\A\s*```\w*(.*)```\s*\Z", r"\1", decode(data), flags=re.DOTALL)  # as pasted from Markdown
     if not text.strip():
         raise InputError("It is empty.")
+    if looks_like_xml(text):
+        return read_xml(text, tell, source)
+    if (pasted := parse_python(text)) is not None:
+        tell("It is Python text. It was read, and not run.")
+        return documents.read_document(pasted, tell, source)
     if documents.looks_like_document(text):
         try:
             document = documents.parse_document(text)
             if isinstance(document, dict) and {"image", "resolution"} <= document.keys():
-                return _centre_line(path, tell)
+                return load_map(path, tell).centre_line(tell=tell)
+            if isinstance(document, dict) and isinstance(document.get("tiles"), list):
+                tell(TILE_NOTE)
+                return load_tiles(path).lane(path.stem)
             return documents.read_document(document, tell, source)
         except InputError:
             # A title such as "Track: the car park" above rows of numbers looks like YAML too.
             if path.suffix.lower() in DOCUMENTS or source or text.lstrip().startswith(("{", "[[", "[{")):
                 raise
     if source:
-        raise InputError("--columns from=NAME is for a bag, or a YAML or JSON file. This is a plain table.")
+        raise InputError("--columns from=NAME is for a file with several parts, such as a bag. This is a plain table.")
     return read_delimited(text, tell, by_position)
-
-
-def _centre_line(path: Path, tell: Tell) -> Track:
-    track = load_map(path).centre_line()
-    tell("It is a map_server map. The track is the centre line of its free space, with the widths of that space.")
-    return track
