@@ -37,7 +37,7 @@ STRAY = 0.05
 CREEP_MPS = 0.25  # a waypoint recorded at rest must not stop the car for good
 
 
-def move(particles: np.ndarray, motion: Sequence[float], spread: np.ndarray, random: Any) -> np.ndarray:
+def move(particles: np.ndarray, motion: Sequence[float], spread: np.ndarray, random: np.random.Generator) -> np.ndarray:
     """The motion model: each row (x, y, theta) of `particles`, after its own noisy version of `motion`."""
     # BEGIN TODO 1: Move the particles.
     # `motion` is (ahead, left, turn), and `spread` holds the standard deviation of each of the three.
@@ -53,19 +53,19 @@ def weigh(particles: np.ndarray, points: np.ndarray, field: DistanceField, sigma
     """The sensor model: one weight for each particle. They add up to 1."""
     # BEGIN TODO 2: Weigh the particles by the scan.
     # `points` are rows of (ahead, left) of the car. `field.distance(x, y)` gives d for arrays of any shape, so use
-    # one row for each particle and one column for each point: a loop in Python is too slow. A product of many small
+    # one row for each point and one column for each particle: a loop in Python is too slow. A product of many small
     # numbers rounds to 0, so add logarithms, and subtract the largest sum before you take np.exp.
-    cos, sin = np.cos(particles[:, 2]), np.sin(particles[:, 2])
-    map_x = particles[:, :1] + np.column_stack([cos, -sin]) @ points.T
-    map_y = particles[:, 1:2] + np.column_stack([sin, cos]) @ points.T
-    squares = field.distance(map_x, map_y) ** 2
-    log_weights = np.log(np.exp(squares * (-0.5 / sigma_m**2)) + STRAY).sum(axis=1)
+    x, y, theta = particles.T
+    cos, sin = np.cos(theta), np.sin(theta)
+    rows = np.column_stack([np.ones_like(points[:, 0]), points])  # (1, ahead, left)
+    distances = field.distance(rows @ np.array([x, cos, -sin]), rows @ np.array([y, sin, cos]))
+    log_weights = np.log(np.exp(distances**2 * (-0.5 / sigma_m**2)) + STRAY).sum(axis=0)
     weights = np.exp(log_weights - log_weights.max())
     return weights / weights.sum()
     # END TODO
 
 
-def resample(particles: np.ndarray, weights: np.ndarray, random: Any) -> np.ndarray:
+def resample(particles: np.ndarray, weights: np.ndarray, random: np.random.Generator) -> np.ndarray:
     """As many particles again, each a copy of an old one, drawn by weight."""
     # BEGIN TODO 3: Resample the particles.
     # Lay the weights end to end from 0 to 1, and take the particle under each of N pointers. Pointers that are 1 / N

@@ -64,7 +64,7 @@ class ParticleFilter:
         self.params = {name: (params or {}).get(name, default) for name, default in FILTER_PARAMS.items()}
         check_params(self.params)
         self.field, self._steps, self._mark = DistanceField(grid), steps, mark
-        self._random = np.random.RandomState([seed % 2**32, 1])  # not the sensor's own sequence
+        self._random = np.random.default_rng(seed % 2**32)
         # Once glibc has freed a block this large, it keeps the memory of smaller ones. Otherwise it hands the arrays of
         # each update back to the system, and fetching them again costs as much as the update: see bench/lidar.py.
         np.empty(min(64 * int(self.params["particles"] * self.params["beams"]), 30_000_000), dtype=np.uint8)

@@ -17,6 +17,11 @@ from pursuit_lab.track.walls import Walls
 ROOM = Walls.along([(0, 0), (6, 0), (6, 2), (4, 2), (4, 5), (0, 5), (0, 0)])
 
 
+def _generator(random: np.random.RandomState) -> np.random.Generator:
+    """As the filter gives its steps."""
+    return np.random.default_rng(random.randint(2**31))
+
+
 def _moves(course: Scenario, random: np.random.RandomState) -> Iterator[Case]:
     def exactly(particles: Any, motion: Any, likely: str) -> Case:
         particles = np.array(particles, dtype=float)
@@ -27,7 +32,7 @@ def _moves(course: Scenario, random: np.random.RandomState) -> Iterator[Case]:
             return None if right else Wrong(shown(compose(particles, motion)), likely, "motion-model")
 
         about = f"no noise, the motion {shown(tuple(motion))} and the particles {shown(particles)}"
-        return Case((particles, tuple(motion), np.zeros(3), random), verdict, about)
+        return Case((particles, tuple(motion), np.zeros(3), _generator(random)), verdict, about)
 
     yield exactly([[1, 2, 0]], (0.5, 0.0, 0.0), "the motion is not added to the particle's own pose")
     yield exactly([[1, 2, pi / 2]], (0.5, 0.0, 0.0), "the motion is in the car's frame, and must be turned by theta")
@@ -56,7 +61,7 @@ def _moves(course: Scenario, random: np.random.RandomState) -> Iterator[Case]:
             return None
         return Wrong(f"the mean {shown(motion)} and the spread {shown(tuple(spread))}", likely, "motion-model", got)
 
-    yield Case((same, motion, spread, random), scattered, f"{len(same)} equal particles, and some noise")
+    yield Case((same, motion, spread, _generator(random)), scattered, f"{len(same)} equal particles, and some noise")
 
 
 def _weighings(course: Scenario, random: np.random.RandomState) -> Iterator[Case]:
@@ -146,7 +151,7 @@ def _resamplings(course: Scenario, random: np.random.RandomState) -> Iterator[Ca
             return None
 
         who = f"{len(shares)} groups of {each} particles" if each > 1 else f"{len(shares)} particles"
-        return Case((particles, weights, random), verdict, f"{who}, whose weights are {shown(shares)}")
+        return Case((particles, weights, _generator(random)), verdict, f"{who}, whose weights are {shown(shares)}")
 
     yield case([0.0, 1.0, 0.0, 0.0], 1, "the weights are not used, or the index is one off")
     yield case([1.0, 0.0, 0.0, 0.0], 1, "the index is one off")

@@ -35,14 +35,27 @@ class RayCaster:
         self._corners = corners = ends[kept]
         is_wall = (np.nonzero(kept)[1] == 1)[1:]  # from each corner to the next
         self._middles = (corners[1:] + corners[:-1]) / 2
-        self._reach_m = np.where(is_wall, range_m + SLACK_M + np.abs(np.diff(corners)) / 2, -1.0)
-        self._picked_at = complex(inf, 0.0)
+        self._half_lengths = np.where(is_wall, np.abs(np.diff(corners)) / 2, -inf)
+        self._picked_at, self._longest_m = complex(inf, 0.0), range_m
 
     def ranges(self, x: float, y: float, theta: float) -> np.ndarray:
-        """From a scanner at this pose. A beam that meets no wall within its range gives infinity."""
+        """From a scanner at this pose. A beam that meets no wall within its range gives infinity.
+
+        It first tries only the walls about as near as the last scan's. If those stop every beam, no others matter.
+        """
         place = complex(x, y)
         if abs(place - self._picked_at) > SLACK_M:
-            self._pick(place)
+            self._pick(place, self._longest_m + SLACK_M)
+        ranges = self._cast(place, theta)
+        self._longest_m = float(ranges.max())
+        if self._longest_m > self._reach_m and self._reach_m < self._range_m:
+            self._pick(place, self._range_m)
+            return self.ranges(x, y, theta)
+        if self._longest_m > self._range_m:
+            ranges[ranges > self._range_m] = inf
+        return ranges
+
+    def _cast(self, place: complex, theta: float) -> np.ndarray:
         corners = (self._near - place) * rect(1.0, -theta)
         walls, first, counts = self._shadows(np.arctan2(corners.imag, corners.real))
 
@@ -56,14 +69,15 @@ class RayCaster:
         nearest = np.zeros(2 * self._beams)
         np.maximum.at(nearest, beam, nearness.imag)
         nearest = np.maximum(nearest[: self._beams], nearest[self._beams :])
-        ranges = 1 / np.maximum(nearest, 0.5 / self._range_m)
-        ranges[ranges > self._range_m] = inf
-        return np.asarray(ranges)
+        return np.asarray(1 / np.maximum(nearest, 0.5 / self._range_m))
 
-    def _pick(self, place: complex) -> None:
-        within = np.append(np.abs(self._middles - place) < self._reach_m, False)
-        kept = within | np.roll(within, 1)
-        self._picked_at, self._near, self._is_wall = place, self._corners[kept], within[kept][:-1]
+    def _pick(self, place: complex, reach_m: float) -> None:
+        """The walls that come within this reach of anywhere near the place."""
+        self._picked_at, self._reach_m = place, min(reach_m, self._range_m)
+        within = np.append(np.abs(self._middles - place) < self._half_lengths + (self._reach_m + SLACK_M), False)
+        kept = within.copy()
+        kept[1:] |= within[:-1]
+        self._near, self._is_wall = self._corners[kept], within[kept][:-1]
 
     def _shadows(self, bearings: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each wall that stops any beam, the first beam that it stops, and how many.
