@@ -24,19 +24,23 @@ grading:
   handout:
     figure: dock
   checks:
+    - {name: Finds the pose in the dock, points: 4, call: {exercise: dock/pose}}
+    - {name: Knows when it is parked, points: 8, call: {exercise: dock/parked}}
+    - {name: Stages in line with the dock, points: 4, call: {exercise: dock/staging}}
+    - {name: Backs in towards the dock's axis, points: 4, call: {exercise: dock/back-in}}
     - name: Parks from in line with the dock
-      points: 25
+      points: 17
       drive: {start: [5.0, 0.3, 0.1]}
       hint: In reverse, the wheels that turn the kart to the left make its tail go to the left too.
     - name: Parks from across the yard
-      points: 25
+      points: 17
       drive: {seeds: [0, 2]}
     - name: Stops on the spot
-      points: 10
+      points: 8
       drive: {seeds: [0, 2]}
       scale: {figure: position_error_m, full: 0.03, none: 0.1}
     - name: Parking time
-      points: 10
+      points: 8
       drive: {seeds: [0, 2]}
       scale: {figure: time_s, full: 28, none: 60}
     - name: Unseen starts and docks

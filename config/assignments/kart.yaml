@@ -17,34 +17,75 @@ grading:
   handout:
     figure: arc
   checks:
-    - {name: Steers for the arc through the goal, points: 5, probe: adaptive/curvature}
-    - {name: Takes the look-ahead from the speed, points: 10, probe: adaptive/look-ahead}
-    - {name: Holds the goal until it is near, points: 10, probe: adaptive/held-goal}
-    - {name: Ramps the steering, points: 5, probe: adaptive/ramp}
+    - name: Steers for the arc through the goal
+      points: 5
+      probe: adaptive/curvature
+      call:
+        function: steering_for
+        arguments:
+          seen: {seen: {x: {between: [0.5, 1.5]}, y: {between: [1.5, 2.5]}, theta: {between: [-0.4, 0.4]}}}
+          goal: {point: [{between: [5, 6]}, {between: [1.5, 2.5]}]}
+          wheelbase_m: {one_of: [1.19, 0.9]}
+        cases:
+          - {seen: {seen: {}}, goal: {point: [3, 1]}}
+          - {seen: {seen: {}}, goal: {point: [3, 0]}}
+          - {seen: {seen: {x: 2, y: -1, theta: 3}}, goal: {point: [-1, -1.5]}}
+        seeded: 8
+        within: 0.003
+    - name: Takes the look-ahead from the speed
+      points: 10
+      probe: adaptive/look-ahead
+      call:
+        function: lookahead_law
+        arguments: {speed: {between: [2, 4]}, gear: 1}
+        cases: [{speed: 1.7, gear: -1, unreachable: true}, {speed: 2.3, gear: -1, unreachable: true}]
+        seeded: 6
+    - name: Holds the goal until it is near
+      points: 10
+      probe: adaptive/held-goal
+      call:
+        function: min_distance_law
+        arguments: {lookahead_m: {between: [3, 5]}, gear: 1}
+        cases:
+          - {lookahead_m: 2.5, gear: -1, unreachable: true}
+          - {lookahead_m: 3.5, gear: -1, unreachable: true}
+        seeded: 6
+    - name: Ramps the steering
+      points: 5
+      probe: adaptive/ramp
+      call:
+        function: ramp
+        arguments: {reference: &angle {between: [-0.4, 0.4]}, wanted: *angle, most: {between: [0.01, 0.3]}}
+        cases:
+          - {reference: 0.1, wanted: 0.3, most: 0.02}
+          - {reference: 0.1, wanted: -0.3, most: 0.02}
+          - {reference: 0.1, wanted: 0.11, most: 0.02}
+          - {reference: 0.1, wanted: 0.1, most: 0.02}
+        seeded: 8
     - name: Finishes a lap at 3 m/s
       points: 15
       drive: {}
-      hint: Look at the goal point in the report. It should stand still, and jump on as the kart comes near.
+      hint: The goal should stand still, and jump on as the kart comes near.
     - name: Tracks as closely as the real kart at 2 m/s
       points: 10
       drive: {set: {speed: 2, rider_kg: 55}}
       require:
-        mean_error_m: {at_most: 0.203}
-        time_s: {at_most: 42}
+        mean_error_m: {at_most: 0.203, none: 0.4}
+        time_s: {at_most: 42, none: 52}
       hint: A look-ahead that is too long cuts the bends. Keep to the speed that is asked for.
     - name: Tracks as closely as the real kart at 4 m/s, with a heavy rider
       points: 10
       drive: {set: {speed: 4, rider_kg: 90}}
       require:
-        mean_error_m: {at_most: 0.727}
-        time_s: {at_most: 22}
+        mean_error_m: {at_most: 0.727, none: 1.5}
+        time_s: {at_most: 22, none: 28}
     - name: Steers smoothly at 4 m/s
       points: 10
       drive: {set: {speed: 4, rider_kg: 90}}
       require:
-        steer_rate_rms_radps: {at_most: 0.22}
-        time_s: {at_most: 22}
-      hint: Plot the commanded steering angle. The ramp and a longer look-ahead both calm it.
+        steer_rate_rms_radps: {at_most: 0.22, none: 0.4}
+        time_s: {at_most: 22, none: 28}
+      hint: The ramp and a longer look-ahead both calm the steering.
     - name: Lap time at 3 m/s
       points: 10
       drive: {}
@@ -56,4 +97,4 @@ grading:
         seeds: [101, 102, 103]
         vary: {move: true, mirror: true, stretch: 0.1}
       require:
-        mean_error_m: {at_most: 0.375}
+        mean_error_m: {at_most: 0.375, none: 0.8}

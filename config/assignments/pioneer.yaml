@@ -34,19 +34,20 @@ grading:
       The judge wants every waypoint passed in order within 0.25 m. Then `step` must return `None`, and the robot
       must come to rest within 0.5 m of the last one.
   checks:
-    - {name: Always gives a finite command, points: 5, probe: goal/not-finite}
-    - {name: Works in the robot's frame, points: 5, probe: goal/frame}
-    - {name: Turns the short way round, points: 5, probe: goal/angle-wrap}
-    - {name: Turns towards the goal, points: 5, probe: goal/turn-sign}
-    - {name: Turns round for a goal behind, points: 5, probe: goal/goal-behind}
-    - {name: Follows the arc of pure pursuit, points: 5, probe: goal/curvature}
-    - {name: Keeps within the robot's limits, points: 5, probe: goal/limits}
-    - {name: Goes on to the last waypoint and ends, points: 5, probe: goal/termination}
-    - {name: Finishes the course, points: 15, drive: {}}
-    - {name: Finishes the hairpins, points: 10, drive: {track: hairpins}}
+    - {name: Always gives a finite command, points: 4, probe: goal/not-finite}
+    - {name: Works in the robot's frame, points: 4, probe: goal/frame}
+    - {name: Turns the short way round, points: 4, probe: goal/angle-wrap}
+    - {name: Turns towards the goal, points: 4, probe: goal/turn-sign}
+    - {name: Turns round for a goal behind, points: 4, probe: goal/goal-behind}
+    - {name: Follows the arc of pure pursuit, points: 20, probe: goal/curvature}
+    - {name: Keeps within the robot's limits, points: 4, probe: goal/limits}
+    - {name: Goes on to the last waypoint and ends, points: 6, probe: goal/termination}
+    - {name: Finishes the course, points: 12, drive: {}, partial: 0.5}
+    - {name: Finishes the hairpins, points: 7, drive: {track: hairpins}, partial: 0.5}
     - name: Finishes a variation of the course
-      points: 10
+      points: 6
       drive: {seeds: [1], vary: {move: true, mirror: true, stretch: 0.2, jitter_m: 0.5}}
+      partial: 0.5
     - name: Course time
       points: 10
       drive: {}

@@ -9,9 +9,10 @@ from support.solutions import FAULTY, SOUND, source_of
 from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.course.grading.grade import as_text, passed, tags_in
 from pursuit_lab.course.markers import starter_of
-from pursuit_lab.course.probes import goal, line
+from pursuit_lab.course.probes import goal, lane, line, race
 from pursuit_lab.course.sandbox.jail import open_jail
 
+SQUARE = "abs(target.x - seen.x) < 16 and abs(target.y - seen.y) < 16"
 MISTAKES = [
     pytest.param(name, tag, edits, id=f"{name}-{tag}-{edits[0]}-{number}")
     for name, tags in FAULTY.items()
@@ -27,16 +28,21 @@ def probe():
         yield lambda name, source: grade(name, source, jails[name], probes_only=True)
 
 
-@pytest.mark.parametrize(("name", "suite"), [("pioneer", goal), ("gem", line)])
+@pytest.mark.parametrize(("name", "suite"), [("pioneer", goal), ("gem", line), ("f1tenth", race), ("duckiebot", lane)])
 def test_each_tag_is_tried_in_three_styles_and_there_are_five_sound_ones(name, suite):
-    assert {tag for tag, cases in FAULTY[name].items() if len({case[0] for case in cases}) >= 3} == set(suite.TAGS)
+    tried = {tag for tag, cases in FAULTY[name].items() if len({case[0] for case in cases}) >= 3}
+    assert tried == set(suite.TAGS) - {"speed-law"}  # whose mistakes are named `law`
     assert sum(assignment == name for assignment, _ in SOUND) >= 5
 
 
 @pytest.mark.parametrize(("name", "style"), SOUND)
 def test_a_sound_solution_passes_every_probe(probe, name, style):
     results = probe(name, source_of(name, style))
-    assert passed(results), as_text(results)
+    failed = [test["name"] for test in results["tests"] if test["status"] != "passed"]
+    by_another_law = style in ("pursuing", "smoothed")
+    laws = ["Steers by the sheet's law", "Sets its speed by the sheet's law"]
+    assert failed == laws * by_another_law, as_text(results)
+    assert tags_in(results) == ["law"] * by_another_law
 
 
 @pytest.mark.parametrize(
@@ -45,6 +51,9 @@ def test_a_sound_solution_passes_every_probe(probe, name, style):
         ("pioneer", ("by_angles", "math.pi / 4", "3.0", "math.pi / 18", "2.0", "v = 0.8", "v = 0.1")),
         ("pioneer", ("by_angles", "math.pi / 18", "0.002", "0.6 * sign", "0.05 * sign")),
         ("pioneer", ("by_angles", "2 * math.sin(alpha) / dist * v", "max(-0.3, min(0.3, 2 * alpha / dist * v))")),
+        ("pioneer", ("by_angles", "2 * math.pi", "6.28")),
+        ("gem", ("plain", "math.pi", "3.14")),
+        ("gem", ("within_reach", "hypot(target.x - seen.x, target.y - seen.y) < 4.0", SQUARE)),
         ("gem", ("within_reach", "0.1, 0.05, 1.5, 1.0", "0.5, 0.1, 1.0, 0.0")),
         ("gem", ("within_reach", "0.1, 0.05, 1.5, 1.0", "1.0, 0.5, 0.5, 2.0")),
     ],
@@ -60,12 +69,8 @@ def test_a_mistake_gets_its_tag_and_feedback_in_four_parts(probe, name, tag, edi
     assert tag in tags_in(results) and len(tags_in(results)) <= 2, as_text(results)
     test = next(test for test in results["tests"] if tag in test["tags"])
     assert (test["status"], test["score"]) == ("failed", 0)
-    assert [text.split(":")[0] for text in test["output"].splitlines()] == [
-        "Tried",
-        "Got",
-        "Expected",
-        "Likely mistake",
-    ]
+    parts = [text.split(":")[0] for text in test["output"].splitlines() if not text.startswith("Hint:")]
+    assert parts[-4:] == ["Tried", "Got", "Expected", "Likely mistake"]
 
 
 def test_a_starter_leads_through_its_todos_in_order_and_names_no_mistake(probe):
@@ -76,7 +81,7 @@ def test_a_starter_leads_through_its_todos_in_order_and_names_no_mistake(probe):
         "speed, steer = k_x * delta_x + k_v * delta_v, k_y * delta_y + k_theta * delta_theta  #",
         "",
     ]
-    source = source.replace("import wrap_angle", "import to_local, wrap_angle")
+    source = f"from pursuit_lab import to_local\n{source}"
     for number, answer in enumerate(answers, start=1):
         results = probe("gem", source)
         assert results["output"].startswith(f"Next: TODO {number}: ") and tags_in(results) == []

@@ -33,7 +33,7 @@ MAY_DRIVE = {
     "duckiebot": {"lane_pursuit", "aido"},
 }
 # These have a `step(self, seen)` that only passes on another's command.
-GO_BETWEENS = {"task", "wrappers", "guest", "host", "soak", "replay", "playback", "localized"}
+GO_BETWEENS = {"evidence", "task", "wrappers", "guest", "host", "soak", "replay", "playback", "localized"}
 # Staff's own files that no listed file needs. A new file must be put here or in the list, so that someone decides.
 NOT_FOR_STUDENTS = ("control/",)
 

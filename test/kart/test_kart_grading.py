@@ -43,4 +43,7 @@ def test_a_departure_from_the_published_law_is_named_and_no_other(tmp_path, name
 
 def test_the_planner_does_not_earn_the_points_of_a_mode_that_is_left_empty(tmp_path):
     tests = graded_with(tmp_path, "kart-home", take_me_home, {"enumerate(back, start=1)": "()"})
-    assert [test["name"] for test in tests if not test["score"]] == ["Gets home by the reverse-forward mode alone"]
+    assert [test["name"] for test in tests if not test["score"]] == [
+        "Lays out the reverse-forward route",
+        "Gets home by the reverse-forward mode alone",
+    ]

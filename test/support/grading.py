@@ -27,7 +27,7 @@ def assignment_file(folder, base="pioneer", checks=(FINISHES,), changes=None, **
 def grade(assignment, source, jail=None, probes_only=False):
     grader = Grader(load_assignment(str(assignment)))
     if probes_only:
-        grader.rubric = replace(grader.rubric, checks=tuple(check for check in grader.rubric.checks if check.probe))
+        grader.rubric = replace(grader.rubric, checks=tuple(check for check in grader.rubric.checks if not check.drive))
     submission = Submission("controller.py", {"controller.py": source.encode()})
     if jail:
         return grader.grade(submission, jail).results

@@ -6,8 +6,9 @@ import os
 import sys
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any, Callable, List, Mapping
 
 from pursuit_lab.control.task import Controller, Task
@@ -65,8 +66,14 @@ def run_file(path: Path, source: bytes) -> ModuleType:
     sys.path.insert(0, folder)
     module = sys.modules["student_controller"] = ModuleType("student_controller")  # dataclasses look it up
     module.__file__ = str(path)
-    exec(compile(source, str(path), "exec", dont_inherit=True), module.__dict__)
+    exec(_compiled(source, str(path)), module.__dict__)
     return module
+
+
+@lru_cache(maxsize=4)
+def _compiled(source: bytes, name: str) -> CodeType:
+    """Probes load one file a hundred times."""
+    return compile(source, name, "exec", dont_inherit=True)
 
 
 def checked_params(defaults: Mapping[str, Any], params: Mapping[str, Any], others: list[str]) -> dict[str, Any]:

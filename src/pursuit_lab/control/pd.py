@@ -28,10 +28,10 @@ PARAMS = {
     # STARTER: "k_y": 0.0,  # rad/m
     # STARTER: "k_v": 0.0,
     # STARTER: "k_theta": 0.0,
-    "k_x": 0.06,  # 1/s
-    "k_y": 0.07,  # rad/m
-    "k_v": 4.0,
-    "k_theta": 0.6,
+    "k_x": 0.25,  # 1/s
+    "k_y": 0.08,  # rad/m
+    "k_v": 6.0,
+    "k_theta": 0.5,
     # END TODO
     "speed": None,  # m/s, in place of the waypoints' speeds
 }

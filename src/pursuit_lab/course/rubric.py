@@ -47,10 +47,11 @@ class Call:
     exercise: str = ""  # MODULE/NAME, in place of all that follows but the seed
     function: str = ""
     arguments: Dict[str, Any] = field(default_factory=dict)  # by the starter's names for them
-    cases: Tuple[Dict[str, Any], ...] = ()  # each sets some of the arguments, and perhaps `expect`
+    cases: Tuple[Dict[str, Any], ...] = ()  # each sets some of the arguments, and perhaps `expect` and `unreachable`
     seeded: int = between(0, MAX_CASES, 0)  # this many more, drawn from `arguments`
     seed: int = 0
     within: float = between(0, 1e9, 1e-3)
+    tag: str = ""  # the name of the mistake, when an answer is wrong
     answers: Optional[Tuple[Any, ...]] = None  # the solution's, in a copy that has no solution
 
 
@@ -168,5 +169,5 @@ def _check_call(call: Call, where: str) -> None:
     if not call.function or not 0 < len(call.cases) + call.seeded <= MAX_CASES:
         raise InputError(f"{where}: give an exercise, or a function with from 1 to {MAX_CASES} cases, seeded or not.")
     for name in (name for case in call.cases for name in case):
-        if name not in (*call.arguments, "expect"):
-            raise InputError(f"{where}: {unknown('argument', name, [*call.arguments, 'expect'])}")
+        if name not in (*call.arguments, "expect", "unreachable"):
+            raise InputError(f"{where}: {unknown('argument', name, [*call.arguments, 'expect', 'unreachable'])}")

@@ -40,8 +40,11 @@ def exercise_for(call: Call, assignment: Assignment) -> Exercise:
     if call.exercise:
         return _from_module(call.exercise, assignment)
     call, answers = _in_order(call, assignment), answers_of(call, assignment)
-    cases = [Case(each, near(answer, "", call.within)) for each, answer in zip(_arguments(call), answers)]
-    return Exercise(call.function, tuple(call.arguments), "the solution's answer", lambda course, random: cases)
+    cases = [
+        Case(each, near(answer, "", call.within, call.tag), unreachable=bool(case.get("unreachable")))
+        for case, each, answer in zip(_cases(call), _arguments(call), answers)
+    ]
+    return Exercise(call.function, tuple(call.arguments), "a finite answer", lambda course, random: cases)
 
 
 def answers_of(call: Call, assignment: Assignment) -> list[Any]:
@@ -51,7 +54,7 @@ def answers_of(call: Call, assignment: Assignment) -> list[Any]:
         if len(call.answers) != len(arguments):
             raise InputError(f"{call.function} has {len(arguments)} cases, but {len(call.answers)} answers.")
         return list(call.answers)
-    written = [*call.cases, *[{}] * call.seeded]
+    written = _cases(call)
     if all("expect" in case for case in written):
         return [case["expect"] for case in written]
     function, answers = _solution(call.function, assignment), []
@@ -108,12 +111,16 @@ def _solution(name: str, assignment: Assignment) -> Any:
         raise InputError(f"Cannot take the function {name} from the solution {path}: {error!r}.") from error
 
 
+def _cases(call: Call) -> list[dict[str, Any]]:
+    return [*call.cases, *[{}] * call.seeded]
+
+
 def _arguments(call: Call) -> list[tuple[Any, ...]]:
     random = Random(f"call {call.seed}")  # Python promises this sequence in every version
     try:
         return [
             tuple(_value(case.get(name, usual), random) for name, usual in call.arguments.items())
-            for case in [*call.cases, *[{}] * call.seeded]
+            for case in _cases(call)
         ]
     except (TypeError, ValueError, IndexError, AttributeError) as error:
         raise InputError(f"An argument of {call.function} is not written as docs/grading.md says: {error}.") from error

@@ -32,6 +32,7 @@ class Cause(NamedTuple):
     likely: str  # completes "Likely mistake: ...", and is empty where a traceback says it all
     tag: str = ""
     check: str = ""  # the one that names this mistake; empty if only the run shows it
+    is_all: bool = False  # with this alone corrected for, the run finishes
 
 
 def cause_of(record: Record, found: Iterable[tuple[str, Finding]] = (), bench: Bench | None = None) -> Cause:
@@ -41,7 +42,9 @@ def cause_of(record: Record, found: Iterable[tuple[str, Finding]] = (), bench: B
     def named(grave: bool) -> Cause | None:
         for check, finding in ranked:
             if (finding.tag in GRAVE) is grave and finding.explains and finding.explains(record):
-                return Cause(f'the one that the check "{check}" names', finding.tag, check)
+                is_all = bool(bench and finding.is_all and finding.is_all(record))
+                likely = "with that corrected for, it finishes, so it is " * is_all
+                return Cause(f'{likely}the one that the check "{check}" names', finding.tag, check, is_all)
         return None
 
     if record.fault:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from pursuit_lab.course.grading.blame import GRAVE, Cause, cause_of
 from pursuit_lab.course.grading.driving import mark_drive
 from pursuit_lab.course.grading.grade import Mark, left_out
-from pursuit_lab.course.probes import Bench, Finding, tag_of
+from pursuit_lab.course.probes import Bench, Finding, broken, is_arithmetic, tag_of
 from pursuit_lab.course.rubric import Check
 from pursuit_lab.course.sandbox.host import Student
 from pursuit_lab.judge.record import Record
@@ -71,7 +71,7 @@ class Sitting:
         todos = [mark.fault for mark in visible.values() if mark.fault and mark.fault.todo]
         if todos:
             return f"Next: {min(todos, key=lambda fault: fault.todo_number).todo}", None
-        failed = {name: next(iter(mark.tags), "") for name, mark in visible.items() if not mark.passed}
+        failed = {name: next(iter(mark.tags), "") for name, mark in visible.items() if not (mark.passed or mark.noted)}
         in_order = [
             *((cause.check or name, cause.tag) for name, cause in self._failed_runs if cause.tag),
             *((name, tag) for grave in GRAVE for name, tag in failed.items() if tag == grave),
@@ -80,7 +80,8 @@ class Sitting:
             *sorted(failed.items(), key=lambda each: (each[1] != "crash", not each[1])),
         ]
         if not in_order:
-            return "Every visible check passed.", None
+            small = [name for name, mark in visible.items() if not mark.passed]
+            return f'Only a small slip is left, in "{small[0]}".' if small else "Every visible check passed.", None
         name, tag = in_order[0]
         return f'Fix this first: "{name}"{f" [{tag}]" if tag else ""}.', tag or None
 
@@ -92,18 +93,20 @@ class Sitting:
         called = examination.of(self.bench.student) if examination else None
         if examination and called is None and not check.probe:
             return left_out(f"your file does not have the starter's function {examination.exercise.function}")
-        findings = [each for each in (called, self._probe(check.probe, self.bench)) if each]
-        finding = min(findings, key=lambda each: (each.points_share, not each.named, each.share is None))
-        if called and not called.passed:
+        probed = self._probe(check.probe, self.bench)
+        if called and called.points_share and probed and not probed.named:
+            probed = None  # whatever kept it from judging lies outside this function
+        findings = [each for each in (called, probed) if each]
+        worst = min(findings, key=lambda each: (each.points_share, each.share is None))
+        told = [worst, *(each for each in findings if each.named and each is not worst)]
+        if called and not called.points_share:
             self._wrong_functions.append(check.name)
-            finding = called._replace(named=called.named or finding.named, tag=called.tag or finding.tag)
         if not check.hidden:
-            self._found += [(check.name, each) for each in findings if each.named]
-        unjudged_for = tag_of(finding.fault) if finding.fault and not finding.named else ""
-        tags = [each.tag for each in (finding, *findings) if each.named] + [unjudged_for] * bool(unjudged_for)
-        text = finding.text + (f"\nHint: {check.hint}" if check.hint and not finding.passed else "")
-        share, noted = finding.points_share, finding.share is not None
-        return Mark(share, finding.passed, text, tuple(dict.fromkeys(tags)), fault=finding.fault, noted=noted)
+            self._found += [(check.name, each) for each in told if each.named]
+        tags = [each.tag if each.named else tag_of(each.fault) if each.fault else "" for each in told]
+        lines = [each.text for each in told] + [f"Hint: {check.hint}"] * bool(check.hint and not worst.passed)
+        named, noted = tuple(dict.fromkeys(filter(None, tags))), worst.share is not None
+        return Mark(worst.points_share, worst.passed, "\n".join(lines), named, fault=worst.fault, noted=noted)
 
     def _probe(self, probe: str | None, bench: Bench) -> Finding | None:
         if probe is None:
@@ -112,6 +115,10 @@ class Sitting:
         if suite not in self._suites:
             self._suites[suite] = find_module("course.probes", suite, "TAGS", "suite of probes").examine(bench)
         finding = self._suites[suite][tag]
+        if tag == "not-finite" and finding.passed and any(check.drive for check in self.grader.rubric.checks):
+            fault = bench.drive_course().fault  # a whole run meets situations that no probe thought of
+            if fault and is_arithmetic(fault):
+                finding = broken("the course", fault, "a division by zero, or a function outside its domain")
         return finding._replace(tag=finding.tag or tag) if finding.named else finding
 
     def _blame(self, check: Check, record: Record) -> Cause:

@@ -31,6 +31,7 @@ class Finding(NamedTuple):
     tag: str = ""  # the mistake's name, where that is not the probe's own
     share: float | None = None  # of the check's points, where that is not all or none. Its text is then always shown
     explains: Callable[[Record], bool] | None = None  # whether evidence ties a failed run to this mistake
+    is_all: Callable[[Record], bool] | None = None  # whether that run finishes, once this alone is corrected for
 
     @property
     def points_share(self) -> float:
@@ -58,9 +59,55 @@ def crashed(fault: Fault, tried: str = "") -> Finding:
     return Finding(False, lines[1] if fault.todo else "\n".join(lines).strip(), fault=fault)
 
 
+def first_broken(faults: Iterable[tuple[str, Fault]], likely: str) -> Finding:
+    """Of these situations and their faults, an arithmetic one if there is any."""
+    return first(broken(*each, likely) for each in sorted(faults, key=lambda each: not is_arithmetic(each[1])))
+
+
+class Unheard(Exception):
+    """The controller gave no command to judge."""
+
+    def __init__(self, finding: Finding):
+        self.finding = finding
+
+    @staticmethod
+    def caught(probe: Callable[[], Finding]) -> Finding:
+        """The probe's finding, or why it has none."""
+        try:
+            return probe()
+        except Unheard as unheard:
+            return unheard.finding
+
+
+def command_of(answer: Answer, tried: str = "") -> tuple[float, float]:
+    """Raises Unheard for anything but a command."""
+    if isinstance(answer, Fault):
+        raise Unheard(crashed(answer, tried))
+    if answer is None:
+        told = f"Tried: {tried}.\n" * bool(tried)
+        raise Unheard(unjudged(f"{told}The controller said that it was done, in the middle of the track."))
+    return answer
+
+
+def broken(tried: str, fault: Fault, likely: str) -> Finding:
+    """The finding on `not-finite`. Any exception but an arithmetic one is a crash, and is called so."""
+    if not (is_arithmetic(fault) or fault.kind is FaultKind.NO_COMMAND):
+        return crashed(fault, tried)
+    return mistake(tried, f"it {fault.what}", "two finite numbers", likely)._replace(fault=fault)
+
+
 def first(findings: Iterable[Finding | None]) -> Finding:
     """The first that failed."""
     return next((finding for finding in findings if finding and not finding.passed), SOUND)
+
+
+def together(one: Finding, other: Finding) -> Finding:
+    """Two findings of one probe, so that neither mistake hides the other."""
+    if not (one.named and other.named):
+        return first([one, other])
+    tests = [each.explains for each in (one, other) if each.explains]
+    both = one._replace(text=f"{one.text}\n{other.text}", fault=one.fault or other.fault)
+    return both.tied_by(lambda record: any(explains(record) for explains in tests))
 
 
 def command_in(answer: Answer) -> tuple[float, float] | None:

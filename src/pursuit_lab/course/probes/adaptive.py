@@ -13,9 +13,8 @@ from typing import Callable, Iterator, Sequence
 import numpy as np
 
 from pursuit_lab.control.parts.gear import car_of, ruled_gear
-from pursuit_lab.course.probes import Bench, Finding, crashed, first, mistake, unjudged
+from pursuit_lab.course.probes import Bench, Finding, Unheard, command_of, first, mistake, unjudged
 from pursuit_lab.geometry import Pose
-from pursuit_lab.sim.faults import Fault
 from pursuit_lab.track.path import Track
 from pursuit_lab.vehicle.base import State
 
@@ -26,14 +25,8 @@ MIN_DISTANCE_M = {1: {3.0: 2.41, 5.0: 3.51}, -1: {2.0: 1.6, 4.0: 3.2}}
 ASIDE_M = 0.3
 SETTLE_S = 1.0
 SHARE_OFF = 0.02  # of the expected angle
+SHARE_FAR_OFF = 0.4
 RAMP_RADPS = 0.5
-
-
-class _Unheard(Exception):
-    """The controller gave no steering to judge."""
-
-    def __init__(self, finding: Finding):
-        self.finding = finding
 
 
 class _Straight:
@@ -51,14 +44,7 @@ class _Straight:
         track = Track([(-10, 0), (40, 0)], speeds=[speed] * 2, widths=[(3, 3)] * 2)
         scene = replace(course.scene, track=track, start=Pose(held[0], aside_m, theta), walls=None)
         task = replace(course, scene=scene, params={**course.params, "speed": speed, **params}).task()
-        steers = []
-        for answer in self.bench.student.play(task, script):
-            if isinstance(answer, Fault):
-                raise _Unheard(crashed(answer))
-            if answer is None:
-                raise _Unheard(unjudged("The controller said that it was done, in the middle of a straight."))
-            steers.append(answer[1])
-        return np.array(steers)
+        return np.array([command_of(answer)[1] for answer in self.bench.student.play(task, script)])
 
     def compare(self, steers: np.ndarray, goal_m: float, aside_m: float, tried: str, likely: str) -> Finding | None:
         """A mistake, unless the steering has settled on the arc to the point of the line that is `goal_m` on."""
@@ -67,17 +53,17 @@ class _Straight:
             return None
         beside = f"the kart {abs(aside_m):g} m to the {'left' if aside_m > 0 else 'right'} of a straight line"
         wanted = f"{expected:.4f} rad, for a goal {goal_m:.2f} m on along the line"
-        return mistake(f"{beside}, {tried}", f"the steering settled at {steers[-1]:.4f} rad", wanted, likely)
+        found = mistake(f"{beside}, {tried}", f"the steering settled at {steers[-1]:.4f} rad", wanted, likely)
+        # The laws act at every step, so one that is this far out showed in any run that left the line.
+        far_out = abs(steers[-1] / expected - 1) > SHARE_FAR_OFF
+        return found.tied_by(lambda record: far_out and record.result.outcome in ("off_track", "collision", "stuck"))
 
 
 def examine(bench: Bench) -> dict[str, Finding]:
     line = _Straight(bench)
 
     def finding(probe: Callable[[_Straight], Iterator[Finding | None]]) -> Finding:
-        try:
-            return first(probe(line))
-        except _Unheard as unheard:
-            return unheard.finding
+        return Unheard.caught(lambda: first(probe(line)))
 
     curvature = finding(_curvature)
     if not curvature.passed:

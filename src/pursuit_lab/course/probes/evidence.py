@@ -85,13 +85,14 @@ def mends(
     bench: Bench,
     record: Record,
     correct: Correction = lambda command, s: command,
-    see: Callable[[Any], Any] = lambda seen: seen,
+    see: Callable[[Any, float], Any] = lambda seen, s: seen,
     scenario: Scenario | None = None,
+    to_the_end: bool = False,
 ) -> bool:
     """Whether the run gets well past the place where it failed, with its commands, its view or its scenario changed."""
     session = Session(scenario or record.scenario)
     margin_m = max(10 * session.scenario.scene.vehicle.length_m, 1.5 * abs(record.trace["v"][-1]))
-    enough_m = record.trace["s"].max() + margin_m
+    enough_m = np.inf if to_the_end else record.trace["s"].max() + margin_m
 
     class Corrected:
         def __init__(self) -> None:
@@ -100,7 +101,7 @@ def mends(
         def step(self, seen: Any) -> Command | None:
             if session.judge.s >= enough_m:
                 session.judge.end("finished", "It got past.")
-            command = self.controller.step(see(seen))
+            command = self.controller.step(see(seen, session.judge.s))
             return command and correct(command, session.judge.s)
 
     with session:

@@ -14,6 +14,7 @@ from pursuit_lab.course.probes import (
     SOUND,
     Bench,
     Finding,
+    broken,
     command_in,
     crashed,
     first,
@@ -22,6 +23,7 @@ from pursuit_lab.course.probes import (
     show,
     unjudged,
 )
+from pursuit_lab.course.probes.goal_evidence import ties
 from pursuit_lab.course.probes.invariance import LONG_WAY, Invariance
 from pursuit_lab.course.probes.waypoint_loop import examine_loop
 from pursuit_lab.course.sandbox.host import Answer
@@ -35,6 +37,7 @@ from pursuit_lab.vehicle.differential import DifferentialDrive
 TAGS = ("not-finite", "turn-sign", "frame", "angle-wrap", "goal-behind", "curvature", "limits", "termination")
 NAMES = ("v", "w")
 STILL = 1e-3  # m/s or rad/s
+PI_SLACK_RAD = 0.0035  # what π written as 3.14 does to a wrapped bearing
 SMALL = (0.0137, 0.031, 0.067, 0.123)
 TINY = (0.0043, 0.0013)
 FRONT = (*SMALL, 0.23, 0.37, 0.57, 0.83, 1.13, 1.47)
@@ -87,8 +90,10 @@ def examine(bench: Bench) -> dict[str, Finding]:
             in_step = _Steering(ask_controller, vehicle).examine()
             in_loop.update({tag: finding for tag, finding in in_step.items() if finding.named})
         for tag, finding in in_loop.items():
-            findings[tag] = first([findings.get(tag), finding])
-    return {"termination": findings["turn-sign"], **findings}
+            if tag not in findings or (findings[tag].passed and not finding.passed):
+                findings[tag] = finding
+    findings = {"termination": findings["turn-sign"]._replace(named=False), **findings}
+    return {**findings, **{tag: findings[tag].tied_by(explains) for tag, explains in ties(bench).items()}}
 
 
 def _through_step(bench: Bench, goal: Goal, pose: Pose) -> Answer:
@@ -130,15 +135,19 @@ class _Steering:
             "that sine and cosine are not swapped, and that the arctangent is atan2(y, x), with two arguments"
         )
         frame, wrap = Invariance(
-            cases, [goal.bearing for goal in cases], self._ask_each, NAMES, (0.01, 0.02), 0.01, causes
+            cases, [goal.bearing for goal in cases], self._ask_each, NAMES, (0.01, 0.025), 0.01, causes
         ).examine()
         steady = frame.passed and wrap.passed
         one_sided = self._one_sided() if frame.passed else None
 
-        def judged(probe: Callable[[float], Finding]) -> Finding:
-            """Where answers depend on the heading, a mistake of another kind is one that shows at every heading."""
+        def judged(probe: Callable[[float], Finding], apart: bool = steady) -> Finding:
+            """Unless a mistake can be told `apart` from one of frame, it must show at every heading to be named."""
             findings = [probe(heading) for heading in (0.0, pi / 4, pi / 2)]
-            return first(findings) if steady or not any(each.passed for each in findings) else SOUND
+            if apart or not any(each.passed for each in findings):
+                return first(findings)
+            if frame.passed or all(each.passed for each in findings):  # a missing wrap spoils only some headings
+                return SOUND
+            return unjudged("This cannot be judged until the goal is taken in the robot's frame.")
 
         behind = judged(self._goal_behind)
         reach = pi if steady and behind.passed else FRONT[-1]
@@ -148,7 +157,7 @@ class _Steering:
             "angle-wrap": first([wrap, one_sided]),
             "turn-sign": unjudged("This cannot be judged until angles are wrapped.") if one_sided else sign,
             "goal-behind": behind,
-            "curvature": judged(self._curvature),
+            "curvature": judged(self._curvature, steady or (not frame.passed and self._sees_the_goal())),
             "limits": self._limits(),
             "not-finite": self._not_finite(),
         }
@@ -165,6 +174,12 @@ class _Steering:
     def _commands(self, heading: float, goals: Sequence[Goal]) -> dict[Goal, tuple[float, float]]:
         return {goal: pair for goal, answer in self._at(heading, goals).items() if (pair := command_in(answer))}
 
+    def _sees_the_goal(self) -> bool:
+        """At any heading, it drives for a goal that is almost ahead, and turns to the side that it is on."""
+        goals = _goals(SMALL[:2], (2.9,))
+        commands = [each for step in range(8) for each in self._commands(0.77 * step - 2.7, goals).items()]
+        return len(commands) == 8 * len(goals) and all(v > STILL and w * goal.bearing > 0 for goal, (v, w) in commands)
+
     def _one_sided(self) -> Finding | None:
         """A bearing from 0 to 2π is the same in every scene, but a goal just to one side seems far to the other."""
         for side in (1, -1):
@@ -180,7 +195,7 @@ class _Steering:
 
     def _turn_sign(self, heading: float, reach: float, finely: bool) -> Finding:
         goals = _goals(FRONT + REAR, (1.37, 2.9, 0.61)) + _goals(SWEEP if finely else (), (1.37,))
-        commands = self._commands(heading, [goal for goal in goals if abs(goal.bearing) <= reach])
+        commands = self._commands(heading, [goal for goal in goals if PI_SLACK_RAD < abs(goal.bearing) <= reach])
         for goal, (v, w) in commands.items():
             if w * goal.bearing < 0 and abs(w) > STILL and (v > -STILL or abs(goal.bearing) < pi / 2):
                 return mistake(
@@ -228,7 +243,7 @@ class _Steering:
         cap = min(max(0.2, *(abs(w) for _, w in pursuing.values())), 0.5)  # it may cap a fast turn
         for goal, (v, w) in sorted(pursuing.items(), key=lambda item: abs(item[0].distance - 2.9)):
             arc = abs(goal.curvature * v)
-            if arc <= cap and abs(abs(w) - arc) > 0.03 * arc + 0.0006:
+            if arc <= cap and abs(abs(w) - arc) > 0.03 * arc + 0.0006 + 2 * v * PI_SLACK_RAD / goal.distance:
                 return mistake(
                     str(goal),
                     show((v, w), NAMES),
@@ -260,19 +275,24 @@ class _Steering:
             self._at(heading, edges, x, y)
         # At an irregular heading, rounding can take the cosine of a zero bearing past 1.
         self._ask_each([(goal, Pose(0.0, 0.0, 0.157 * step)) for step in range(-20, 21) for goal in edges[:4]])
-        for goal, pose, answer in self.heard:
-            if isinstance(answer, Fault) and not _gives_up(goal, answer):
-                return mistake(
-                    f"{goal}, from ({pose.x:g}, {pose.y:g}) with heading {pose.theta:.3g} rad",
-                    show(answer, NAMES),
-                    "two finite numbers",
-                    "a division by something that is zero here, such as the distance or the sideways offset; an "
-                    "acos of a hair more than 1; or a case that no branch covers. A straight line has a curvature, "
-                    "but no radius",
-                )
+        likely = (
+            "a division by something that is zero here, such as the distance or the sideways offset; an acos of a "
+            "hair more than 1; or a case that no branch covers. A straight line has a curvature, but no radius"
+        )
+        faults = [
+            (goal, broken(f"{goal}, from ({x:g}, {y:g}) with heading {theta:.3g} rad", answer, likely))
+            for goal, (x, y, theta), answer in self.heard
+            if isinstance(answer, Fault) and not _gives_up(goal, answer)
+        ]
+        reachable = [finding for goal, finding in faults if goal.distance]
+        if reachable:
+            return first(sorted(reachable, key=lambda finding: not finding.named))
         beside = self._commands(0.0, [edges[0], *_goals(TINY[-1:], (2.0,))])
         ahead = beside.pop(edges[0], (0.0, 0.0))
         if abs(ahead[1]) > 0.5 and all(abs(w) < 0.05 for _, w in beside.values()):
             likely = "the turn rate is NaN or infinite here, and a cap hides that: min(5, nan) is 5"
             return mistake(str(edges[0]), show(ahead, NAMES), "no turn, as for a goal a hair to either side", likely)
+        if faults:
+            note = "Note: this costs nothing, as long as step takes the next waypoint before the robot is on this one."
+            return Finding(True, f"{faults[0][1].text}\n{note}", share=1.0)
         return SOUND

@@ -20,18 +20,24 @@ from pursuit_lab.course.probes import (
     command_in,
     crashed,
     first,
+    first_broken,
     is_arithmetic,
     mistake,
     show,
+    together,
     unjudged,
 )
+from pursuit_lab.course.probes.evidence import depended_on_heading, last_moments, mends, ran_out, showed, steered_away
 from pursuit_lab.course.probes.invariance import LONG_WAY, Invariance
-from pursuit_lab.course.probes.scripted_car import Ride, ScriptedCar
+from pursuit_lab.course.probes.law import examine_law
+from pursuit_lab.course.probes.scripted_car import Ride, ScriptedCar, facing
 from pursuit_lab.course.sandbox.host import Answer
-from pursuit_lab.geometry import Pose
-from pursuit_lab.sim.faults import Fault
+from pursuit_lab.geometry import Pose, wrap_angle
+from pursuit_lab.judge.record import Record
+from pursuit_lab.sim.faults import Fault, FaultKind
+from pursuit_lab.vehicle.base import State
 
-TAGS = ("not-finite", "turn-sign", "frame", "angle-wrap", "limits", "termination")
+TAGS = ("not-finite", "turn-sign", "frame", "angle-wrap", "limits", "termination", "law", "speed-law")
 NAMES = ("speed", "steer")
 SPEED, STEER = 0, 1
 TINY = 1e-6
@@ -51,6 +57,7 @@ _CASES = (
     Ride(0.23, 0.011, 0.93, 200, weave_rad=0.03),
 )
 _WEAVING = _CASES[-1]
+_EXPECTED = "a new command at every step, until the car has crossed the finish line"
 _CAUSES = (
     "an error is taken in the world's frame, not the reference's. Check that sine and cosine are not swapped, that the "
     "arctangent is atan2(y, x), and that the speed is the car's forward speed and not its velocity along the x axis"
@@ -79,12 +86,13 @@ def _examine(car: ScriptedCar) -> dict[str, Finding]:
         return [car.ride(*trial) for trial in trials]
 
     angles = [-ride.heading_rad for ride in _CASES]
-    frame, wrap = Invariance(_CASES, angles, ask, NAMES, (0.15, 0.003), 0.15, _CAUSES).examine()
+    frame, wrap = Invariance(_CASES, angles, ask, NAMES, (0.15, 0.005), 0.15, _CAUSES, True).examine()
     one_sided = _one_sided(car) if frame.passed else None
     # Where answers depend on the heading, a mistake of another kind is one that shows at every heading.
     directions = (pi / 2,) if frame.passed else (0.0, pi / 4, pi / 2)
     sign: list[Finding] = []
     limits: list[Finding | None] = []
+    fixed_and_reversed: list[Finding] = []
     for gain, (channel, _) in _PAIRS.items():
         negative, settable = _negative_default(car, gain)
         backwards = [_backwards(car, gain, direction) for direction in directions]
@@ -95,17 +103,49 @@ def _examine(car: ScriptedCar) -> dict[str, Finding]:
             sign.append(unjudged("This cannot be judged until angles are wrapped."))
         elif wrong and channel == STEER:
             sign.append(unjudged(f"This cannot be judged while {gain} is negative.") if negative else wrong)
-            limits.append(None if settable else wrong)  # a fixed negative gain and a reversed error look alike
+            fixed_and_reversed += [wrong] * (not settable and _is_reversed(car, gain, directions[0]))
         elif wrong and _speed_is_wrong(car, gain):
             limits.append(wrong)
+    if len(fixed_and_reversed) == 1:  # one fixed negative gain and one reversed error look alike
+        limits += fixed_and_reversed
+    turn_sign = first(sorted(sign, key=lambda finding: not finding.named))
+    law = examine_law(car, pi / 2 if frame.passed else 0.0)
+    if not (frame.passed and turn_sign.passed and not one_sided) and law["law"].named:
+        law["law"] = unjudged("This cannot be judged until the car steers the right way at every heading.")
+    if not frame.passed and law["speed-law"].named:
+        law["speed-law"] = unjudged("This cannot be judged until the errors are in the reference's frame.")
+
+    def by_heading(record: Record) -> bool:
+        return depended_on_heading(car.bench, record)
+
+    def unwrapped(record: Record) -> bool:
+        """It finishes if it is shown its heading within half a turn of the line's, so that no wrap is needed."""
+        track = record.scenario.scene.track
+
+        def see(seen: State, s: float) -> State:
+            line = track.pose_at(s).theta
+            return seen._replace(theta=line + wrap_angle(seen.theta - line))
+
+        return mends(car.bench, record, see=see, to_the_end=True)
+
     return {
-        "frame": frame,
-        "angle-wrap": first([wrap, one_sided]),
-        "turn-sign": first(sorted(sign, key=lambda finding: not finding.named)),
-        "limits": first([*limits, None if one_sided else _past_limits(car, directions)]),
+        "frame": frame.tied_by(by_heading),
+        "angle-wrap": first(
+            [wrap.tied_by(by_heading)._replace(is_all=unwrapped), one_sided and one_sided.tied_by(steered_away)]
+        ),
+        "turn-sign": turn_sign.tied_by(steered_away),
+        "limits": first([*limits, None if one_sided else _past_limits(car, directions)]).tied_by(_lost_control),
         "termination": SOUND if car.params else _termination(car),
         "not-finite": _not_finite(car),
+        **law,
     }
+
+
+def _lost_control(record: Record) -> bool:
+    """What a negative gain or a runaway command does: it steers away, backs off, or turns past its lock."""
+    speed, steer = record.commands.T
+    past_lock = record.scenario.scene.vehicle.saturated(np.zeros_like(speed), steer)
+    return steered_away(record) or showed(record, (speed <= 0) | past_lock)
 
 
 def _column(answers: Sequence[Answer], channel: int) -> np.ndarray:
@@ -116,6 +156,12 @@ def _gap(one: Sequence[Answer], other: Sequence[Answer], channel: int) -> np.nda
     first, second = _column(one, channel), _column(other, channel)
     count = min(len(first), len(second))
     return np.asarray(first[:count] - second[:count])
+
+
+def _commands_of_both(*rides: list[Answer]) -> list[list[Answer]]:
+    """As far as each has a command: a crash is no evidence of anything else."""
+    count = min(len(_column(answers, STEER)) for answers in rides)
+    return [answers[:count] for answers in rides]
 
 
 def _typical(values: np.ndarray) -> float:
@@ -139,15 +185,10 @@ def _idles_between_waypoints(car: ScriptedCar) -> bool:
     return len(set(_column(car.ride(_WEAVING), STEER))) > 1
 
 
-def _facing(ride: Ride, direction: float) -> Pose:
-    """The start at which the line runs in `direction`."""
-    return Pose(0.0, 0.0, direction + ride.heading_rad)
-
-
 def _one_sided(car: ScriptedCar) -> Finding | None:
     """An angle taken from 0 to 2π is the same in every scene, but leaps as the error passes zero."""
     rides = [Ride(heading_rad=side * 1e-5) for side in (1, -1)]
-    answers = [command_in(car.ride(ride, _facing(ride, pi / 2))[-1]) for ride in rides]
+    answers = [command_in(car.ride(ride, facing(ride, pi / 2))[-1]) for ride in rides]
     if not (answers[0] and answers[1]) or abs(abs(answers[0][STEER]) - abs(answers[1][STEER])) < 0.04:
         return None
     tried = "the car on the line, pointing a hair to the left of it, and then a hair to the right"
@@ -159,8 +200,9 @@ def _negative_default(car: ScriptedCar, gain: str) -> tuple[Finding | None, bool
     channel, pairs = _PAIRS[gain]
     settable = False
     for ride in dict.fromkeys(pair[0] for pair in pairs[:2]):
-        at = _facing(ride, pi / 2)
-        own, zero, positive = (car.ride(ride, at, **params) for params in ({}, {gain: 0.0}, {gain: TRIAL_GAINS[gain]}))
+        at = facing(ride, pi / 2)
+        trials = ({}, {gain: 0.0}, {gain: TRIAL_GAINS[gain]})
+        own, zero, positive = _commands_of_both(*(car.ride(ride, at, **params) for params in trials))
         effect, own_effect = _gap(positive, zero, channel), _gap(own, zero, channel)
         settable = settable or bool(_typical(effect) or _typical(own_effect))
         if len(effect) == len(own_effect) and _typical(np.sign(effect.round(6)) * own_effect) < 0:
@@ -178,7 +220,7 @@ def _backwards(car: ScriptedCar, gain: str, direction: float) -> Finding | None:
     """The command answers this gain's error the wrong way."""
     channel, pairs = _PAIRS[gain]
     for rides in pairs:
-        larger, smaller = (car.ride(ride, _facing(ride, direction)) for ride in rides)
+        larger, smaller = _commands_of_both(*(car.ride(ride, facing(ride, direction)) for ride in rides))
         if _typical(_gap(larger, smaller, channel)) < 0:
             error = {"k_x": "δx", "k_y": "δy", "k_v": "δv", "k_theta": "δθ"}[gain]
             return mistake(
@@ -188,6 +230,12 @@ def _backwards(car: ScriptedCar, gain: str, direction: float) -> Finding | None:
                 f"the sign of {error} is wrong or lost (it is the reference minus the car), or {gain} is negative",
             )
     return None
+
+
+def _is_reversed(car: ScriptedCar, gain: str, direction: float) -> bool:
+    """To both sides, and not merely lost on one."""
+    pairs = [[car.ride(ride, facing(ride, direction)) for ride in rides] for rides in _PAIRS[gain][1]]
+    return all(_typical(_gap(larger, smaller, STEER)) < 0 for larger, smaller in pairs)
 
 
 def _speed_is_wrong(car: ScriptedCar, gain: str) -> bool:
@@ -207,7 +255,7 @@ def _past_limits(car: ScriptedCar, directions: Sequence[float]) -> Finding | Non
     expected = f"a speed of at most {top:g} m/s, and steering within ±{lock:g} rad"
 
     def commands(ride: Ride) -> list[tuple[float, float]]:
-        return [command_in(car.ride(ride, _facing(ride, direction))[-1]) or (0.0, 0.0) for direction in directions]
+        return [command_in(car.ride(ride, facing(ride, direction))[-1]) or (0.0, 0.0) for direction in directions]
 
     # A design that ramps from its present speed is past the limit here, but never when it drives by itself.
     runs_away = all(speed > 1.02 * top for speed, _ in commands(too_fast))
@@ -232,23 +280,33 @@ def _not_finite(car: ScriptedCar) -> Finding:
         car.ride(ride)
     step_m = car.reference_mps * car.dt_s
     car.ride(replace(exact, speed=float(car.track.s[1]) / ceil(car.track.s[1] / step_m) / step_m))  # onto a waypoint
-    faults = [(str(ride), answers[-1]) for ride, answers in car.heard if isinstance(answers[-1], Fault)]
-    lap = None if car.params else car.bench.drive_course().fault
-    for tried, fault in faults + [("a lap of the course", lap)] * bool(lap and is_arithmetic(lap)):
-        likely = "a division by something that is zero here, such as the speed, a distance or an error"
-        return mistake(tried, show(fault, NAMES), "two finite numbers", likely)
-    return SOUND
+    faults = [(str(ride), last) for ride, (*_, last) in car.heard if isinstance(last, Fault)]
+    likely = "a division by something that is zero here, such as the speed, a distance or an error"
+    return first_broken(faults, likely)
 
 
 def _termination(car: ScriptedCar) -> Finding:
-    track, expected = car.track, "a new command at every step, until the car has crossed the finish line"
-    early = "the test for the end is off by one, or is already true at the start of a loop, or a branch returns nothing"
     steering = _column(car.ride(_WEAVING), STEER)
     held = len(steering) == _WEAVING.steps and np.count_nonzero(np.diff(steering)) <= 1 + _waypoints_passed(car)
     if held and np.abs(steering).max() < car.vehicle.max_steer_rad:  # not merely at its lock
         likely = "the command is worked out only on reaching a waypoint"
-        return mistake(str(_WEAVING), "the same steering from one waypoint to the next", expected, likely)
+        found = mistake(str(_WEAVING), "the same steering from one waypoint to the next", _EXPECTED, likely)
+        return together(found.tied_by(_held_its_steering), _ending(car).tied_by(_ended_early))
+    return _ending(car).tied_by(_ended_early)
 
+
+def _held_its_steering(record: Record) -> bool:
+    return np.count_nonzero(np.diff(record.commands[last_moments(record), STEER])) < 20
+
+
+def _ended_early(record: Record) -> bool:
+    stood = record.result.outcome == "stuck" and not record.commands[-1].any()
+    return record.result.outcome == "stopped_early" or ran_out(record) or stood
+
+
+def _ending(car: ScriptedCar) -> Finding:
+    track, expected = car.track, _EXPECTED
+    early = "the test for the end is off by one, or is already true at the start of a loop, or a branch returns nothing"
     record = car.bench.drive_course()
     near_the_end_m = track.length - track.lengths[-1] / 2
     if record.result.finished:  # perhaps only by rolling on over the line
@@ -266,9 +324,10 @@ def _termination(car: ScriptedCar) -> Finding:
     car.heard.pop()  # a failure at the end of the lap is this probe's to name
     last, tried = answers[-1], "the car was carried round a whole lap, close to the line"
     if isinstance(last, Fault):
-        if is_arithmetic(last) or len(answers) * step_m < 0.8 * track.length:
-            return crashed(last)
-        return mistake(tried, f"it {last.what}", expected, "it looks for a waypoint after the last one")
+        if last.kind is not FaultKind.EXHAUSTED or len(answers) * step_m < 0.8 * track.length:
+            return crashed(last, tried)
+        found = mistake(tried, f"it {last.what}", expected, "it looks for a waypoint after the last one")
+        return found._replace(fault=last)
     commands = [index for index, answer in enumerate(answers) if answer is not None and answer != (0.0, 0.0)]
     stopped_m = step_m * (commands[-1] + 1 if commands else 0)
     if stopped_m < near_the_end_m:

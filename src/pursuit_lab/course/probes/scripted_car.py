@@ -7,6 +7,7 @@ from math import pi, sin
 from typing import Any, Mapping
 
 from pursuit_lab.course.probes import Bench
+from pursuit_lab.course.probes.evidence import moved
 from pursuit_lab.course.sandbox.host import Answer
 from pursuit_lab.course.variation import transformed
 from pursuit_lab.errors import InputError
@@ -35,6 +36,11 @@ class Ride:
         return f"the car {place}, {facing}{' and weaving' * bool(self.weave_rad)}, {pace}"
 
 
+def facing(ride: Ride, direction: float) -> Pose:
+    """The start at which the line runs in `direction`."""
+    return Pose(0.0, 0.0, wrap_angle(direction + ride.heading_rad))
+
+
 class ScriptedCar:
     """`heard` keeps every ride under the controller's own parameters, with its answers."""
 
@@ -59,10 +65,7 @@ class ScriptedCar:
                 turn = at.theta - scene.start.theta
                 x, y = to_world(at.x, at.y, turn, -scene.start.x, -scene.start.y)
                 scene = transformed(scene, turn, (x, y))
-                script = [
-                    State(each.t, *to_world(x, y, turn, each.x, each.y), wrap_angle(each.theta + turn), each.v)
-                    for each in script
-                ]
+                script = moved(script, turn, (x, y))
             task = replace(course, scene=scene, params={**course.params, **self.params, **params}).task()
             self._known[key] = self.bench.student.play(task, script)
             if not params:

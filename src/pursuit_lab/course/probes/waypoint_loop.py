@@ -9,7 +9,19 @@ from math import ceil, hypot
 
 import numpy as np
 
-from pursuit_lab.course.probes import SOUND, Bench, Finding, command_in, crashed, is_arithmetic, mistake
+from pursuit_lab.course.probes import (
+    SOUND,
+    Bench,
+    Finding,
+    broken,
+    command_in,
+    crashed,
+    is_arithmetic,
+    mistake,
+    together,
+)
+from pursuit_lab.course.probes.evidence import held_its_command, ran_out
+from pursuit_lab.course.sandbox.host import Answer
 from pursuit_lab.geometry import to_world, wrap_angle
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.rules.waypoints import WaypointRules
@@ -34,16 +46,20 @@ def examine_loop(bench: Bench, steers_well: bool) -> dict[str, Finding]:
         findings["limits"] = mistake("the course", got, "commands within the robot's limits", "a command is not capped")
     if record.fault and is_arithmetic(record.fault):
         likely = "a division by zero. The robot starts exactly on the first waypoint, and may face a later one exactly"
-        findings["not-finite"] = mistake("the course", f"it {record.fault.what}", "two finite numbers", likely)
+        findings["not-finite"] = broken("the course", record.fault, likely)
     if record.result.finished:
         return findings
     findings["termination"] = _carried(bench, steers_well)
     detail = record.result.detail
-    ended_badly = record.result.outcome == "stopped_early" or _never_said_done(record)
-    if findings["termination"].passed and steers_well and ended_badly:
+    if findings["termination"].passed and steers_well and not record.fault and _ended_badly(record):
         likely = "the distance at which a waypoint counts as reached is too large, or too small to be met"
-        findings["termination"] = mistake("the course", detail.rstrip("."), _ENDING, likely)
+        findings["termination"] = mistake("the course", detail.rstrip("."), _ENDING, likely).tied_by(_ended_badly)
     return findings
+
+
+def _ended_badly(record: Record) -> bool:
+    stood = record.result.outcome == "stuck" and not record.commands[-1].any()
+    return record.result.outcome == "stopped_early" or ran_out(record) or stood or _never_said_done(record)
 
 
 def _never_said_done(record: Record) -> bool:
@@ -63,31 +79,41 @@ def _carried(bench: Bench, steers_well: bool) -> Finding:
     scene = bench.course.scene
     script, legs = _script(scene)
     answers = bench.student.play(bench.course.task(), script)
+    held = _held(answers, script, legs, steers_well).tied_by(held_its_command)
+    return together(held, _ending(scene, answers, script, legs).tied_by(_ended_badly))
+
+
+def _held(answers: list[Answer], script: list[State], legs: list[int], steers_well: bool) -> Finding:
+    """Between its waypoints, the robot's heading swings to both sides. Some command must change with that."""
+    for leg in range(legs[len(answers) - 1], 0, -1):
+        middle = [command_in(answer) for answer, state, at in zip(answers, script, legs) if at == leg and state.w]
+        whole = sum(at == leg and state.w != 0 for state, at in zip(script, legs))
+        if 10 < len(middle) == whole and len(set(middle)) == 1 and (steers_well or not any(middle[0] or ())):
+            return mistake(
+                f"the robot was carried towards waypoint {leg + 1}, with its heading swinging to both sides",
+                "the same command all the way",
+                "a new command at every step",
+                "the command is worked out only on reaching a waypoint, or the loop has ended too early",
+            )
+        if len(middle) == whole:  # the last whole leg tells
+            break
+    return SOUND
+
+
+def _ending(scene: Scene, answers: list[Answer], script: list[State], legs: list[int]) -> Finding:
     last, index, count = answers[-1], len(answers) - 1, len(scene.track.line)
     seen, (end_x, end_y) = script[index], scene.track.line[-1]
     to_go = hypot(end_x - seen.x, end_y - seen.y)
     at_end = legs[index] == legs[-1] and to_go <= NEAR_THE_END_M
     if isinstance(last, Fault):
-        if is_arithmetic(last) or last.todo or not (at_end or last.kind is FaultKind.EXHAUSTED):
-            return crashed(last)
-        return mistake(_CARRIED, f"it {last.what}", _ENDING, "it looks for a waypoint after the last one")
+        if last.kind is not FaultKind.EXHAUSTED or legs[index] < legs[-1] - 1:
+            return crashed(last, _CARRIED)
+        found = mistake(_CARRIED, f"it {last.what}", _ENDING, "it looks for a waypoint after the last one")
+        return found._replace(fault=last)
     if last is None and not at_end:
         got = f"None at ({seen.x:.2f}, {seen.y:.2f}), on the way to waypoint {legs[index] + 1} of {count}"
         likely = "the test for the end is off by one, or step returns nothing in some branch (Python then gives None)"
         return mistake(_CARRIED, got, _ENDING, likely)
-    # Between its waypoints, the robot's heading swings to both sides. Some command must change with that.
-    middle = [
-        command_in(answer)
-        for answer, state, leg in zip(answers, script, legs)
-        if leg == legs[-1] and state.v and state.w
-    ]
-    if len(middle) > 10 and len(set(middle)) == 1 and (steers_well or not any(middle[0] or ())):
-        return mistake(
-            "the robot was carried towards the last waypoint, with its heading swinging to the left and the right",
-            "the same command all the way",
-            "a new command at every step",
-            "the command is worked out only on reaching a waypoint, or the loop has ended one waypoint early",
-        )
     if last is not None:
         likely = "step never returns None (a command of (0, 0) does not end the run), or never takes the next waypoint"
         return mistake(_CARRIED, "more commands, 3 s after it arrived", _ENDING, likely)

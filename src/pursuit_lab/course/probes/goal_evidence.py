@@ -1,0 +1,71 @@
+"""Whether a mistake in seeking a goal showed in a failed run of a differential drive."""
+
+from __future__ import annotations
+
+from math import pi
+from typing import Callable, NamedTuple
+
+import numpy as np
+
+from pursuit_lab.course.probes import Bench
+from pursuit_lab.course.probes.evidence import depended_on_heading, showed
+from pursuit_lab.judge.record import Record
+from pursuit_lab.judge.rules.waypoints import WaypointRules
+
+
+class _Steps(NamedTuple):
+    """At each step of a run: the waypoint that was due, as the robot saw it, and the command."""
+
+    bearing: np.ndarray  # NaN once every waypoint is passed
+    distance: np.ndarray
+    v: np.ndarray
+    w: np.ndarray
+
+
+def ties(bench: Bench) -> dict[str, Callable[[Record], bool]]:
+    """By tag."""
+
+    def by_heading(record: Record) -> bool:
+        return depended_on_heading(bench, record)
+
+    return {
+        "frame": by_heading,
+        "angle-wrap": lambda record: by_heading(record) or _turned_away(record),
+        "turn-sign": _turned_away,
+        "goal-behind": _left_it_behind,
+        "curvature": _missed_the_arc,
+        "limits": lambda record: showed(record, record.scenario.scene.vehicle.saturated(*record.commands.T)),
+    }
+
+
+def _turned_away(record: Record) -> bool:
+    bearing, _, _, w = _steps(record)
+    return showed(record, (bearing * w < 0) & (np.abs(bearing) > 0.02) & (np.abs(bearing) < pi - 0.02))
+
+
+def _left_it_behind(record: Record) -> bool:
+    bearing, _, v, w = _steps(record)
+    return showed(record, (np.abs(bearing) > pi / 2) & (v >= 0) & (np.abs(w) <= 0.02 + v / 2))
+
+
+def _missed_the_arc(record: Record) -> bool:
+    """It drove on a far wider or tighter arc than the one through the goal, and then failed to pass a waypoint."""
+    bearing, distance, v, w = _steps(record)
+    asked = np.abs(w) * distance / np.maximum(2 * v * np.abs(np.sin(bearing)), 1e-9)
+    return showed(record, (v > 0) & (np.abs(bearing) > 0.05) & ((asked < 0.6) | (asked > 4)))
+
+
+def _steps(record: Record) -> _Steps:
+    x, y, theta = (record.trace[name][:-1] for name in ("x", "y", "theta"))
+    within_m = getattr(record.scenario.rules, "pass_within_m", WaypointRules.pass_within_m)
+    goals, row = np.full((len(x), 2), np.nan), 0
+    for point in record.scenario.scene.track.line:
+        distances = np.hypot(x[row:] - point[0], y[row:] - point[1])
+        goals[row:] = point
+        if not (distances <= within_m).any():
+            break
+        row += int((distances <= within_m).argmax())
+    else:
+        goals[row:] = np.nan
+    offsets = (goals[:, 0] - x) + 1j * (goals[:, 1] - y)
+    return _Steps(np.angle(offsets * np.exp(-1j * theta)), np.abs(offsets), *record.commands.T)
