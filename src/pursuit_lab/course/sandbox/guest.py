@@ -27,6 +27,7 @@ from pursuit_lab.sim.faults import ControllerFault, FaultKind, checked_command, 
 from pursuit_lab.vehicle.base import state_from
 
 MAX_REPEATS = 200
+_COMMAND_HEADER = wire.HEADER.pack(wire.COMMAND, wire.PAIR.size)
 
 
 class AskedForInput(BaseException):
@@ -38,6 +39,7 @@ class Guest:
 
     def __init__(self) -> None:
         self.steady = Steady()
+        self.reserve = bytearray(4_000_000)  # given up to report a MemoryError
         self._libraries: set[str] = set()  # the loaded modules that are not the student's
         self._step: Callable[[Any], Any] = lambda seen: None
         self._logbook = Logbook()
@@ -47,7 +49,7 @@ class Guest:
         self._path, self._source, self._folder = Path(entry), Path(entry).read_bytes(), os.getcwd()
         if packages:
             sys.meta_path.insert(0, OnlyListed(packages, self._folder))
-        return confine(**limits)
+        return confine(**limits) if limits else []
 
     def make(self, task: Task) -> None:
         module = self._load(task.seed)
@@ -145,8 +147,25 @@ def _mere_fault(error: Exception) -> dict[str, Any]:
     return fault
 
 
-def _no_input(prompt: object = "") -> str:
+def no_input(prompt: object = "") -> str:
     raise AskedForInput
+
+
+def reply_to(guest: Guest, kind: bytes, payload: bytes) -> bytes:
+    """The whole message that answers one request."""
+    try:
+        if kind == wire.STEP_STATE:
+            answer = guest.step(state_from(wire.STATE.unpack(payload)))
+        else:
+            method, arguments = pickle.loads(payload)
+            answer = getattr(guest, method)(*arguments)
+        if type(answer) is tuple:
+            return _COMMAND_HEADER + wire.PAIR.pack(*answer)
+        return wire.frame(wire.VALUE, json.dumps(answer).encode())
+    except BaseException as error:
+        if isinstance(error, MemoryError):
+            guest.reserve.clear()
+        return wire.frame(wire.FAULT, json.dumps(_fault(error)).encode())
 
 
 def serve() -> None:
@@ -155,27 +174,11 @@ def serve() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     site.setquit()
-    builtins.input = _no_input
-    guest, command_header = Guest(), wire.HEADER.pack(wire.COMMAND, wire.PAIR.size)
-    reserve = bytearray(4_000_000)  # given up to report a MemoryError
+    builtins.input = no_input
+    guest = Guest()
     while header := requests.read(wire.HEADER.size):
         kind, size = wire.HEADER.unpack(header)
-        payload = requests.read(size)
-        try:
-            if kind == wire.STEP_STATE:
-                answer = guest.step(state_from(wire.STATE.unpack(payload)))
-            else:
-                method, arguments = pickle.loads(payload)
-                answer = getattr(guest, method)(*arguments)
-            if type(answer) is tuple:
-                reply = command_header + wire.PAIR.pack(*answer)
-            else:
-                reply = wire.frame(wire.VALUE, json.dumps(answer).encode())
-        except BaseException as error:
-            if isinstance(error, MemoryError):
-                reserve.clear()
-            reply = wire.frame(wire.FAULT, json.dumps(_fault(error)).encode())
-        replies.write(reply)
+        replies.write(reply_to(guest, kind, requests.read(size)))
         replies.flush()
     with suppress(Exception):
         sys.stdout.flush()

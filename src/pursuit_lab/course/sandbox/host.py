@@ -205,7 +205,8 @@ class Student:
             raise _ours(f"cannot be sent its input ({error})") from error
         return self._exchange(wire.frame(wire.REQUEST, payload))
 
-    def _exchange(self, message: bytes) -> Any:
+    def _transfer(self, message: bytes) -> tuple[bytes, bytes]:
+        """The kind and the payload of the guest's reply."""
         self._watchdog.calls += 1
         try:
             self._requests.write(message)
@@ -220,6 +221,12 @@ class Student:
             raise self._breach("garbled")
         payload = self._replies.read(size)
         self._watchdog.calls += 1
+        if len(payload) < size:
+            raise self._death()
+        return kind, payload
+
+    def _exchange(self, message: bytes) -> Any:
+        kind, payload = self._transfer(message)
         try:
             if kind == wire.COMMAND and len(payload) == wire.PAIR.size:
                 return _command(wire.PAIR.unpack(payload))
@@ -230,7 +237,7 @@ class Student:
                 raise ControllerFault(self.fault)
         except (TypeError, ValueError, KeyError, OverflowError, RecursionError):
             pass
-        raise self._death() if len(payload) < size else self._breach("garbled")
+        raise self._breach("garbled")
 
     def _fault(self, values: dict[str, Any]) -> Fault:
         if values["breach"]:

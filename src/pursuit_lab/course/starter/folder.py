@@ -20,8 +20,8 @@ from pursuit_lab.files import MB, read_bytes
 from pursuit_lab.resources import config_files, share_dir
 
 
-def starter_files(assignment: Assignment, node: bool = False) -> dict[str, bytes]:
-    """With `node`, as a catkin package."""
+def starter_files(assignment: Assignment, node: bool = False, lab: bool = False) -> dict[str, bytes]:
+    """With `node`, as a catkin package. With `lab`, the sheet names the buttons of the lab in place of commands."""
     rubric, starter, scenario = rubric_of(assignment), starter_of(assignment), make_scenario(assignment)
     if rubric.form == ("file" if node else "node"):
         raise InputError(
@@ -44,6 +44,7 @@ def starter_files(assignment: Assignment, node: bool = False) -> dict[str, bytes
     sheet = jinja2.Template(template, trim_blocks=True, undefined=jinja2.StrictUndefined).render(
         title=assignment.title or assignment.name,
         name=name,
+        lab=lab,
         launch=f"{name}.launch" if has_launch_file else f"simulation.launch assignment:={name}",
         theory=(rubric.handout.theory or ast.get_docstring(ast.parse(starter)) or "").strip(),
         picture=picture,
@@ -55,7 +56,7 @@ def starter_files(assignment: Assignment, node: bool = False) -> dict[str, bytes
         limits=rubric.limits,
         archive=rubric.archive.format(team="TEAM", assignment=assignment.name),
     )
-    return {**files, "README.md": f"{sheet}\n".encode()}
+    return {**files, "README.md": f"{sheet.rstrip()}\n".encode()}
 
 
 def name_for_commands(assignment: Assignment) -> str:
