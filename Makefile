@@ -11,6 +11,7 @@ demo: $(VENV)/.user
 test: $(VENV)/.dev
 	@command -v chromium >/dev/null || scripts/system-packages chromium || echo "No Chromium: the browser tests are left out."
 	@scripts/ros-env true || echo "Gazebo cannot run here: the ROS and Gazebo tests are left out."
+	@$(BIN)/python test/support/ros2.py || echo "ROS 2's wheels do not install here: the ROS 2 tests are left out."
 	$(BIN)/pytest -n 2 --dist worksteal --durations=15 $(TESTS)
 
 lint: $(VENV)/.dev

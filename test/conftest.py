@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import pytest
 from hypothesis import HealthCheck, settings
+from support import ros2
 from support.rosrig import ROS_ENV, Ros
 
 settings.register_profile(
@@ -17,11 +18,17 @@ settings.load_profile("quick")
 if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
-NEEDS = {"ros": "ROS and Gazebo (scripts/ros-env true sets them up)", "browser": "Chromium on the PATH"}
+NEEDS = {
+    "ros": "ROS and Gazebo (scripts/ros-env true sets them up)",
+    "browser": "Chromium on the PATH",
+    "ros2": "ROS 2 (python test/support/ros2.py sets it up)",
+}
 
 
 @lru_cache(maxsize=None)
 def available(marker):
+    if marker == "ros2":
+        return ros2.is_built()
     if marker == "browser":
         return bool(shutil.which("chromium") or shutil.which("chromium-browser"))
     return os.name == "posix" and all(

@@ -37,6 +37,7 @@ PACKAGE = ROOT / "src" / "pursuit_lab"
 READS_BAGS = {("track.io.bag_files", "/rosbag")}  # only where `rosbags` is missing; it joins no ROS graph
 UPWARD = {
     ("__main__", "cli"),
+    *(("cli.ros2", f"ros2.{name}") for name in ("face", "simulator", "controller")),  # the command starts the nodes
     ("judge.record", "report.page"),  # a notebook asks the record itself for its report
 }
 

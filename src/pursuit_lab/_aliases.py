@@ -62,6 +62,8 @@ NAMES = {
         **{name: f"control.parts.lane_memory:{name}" for name in ("MEMORY_FRAMES", "NEAREST_M")},
     },
     "control.mishap": {"Seen": "control.observations:HomeObservation"},
+    "ros.evaluate": {name: f"cli._evaluating:{name}" for name in ("LINGER_S", "upload")},
+    "ros.external": {"SMOOTHING_S": "course.nodes.poses:SMOOTHING_S"},
     "ros.simulator": {name: f"judge.helm:{name}" for name in ("STOP_AFTER_S", "GIVE_UP_AFTER_S")},
     "sim.loop": {"Drive": "sim.loop:Trace"},
     "sim.sensors.segments": {

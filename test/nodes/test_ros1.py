@@ -6,7 +6,7 @@ import sys
 
 import pytest
 import yaml
-from support.nodes import NODES, answer, arc, archived, by_name, copied, pursuit, ring
+from support.nodes import NODES, answer, arc, archived, by_name, copied, pursuit, ring, shortened
 from support.rosrig import ROS_ENV
 from support.runs import ROOT
 
@@ -29,20 +29,9 @@ CHECKSUMS = {
 START = "import os, time, rospy\nfrom geometry_msgs.msg import Twist, Vector3\nrospy.init_node('n')\n"
 
 
-def shortened(name, folder, **keys):
-    """A shipped assignment, with its own rubric, on a short track."""
-    values = yaml.safe_load((ROOT / f"config/assignments/{name}.yaml").read_text(encoding="utf-8"))
-    (folder / "short.yaml").write_text(yaml.safe_dump({**values, **keys}))
-    return folder / "short.yaml"
-
-
 @pytest.fixture
 def short_gem(tmp_path):
     return shortened("gem", tmp_path, track=str(arc(tmp_path)), start=[0.0, 0.0, 0.0])
-
-
-def driving_points(results):
-    return sum(test["score"] for test in results["tests"] if re.search("Finishes|time", test["name"]))
 
 
 def test_the_message_types_have_the_real_checksums():
@@ -137,7 +126,7 @@ def test_a_node_that_exceeds_a_limit_gets_no_points(code, words, tmp_path):
     assert grade.score == 0 and words in grade.results["output"]
 
 
-@pytest.mark.parametrize("loop", ["rate", "timer", "callback"])
+@pytest.mark.parametrize("loop", ["rate", "timer"])
 def test_a_busy_computer_does_not_change_the_result(loop, tmp_path):
     words = [
         "run",
@@ -161,6 +150,13 @@ def test_a_busy_computer_does_not_change_the_result(loop, tmp_path):
             hog.wait()
     assert quiet["outcome"] == "finished" and "may vary" not in said
     assert again["time_s"] == pytest.approx(quiet["time_s"], rel=0.005)
+
+
+def test_a_law_in_a_callback_laps_as_it_does_in_a_file(tmp_path):
+    words = ["run", "f1tenth", "--track", ring(tmp_path), "--laps", 1]
+    node, _ = answer(*words, "--node", NODES / "follower.py", cwd=tmp_path)
+    file, _ = answer(*words, "--controller", NODES / "same_law.py", cwd=tmp_path)
+    assert node["time_s"] == pytest.approx(file["time_s"], rel=0.001)
 
 
 def test_a_node_that_sleeps_by_the_wall_clock_runs_in_real_time_and_is_told(tmp_path):
@@ -198,8 +194,8 @@ def test_the_launch_file_serves_a_courses_own_nodes_and_an_exit_means_done(ros, 
         from gazebo_msgs import msg as gazebo, srv
         from geometry_msgs.msg import Pose
         assert rospy.ServiceProxy("/gazebo/spawn_urdf_model", srv.SpawnModel)("ball", "", "", Pose(), "").success
-        states = rospy.wait_for_message("/gazebo/model_states", gazebo.ModelStates)
-        assert states.name == ["ground_plane", "gem", "vehicle", "ball"] and states.pose[1].position.x == 1.5
+        models = rospy.wait_for_message("/gazebo/model_states", gazebo.ModelStates)
+        assert models.name == ["ground_plane", "gem", "vehicle", "ball"] and models.pose[1].position.x == 1.5
         assert not rospy.ServiceProxy("/gazebo/get_model_state", srv.GetModelState)("polaris", "").success
         from ackermann_msgs.msg import AckermannDrive
         out = rospy.Publisher("/ackermann_cmd", AckermannDrive, queue_size=1)

@@ -6,6 +6,9 @@ import subprocess
 import sys
 import tarfile
 
+import numpy as np
+import yaml
+
 from support.runs import ROOT
 
 NODES = ROOT / "test" / "data" / "nodes"
@@ -35,11 +38,23 @@ def arc(folder):
 
 def ring(folder, radius_m=2.5):
     """A short lap for the F1TENTH."""
-    import numpy as np
-
     angles = np.linspace(0, 2 * np.pi, 80, endpoint=False)
     np.savetxt(folder / "ring.csv", radius_m * np.column_stack([np.sin(angles), 1 - np.cos(angles)]), "%.4f", ",")
     return folder / "ring.csv"
+
+
+def shortened(name, folder, **keys):
+    """A shipped assignment, with its own rubric, on a short track."""
+    values = yaml.safe_load((ROOT / f"config/assignments/{name}.yaml").read_text(encoding="utf-8"))
+    (folder / "short.yaml").write_text(yaml.safe_dump({**values, **keys}))
+    return folder / "short.yaml"
+
+
+def racing_lab(folder, track, changes=None):
+    """The ROS 2 package, with this track's points as its own waypoints."""
+    package = copied("racing_lab", folder, changes)
+    np.savetxt(package / "line.csv", track.xy, delimiter=",")
+    return package
 
 
 def pursuit(*words, cwd, env=None):

@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import time
 from dataclasses import replace
-from math import cos, isfinite, sin
 from typing import Any
 
 import rospy
@@ -16,9 +15,9 @@ from std_msgs.msg import Empty, String
 from pursuit_lab.cli._options import parse_settings, reading
 from pursuit_lab.control.load import Design, load_controller
 from pursuit_lab.course.assignment import load_assignment
+from pursuit_lab.course.nodes.poses import STALE_S, state_in
 from pursuit_lab.course.prepare import Options, prepare, with_params
 from pursuit_lab.errors import ComponentError, InputError
-from pursuit_lab.geometry import wrap_angle, yaw_of
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.msg import Command
 from pursuit_lab.ros import node
@@ -26,8 +25,6 @@ from pursuit_lab.ros.driver import Driver
 from pursuit_lab.ros.outbox import Outbox
 from pursuit_lab.vehicle.base import State
 
-STALE_S = 0.5  # with a pose older than this, it commands a stop
-SMOOTHING_S = 0.1  # of speeds worked out from successive poses
 _KINDS = {kind._type: kind for kind in (Odometry, PoseStamped, PoseWithCovarianceStamped)}
 
 
@@ -53,20 +50,8 @@ class PoseFeed:
             self.problem = f"The pose topic carries {kind}, and not one of: {', '.join(_KINDS)}."
             return
         message = _KINDS[kind]().deserialize(raw._buff)
-        pose = getattr(message.pose, "pose", message.pose)
-        x, y, q = pose.position.x, pose.position.y, pose.orientation
-        if not isfinite(x + y + q.x + q.y + q.z + q.w):
-            return
-        t, theta, last = message.header.stamp.to_sec() or rospy.get_time(), yaw_of(q.x, q.y, q.z, q.w), self.state
-        v, w = (last.v, last.w) if last else (0.0, 0.0)
-        if isinstance(message, Odometry):
-            v, w = message.twist.twist.linear.x, message.twist.twist.angular.z
-        elif last and t > last.t:
-            dt = t - last.t
-            v += (cos(theta) * (x - last.x) + sin(theta) * (y - last.y) - v * dt) / (SMOOTHING_S + dt)
-            w += (wrap_angle(theta - last.theta) - w * dt) / (SMOOTHING_S + dt)
-        self.frame, self.received = message.header.frame_id, time.monotonic()
-        self.state = State(t, x, y, theta, v, w)
+        if state := state_in(message, message.header.stamp.to_sec() or rospy.get_time(), self.state):
+            self.frame, self.received, self.state = message.header.frame_id, time.monotonic(), state
 
 
 def drive(args: argparse.Namespace) -> int:

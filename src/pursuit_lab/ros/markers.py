@@ -11,11 +11,11 @@ from nav_msgs.msg import Path
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
+from pursuit_lab.course.nodes import shapes
 from pursuit_lab.ros.history import History
 from pursuit_lab.ros.telemetry import BODY_FRAME, WORLD_FRAME
 from pursuit_lab.sim.gazebo.paint import PAINTS
-from pursuit_lab.sim.gazebo.scenery import MAX_ROAD_POINTS, surfaces, waypoint_balls
-from pursuit_lab.sim.gazebo.world import MARK_PAINTS, MARK_SIZE
+from pursuit_lab.sim.gazebo.scenery import MAX_ROAD_POINTS
 from pursuit_lab.sim.interface import Scene
 from pursuit_lab.sim.sensors.segments import COLORS
 
@@ -46,17 +46,10 @@ def publish_scene(scene: Scene) -> list[Any]:
         PoseStamped(header, Pose(Point(x, y, height), Quaternion(z=sin(heading / 2), w=cos(heading / 2))))
         for (x, y), heading in zip(track.line[::stride].tolist(), headings[::stride])
     ]
-    centres, radius = waypoint_balls(scene)
-    road = []
-    for name, paint, quads in surfaces(scene):
-        quads = quads[: len(quads) // 2] if name == "walls" else quads  # RViz draws both faces of each by itself
-        road.append(
-            marker(name, Marker.TRIANGLE_LIST, paint, 1.0, quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3).tolist())
-        )
     messages = {
         "path": Path(header, poses),
-        "waypoints": marker("waypoints", Marker.SPHERE_LIST, "blue", 2 * radius, centres.tolist()),
-        "road": MarkerArray(road),
+        "waypoints": _drawn(shapes.waypoints(scene)),
+        "road": MarkerArray([_drawn(shape) for shape in shapes.road(scene)]),
     }
     publishers = [
         rospy.Publisher(topic, type(message), queue_size=1, latch=True) for topic, message in messages.items()
@@ -68,11 +61,11 @@ def publish_scene(scene: Scene) -> list[Any]:
 
 def point_markers(points: dict[str, list[float]], scene: Scene, frame: str = WORLD_FRAME) -> list[Any]:
     """A ball for each point that a controller has marked: the goal orange, the others yellow."""
-    size = MARK_SIZE * scene.vehicle.length_m
-    return [
-        marker(name, Marker.SPHERE_LIST, MARK_PAINTS.get(name, "yellow"), size, [(x, y, size / 2)], frame)
-        for name, (x, y) in points.items()
-    ]
+    return [_drawn(shape, frame) for shape in shapes.marks(points, scene)]
+
+
+def _drawn(shape: shapes.Shape, frame: str = WORLD_FRAME) -> Any:
+    return marker(shape.name, getattr(Marker, shape.kind), shape.paint, shape.size, shape.points, frame)
 
 
 class SegmentView:

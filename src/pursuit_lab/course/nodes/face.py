@@ -95,20 +95,20 @@ class Face(ABC):
         self._mount = offer["mount"]
         if offer["mount"] is not None:
             self.output(SCAN, "LaserScan", "scan", self._scan)
-            self._latch(MAP, "OccupancyGrid")
+            self.latch(MAP, "OccupancyGrid")
         if offer["wheels"]:
             self.output(WHEELS, "Odometry", "wheels", partial(self._pose, "Odometry", "odom", "wheels"))
         else:
             self.offer_poses(offer["poses"])
         self.offer_task(offer["task"])
-        self._latch(PATH, "Path").publish(self._path(offer["path"]))
+        self.latch(PATH, "Path").publish(self._path(offer["path"]))
 
     def offer_poses(self, topics: Mapping[str, str]) -> None:
         for topic, kind in topics.items():
             self.output(topic, kind, "pose", partial(self._pose, kind, self.frame_of(topic), "pose"))
 
     def offer_task(self, task: str) -> None:
-        self._latch(TASK, "String").publish(self.new("String", data=task))
+        self.latch(TASK, "String").publish(self.new("String", data=task))
 
     def offer_clock(self) -> None:
         """Offer it last. A loop that it wakes then finds the new state there already."""
@@ -161,7 +161,7 @@ class Face(ABC):
         if self.kind(kind):
             self.subscribe(topic, self.kind(kind), callback)
 
-    def _latch(self, topic: str, kind: str) -> Any:
+    def latch(self, topic: str, kind: str) -> Any:
         if topic not in self._latched:
             self._latched[topic] = self.publisher(topic, self.kind(kind), True)
         return self._latched[topic]

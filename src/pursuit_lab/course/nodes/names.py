@@ -17,6 +17,7 @@ _COURSES_MODELS = {"pioneer": "RosAria", "f1tenth": "racecar"}
 _TWISTS = {"cmd_vel": "Twist", "RosAria/cmd_vel": "Twist"}
 _STAMPED = ("drive", "nav", "vesc/high_level/ackermann_cmd_mux/input/nav_0", "vesc/ackermann_cmd_mux/input/navigation")
 _ACKERMANN = {"ackermann_cmd": "AckermannDrive", **dict.fromkeys(_STAMPED, "AckermannDriveStamped")}
+_ON_ROS2 = ("drive", "ackermann_cmd", "cmd_vel")
 _POSES = {1: {"odom": "Odometry", "gt_pose": "PoseStamped"}, 2: {"ego_racecar/odom": "Odometry", "odom": "Odometry"}}
 _FILTERS_POSES = {"pf/pose/odom": "Odometry", "pf/viz/inferred_pose": "PoseStamped"}
 
@@ -38,13 +39,14 @@ def names_for(assignment: Assignment, vehicle: Vehicle, version: int, alone: boo
     models = [*own.models, _COURSES_MODELS.get(vehicle.name, vehicle.name), vehicle.name, "vehicle"]
     return Names(
         tuple(dict.fromkeys(models)),
-        {**standard_commands(vehicle), **_checked(own.commands, usable, f"{where}: commands")},
+        {**standard_commands(vehicle, version), **_checked(own.commands, usable, f"{where}: commands")},
         {**_POSES[version], **(_FILTERS_POSES if alone else {}), **_checked(own.poses, POSE_TYPES, f"{where}: poses")},
     )
 
 
-def standard_commands(vehicle: Vehicle) -> dict[str, str]:
-    return {**_TWISTS, **(_ACKERMANN if isinstance(vehicle, Car) else {})}
+def standard_commands(vehicle: Vehicle, version: int = 1) -> dict[str, str]:
+    topics = {**(_ACKERMANN if isinstance(vehicle, Car) else {}), **_TWISTS}
+    return {topic: kind for topic, kind in topics.items() if version == 1 or topic in _ON_ROS2}
 
 
 def _checked(topics: dict[str, str], kinds: Any, where: str) -> dict[str, str]:

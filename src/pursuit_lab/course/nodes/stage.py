@@ -21,6 +21,7 @@ from pursuit_lab.course.nodes.room import Room, before
 from pursuit_lab.course.rubric import Limits
 from pursuit_lab.course.sandbox.jail import Jail, lay_out
 
+_KEEPS_TIME = re.compile(rb"create_timer|create_rate|lookup_transform|nanoseconds")
 _CALL_MAIN = "import runpy, sys; sys.argv.pop(0); runpy.run_path(sys.argv[0])['main']()"
 
 
@@ -110,8 +111,8 @@ class Stage:
             words.append(word)
         if self.node.version == 2 and not self.node.compiled:
             code = b"\n".join(text for name, text in self.node.files.items() if name.endswith(".py"))
-            # rclpy's timers then follow our clock. Only a strict parser of its own would refuse the words.
-            if re.search(rb"create_(timer|rate)\b", code) and b".parse_args(" not in self.node.files[self.node.entry]:
+            # rclpy's timers and clocks then follow our clock. Only a strict parser of its own would refuse the words.
+            if _KEEPS_TIME.search(code) and b".parse_args(" not in self.node.files[self.node.entry]:
                 words += ["--ros-args", "-p", "use_sim_time:=true"]
         return words
 

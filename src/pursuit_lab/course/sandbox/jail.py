@@ -19,7 +19,7 @@ from pursuit_lab.course.student_view import PACKAGE, student_library
 from pursuit_lab.errors import ComponentError
 from pursuit_lab.resources import cache_dir, share_dir
 
-_ABOVE_THE_JUDGE = ("course", "tune", "report", "leaderboard", "cli", "ros")
+_ABOVE_THE_JUDGE = ("course", "tune", "report", "leaderboard", "cli", "ros", "ros2")
 _GUEST_FILES = [
     "course/__init__.py",
     *(f"course/sandbox/{name}.py" for name in ("__init__", "wire", "confine", "packages", "steady", "guest")),
@@ -27,6 +27,7 @@ _GUEST_FILES = [
 _NODE_FILES = [
     *(f"course/nodes/{name}.py" for name in ("__init__", "face", "guest")),
     *(f"ros/{name}.py" for name in ("__init__", "face", "gazebo_api", "task")),
+    *(f"ros2/{name}.py" for name in ("__init__", "face")),
 ]
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "PYTHONUTF8"), "1")
 _SYSTEM = ("/usr", "/bin", "/lib", "/lib64", "/etc/ld.so.cache", "/etc/alternatives", "/etc/fonts", "/etc/matplotlibrc")

@@ -1,0 +1,47 @@
+"""What RViz draws, on either ROS, before it is made into markers."""
+
+from __future__ import annotations
+
+from typing import Mapping, NamedTuple, Sequence
+
+from pursuit_lab.sim.gazebo.scenery import surfaces, waypoint_balls
+from pursuit_lab.sim.gazebo.world import MARK_PAINTS, MARK_SIZE
+from pursuit_lab.sim.interface import Scene
+
+
+class Shape(NamedTuple):
+    name: str
+    kind: str  # the name of a Marker's type
+    paint: str
+    size: float
+    points: Sequence[Sequence[float]]
+
+
+def road(scene: Scene) -> list[Shape]:
+    shapes = []
+    for name, paint, quads in surfaces(scene):
+        quads = quads[: len(quads) // 2] if name == "walls" else quads  # RViz draws both faces of each by itself
+        shapes.append(Shape(name, "TRIANGLE_LIST", paint, 1.0, quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3).tolist()))
+    return shapes
+
+
+def waypoints(scene: Scene) -> Shape:
+    centres, radius = waypoint_balls(scene)
+    return Shape("waypoints", "SPHERE_LIST", "blue", 2 * radius, centres.tolist())
+
+
+def marks(points: Mapping[str, Sequence[float]], scene: Scene) -> list[Shape]:
+    """A ball for each point that a controller has marked: the goal orange, the others yellow."""
+    size = MARK_SIZE * scene.vehicle.length_m
+    return [
+        Shape(name, "SPHERE_LIST", MARK_PAINTS.get(name, "yellow"), size, [(x, y, size / 2)])
+        for name, (x, y) in points.items()
+    ]
+
+
+def outline(scene: Scene) -> Shape:
+    """The vehicle's footprint, pointed at the front, in its own frame."""
+    body, height = scene.vehicle.footprint, scene.vehicle.wheel_radius_m
+    rear, side = body.front_m - scene.vehicle.length_m, scene.vehicle.width_m / 2
+    corners = [(rear, -side, height), (body.front_m, 0.0, height), (rear, side, height)]
+    return Shape("vehicle", "TRIANGLE_LIST", "red", 1.0, corners)

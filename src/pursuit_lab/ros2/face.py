@@ -1,0 +1,82 @@
+"""The ROS 2 face of a run (course/nodes/face.py), with the topics and frames of f1tenth_gym_ros."""
+
+from __future__ import annotations
+
+import importlib
+import threading
+from contextlib import suppress
+from functools import lru_cache
+from typing import Any, Callable, Mapping
+
+import rclpy
+from builtin_interfaces.msg import Time
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.signals import SignalHandlerOptions
+
+from pursuit_lab.course.nodes.face import Face, Tell
+
+# A reliable publisher suits every subscriber, and a best-effort subscriber every publisher.
+STREAM = QoSProfile(depth=10)
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+class Ros2Face(Face):
+    """Call `spin` once everything is offered. Callbacks then come on a thread of their own."""
+
+    BODY, LASER = "ego_racecar/base_link", "ego_racecar/laser"
+
+    def __init__(self, tell: Tell, name: str = "simulator"):
+        super().__init__(tell)
+        self._context = rclpy.Context()
+        rclpy.init(args=[], context=self._context, signal_handler_options=SignalHandlerOptions.NO)
+        self.node = rclpy.create_node(name, context=self._context, enable_rosout=False, start_parameter_services=False)
+        self._executor = SingleThreadedExecutor(context=self._context)
+        self._thread = threading.Thread(target=self._spin, daemon=True)
+
+    def spin(self) -> None:
+        self._executor.add_node(self.node)
+        self._thread.start()
+
+    def close(self) -> None:
+        self._executor.shutdown()
+        if self._thread.is_alive():
+            self._thread.join(5)
+        self.node.destroy_node()
+        self._context.try_shutdown()
+
+    @staticmethod
+    @lru_cache(maxsize=None)
+    def find_type(package: str, name: str) -> Any:
+        return getattr(importlib.import_module(f"{package}.msg"), name)
+
+    def publisher(self, topic: str, kind: Any, latched: bool) -> Any:
+        return self.node.create_publisher(kind, topic, LATCHED if latched else STREAM)
+
+    def subscribe(self, topic: str, kind: Any, callback: Callable[[Any], None]) -> None:
+        self.node.create_subscription(kind, topic, callback, NEWEST)
+
+    def is_read(self, publisher: Any) -> bool:
+        return bool(publisher.get_subscription_count())
+
+    def stamp(self, clock_s: float) -> Any:
+        seconds, microseconds = divmod(round(clock_s * 1e6), 1_000_000)
+        return Time(sec=seconds, nanosec=1000 * microseconds)
+
+    def nodes_topics(self) -> list[str]:
+        others = [each for each in self.node.get_node_names_and_namespaces() if each[0] != self.node.get_name()]
+        asks = (self.node.get_publisher_names_and_types_by_node, self.node.get_subscriber_names_and_types_by_node)
+        return sorted({topic for other in others for ask in asks for topic, _ in ask(*other)})
+
+    def _spin(self) -> None:
+        with suppress(rclpy.executors.ShutdownException, rclpy.executors.ExternalShutdownException):
+            self._executor.spin()
+
+
+def private_face(offer: Mapping[str, Any], tell: Tell) -> Face:
+    face = Ros2Face(tell)
+    face.offer(offer)
+    face.offer_clock()
+    face.spin()
+    return face
