@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from support.runs import controller_file, drive
 
@@ -49,3 +51,13 @@ def test_a_short_look_ahead_weaves_and_a_long_one_cuts_corners(tmp_path, ahead_m
 def test_each_command_saturates_on_its_own(tmp_path, command, title):
     hints = hints_for(drive("f1tenth", controller_file(tmp_path, f"return {command}")))
     assert [hint.title for hint in hints if hint.tag == "saturation"] == [title]
+
+
+@pytest.mark.parametrize("speed", [17.5, 18, 19, 22])
+@pytest.mark.parametrize("k_x", [0.1, 1.0])
+def test_a_hint_on_speed_never_says_that_the_tyres_give_more_than_was_needed(speed, k_x):
+    for hint in hints_for(drive("gem", settings={"speed": speed, "k_x": k_x, "k_v": 1.0})):
+        for needed, given in re.findall(r"needs ([\d.]+) .* tyres (?:give|only) ([\d.]+)", hint.text):
+            assert float(needed) > float(given), hint.text
+        for driven, advised in re.findall(r"at ([\d.]+) m/s\b.*Slow to about ([\d.]+)", hint.text):
+            assert float(advised) < float(driven), hint.text

@@ -115,3 +115,9 @@ def test_every_assignment_replays_to_its_end(show, tmp_path, assignment):
 def test_a_run_of_no_steps_opens(show, tmp_path):
     page = show(drive("gem", controller_file(tmp_path, "raise ValueError('<i>no</i>')")))
     assert "controller error" in page.locator("h1").inner_text()
+
+
+def test_a_failed_run_opens_at_its_failure(show):
+    failed = drive("gem", settings={"speed": 22})
+    assert show(failed).evaluate(f"{PLAYER}.time") == pytest.approx(failed.trace["t"][-1], abs=0.05)
+    assert show(drive("pioneer")).evaluate(f"{PLAYER}.time") == 0

@@ -15,6 +15,7 @@ from pursuit_lab.cli._shell import print_json, prints_to_stderr
 from pursuit_lab.errors import InputError
 
 if TYPE_CHECKING:
+    from pursuit_lab.control.load import Design
     from pursuit_lab.course.assignment import Assignment
     from pursuit_lab.judge.record import Record
     from pursuit_lab.judge.scenario import Scenario
@@ -40,7 +41,7 @@ def main(args: argparse.Namespace) -> int:
     from pursuit_lab.course.known_map import with_known_map
     from pursuit_lab.course.prepare import make_scenario, prepare
     from pursuit_lab.files import check_writable
-    from pursuit_lab.judge.run import run, wrappers_notes
+    from pursuit_lab.judge.run import wrappers_notes
     from pursuit_lab.report.write import check_report, write_report
 
     if args.out:
@@ -57,7 +58,7 @@ def main(args: argparse.Namespace) -> int:
     )
     scenario = with_known_map(scenario, assignment, args.known_map, args.known_track)
     with prints_to_stderr(args.json):
-        record = run(scenario, design, args.sim) if design else _run_node(args, assignment, scenario)
+        record = _run_design(args, scenario, design) if design else _run_node(args, assignment, scenario)
     if record.fault and not args.node:
         print(record.fault.traceback, end="", file=sys.stderr)
     if args.out:
@@ -72,6 +73,28 @@ def main(args: argparse.Namespace) -> int:
         write_report([record], args.report)
         print(f"Report: {Path(args.report).absolute()}", file=sys.stderr if args.json else sys.stdout)
     return 0 if record.result.finished else 1
+
+
+def _run_design(args: argparse.Namespace, scenario: Scenario, design: Design) -> Record:
+    from pursuit_lab.control.load import is_file_name, read_controller
+    from pursuit_lab.judge.run import run
+
+    def warn(text: str) -> None:
+        print(text, file=sys.stderr)
+
+    if not args.controller and Path("controller.py").is_file():
+        warn(f"Driving the reference, {design.name}, not your controller.py. For that, add --controller controller.py")
+    if not is_file_name(args.controller or ""):
+        return run(scenario, design, args.sim)
+    from pursuit_lab.course.slips import unread_settings, watching_for_loops
+
+    path = read_controller(args.controller)[0]
+    with watching_for_loops(path, warn):
+        record = run(scenario, design, args.sim)
+    if record.result.steps:
+        for warning in unread_settings(_options.parse_settings(args.set), scenario, path):
+            warn(warning)
+    return record
 
 
 def _run_node(args: argparse.Namespace, assignment: Assignment, scenario: Scenario) -> Record:

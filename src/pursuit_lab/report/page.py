@@ -26,6 +26,7 @@ def render_page(records: Sequence[Record], labels: Sequence[str]) -> str:
         "replay": replay_data(records, labels),
         "plots": [_plot_data(plot, records, most) for plot in plots],
         "shades": SHADES,
+        "failure": next(([n, float(r.trace["t"][-1])] for n, r in enumerate(records) if not r.result.finished), None),
     }
     runs = [
         {

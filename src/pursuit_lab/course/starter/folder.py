@@ -53,6 +53,8 @@ def starter_files(assignment: Assignment, node: bool = False, lab: bool = False)
         driver="--node ." if node else "--controller controller.py",
         checks=[(check.name, describe_check(check), check.points) for check in rubric.checks if not check.hidden],
         hidden_points=rubric.withheld_points + sum(check.points for check in rubric.checks if check.hidden),
+        tunes=sorted(assignment.tuning.get("ranges") or ()),
+        has_grid=bool(assignment.tuning.get("grid")),
         limits=rubric.limits,
         archive=rubric.archive.format(team="TEAM", assignment=assignment.name),
     )
