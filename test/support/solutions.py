@@ -16,7 +16,7 @@ FAULTY = yaml.safe_load((FOLDER / "mistakes.yaml").read_text(encoding="utf-8"))
 
 # What it does first in each step, and words of the message that it gets.
 MISBEHAVING = {
-    "loops": ("while True: pass", "endless loop"),
+    "loops": ("while True: pass", "the loop in controller.py, line"),
     "exits": ("import sys; sys.exit(0)", "sys.exit()"),
     "asks": ("input('speed? ')", "input()"),
     "floods": ("while True: print('x' * 10000)", "MB of output"),

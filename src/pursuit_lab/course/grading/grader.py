@@ -98,7 +98,7 @@ class Grader:
             try:
                 sitting.sit()
             except Breach as error:
-                breach = str(error)
+                breach = error.told(submission)
         if runs is not None:
             runs += sitting.records.values()
         notes = [jail.warning, *(f"This system cannot limit its {name}." for name in student.missing_limits)]

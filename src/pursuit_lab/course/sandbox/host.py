@@ -25,6 +25,7 @@ from pursuit_lab.course.rubric import Limits
 from pursuit_lab.course.sandbox import watchdog, wire
 from pursuit_lab.course.sandbox.jail import Jail, lay_out
 from pursuit_lab.course.sandbox.packages import allowed_modules
+from pursuit_lab.course.slips import suspect_loops
 from pursuit_lab.course.submission import Submission
 from pursuit_lab.errors import ComponentError, PursuitError
 from pursuit_lab.files import MB
@@ -56,6 +57,16 @@ _STATE_HEADER = wire.HEADER.pack(wire.STEP_STATE, wire.STATE.size)
 
 class Breach(PursuitError):
     """The student's code broke a rule of the sandbox, and grading ends. The message says which."""
+
+    def __init__(self, message: str = "", kind: str = ""):
+        super().__init__(message)
+        self.kind = kind
+
+    def told(self, submission: Submission) -> str:
+        """The message, with the line of a loop that may be the reason."""
+        lines = suspect_loops(submission.files[submission.entry]) if self.kind in ("call", "output") else []
+        where = f"{submission.entry}, line {' or '.join(map(str, lines[:3]))}"
+        return f"{self} Look first at the loop in {where}." if lines else str(self)
 
 
 class Evaluation(NamedTuple):
@@ -247,7 +258,7 @@ class Student:
         return Fault(what, trace, FaultKind(values["kind"]), file, int(values["line"]), todo)
 
     def _breach(self, name: str) -> Breach:
-        return Breach(f"Your code {_BREACHES[name].format(**asdict(self._limits))}.")
+        return Breach(f"Your code {_BREACHES[name].format(**asdict(self._limits))}.", name)
 
     def _death(self) -> PursuitError:
         try:
