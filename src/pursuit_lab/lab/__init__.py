@@ -1,0 +1,1 @@
+"""The lab in the browser: building its site, serving it, and the Python that runs inside it."""

@@ -1,0 +1,112 @@
+"""The lab's third-party files: Pyodide, CodeMirror and a few wheels. pins/ names them, and npm and pip fetch them."""
+
+from __future__ import annotations
+
+import hashlib
+import io
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import zipfile
+from pathlib import Path
+from typing import Mapping, Sequence
+
+from pursuit_lab.errors import ComponentError
+from pursuit_lab.resources import cache_dir
+
+PINS = Path(__file__).with_name("pins")
+PYTHON = "3.14"  # Pyodide's
+# PyYAML and MarkupSafe have no wheel for the first. They work without their compiled parts, so any other one will do.
+PLATFORMS = ("pyemscripten_2026_0_wasm32", "manylinux2014_x86_64")
+# Not every web server knows that .mjs is JavaScript.
+PYODIDE = {
+    "pyodide.mjs": "pyodide.js",
+    "pyodide.asm.mjs": "pyodide.asm.js",
+    **{name: name for name in ("pyodide.asm.wasm", "python_stdlib.zip", "pyodide-lock.json")},
+}
+PATIENCE_S = 900
+
+
+def runtime_files() -> dict[str, bytes]:
+    """By name. They are fetched once for each set of pins, and then kept in the user's cache folder."""
+    recipe = [Path(__file__), *sorted(path for path in PINS.iterdir() if path.is_file())]
+    folder = cache_dir() / "lab" / hashlib.sha256(b"".join(path.read_bytes() for path in recipe)).hexdigest()[:16]
+    try:
+        if not folder.is_dir():
+            _fetch(folder)
+        return {path.name: path.read_bytes() for path in sorted(folder.iterdir())}
+    except OSError as error:
+        raise ComponentError(f"Cannot use {folder}: {error.strerror}. Set PURSUIT_CACHE to another folder.") from error
+
+
+def zipped(files: Mapping[str, bytes]) -> bytes:
+    """The same files give the same bytes, so that a browser's cache stays valid."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, content in sorted(files.items()):
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()
+
+
+def _fetch(folder: Path) -> None:
+    npm = shutil.which("npm")
+    if not npm:
+        raise ComponentError("Building the lab needs npm. Install Node.js 18 or later; on Debian: apt install npm")
+    print("Fetching Pyodide, CodeMirror and NumPy for the lab. This is done once.", file=sys.stderr)
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=folder.parent, prefix=".") as scratch:
+        work, draft = Path(scratch), Path(scratch, "draft")
+        for name in ("package.json", "package-lock.json", "libraries.js"):
+            shutil.copyfile(PINS / name, work / name)
+        draft.mkdir()
+        _from_npm(npm, work, draft)
+        (draft / "packages.zip").write_bytes(zipped(_from_pip(work)))
+        try:
+            os.rename(draft, folder)
+        except OSError:
+            if not folder.is_dir():  # or else another build was quicker
+                raise
+
+
+def _from_npm(npm: str, work: Path, draft: Path) -> None:
+    _call("npm", [npm, "ci", "--ignore-scripts", "--include=optional", "--no-audit", "--no-fund"], work)
+    bundle = ["libraries.js", "--bundle", "--minify", "--format=esm", f"--outfile={draft.name}/libraries.js"]
+    _call("esbuild", [npm, "exec", "--offline", "--", "esbuild", *bundle], work)
+    modules = work / "node_modules"
+    for name, ours in PYODIDE.items():
+        shutil.copyfile(modules / "pyodide" / name, draft / ours)
+    notices = [
+        "pyodide\n\nUnchanged, under the Mozilla Public License 2.0. Its source is the project pyodide/pyodide.\n"
+    ]
+    for path in sorted([*modules.glob("*/LICENSE*"), *modules.glob("@*/*/LICENSE*")]):
+        notices.append(f"{path.parent.relative_to(modules).as_posix()}\n\n{path.read_text(encoding='utf-8')}")
+    (draft / "licenses.txt").write_text("\n\n".join(notices), encoding="utf-8")
+
+
+def _from_pip(work: Path) -> dict[str, bytes]:
+    """The wheels' files with their licences, less their tests and what was compiled for another machine."""
+    command = [sys.executable, "-m", "pip", "download", "--quiet", "--no-deps", "--only-binary=:all:", "--dest=wheels"]
+    command += [f"--python-version={PYTHON}", *(f"--platform={name}" for name in PLATFORMS)]
+    _call("pip", [*command, "--requirement", str(PINS / "requirements.txt")], work)
+    files = {}
+    for path in (work / "wheels").glob("*.whl"):
+        unused = ("/", ".pyi", ".h", ".a", ".c", *(() if PLATFORMS[0] in path.name else (".so",)))
+        with zipfile.ZipFile(path) as wheel:
+            names = (name for name in wheel.namelist() if not name.endswith(unused) and "/tests/" not in name)
+            files.update({name: wheel.read(name) for name in names})
+    return files
+
+
+def _call(tool: str, command: Sequence[str], folder: Path) -> None:
+    try:
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace", timeout=PATIENCE_S)
+    except subprocess.TimeoutExpired as error:
+        raise ComponentError(f"{tool} took over {PATIENCE_S} s. Check the network, and try again.") from error
+    if "No module named pip" in done.stderr:
+        raise ComponentError(f"Building the lab needs pip. Install it with: {sys.executable} -m ensurepip")
+    if done.returncode:
+        lines = [line for line in done.stderr.splitlines() if "error" in line.lower()] or done.stderr.splitlines()
+        said = " ".join(" ".join(lines[:3]).split())[:300]
+        raise ComponentError(f"{tool} could not get the lab's files ({said}). The first build needs the network.")
