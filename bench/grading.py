@@ -11,6 +11,9 @@ from contextlib import contextmanager
 from itertools import cycle, islice
 from pathlib import Path
 
+from _measure import released, show
+
+from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.executor import core_count
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "test"))
@@ -19,13 +22,13 @@ from support.solutions import FAULTY, MISBEHAVING, SOUND, doing_first, hand_in, 
 TARGET = 150  # simulated seconds per second of CPU
 
 
-def grade_class(assignment, sources, folder):
+def grade_class(assignment, sources, folder, environment=None):
     """Each team's results, and the CPU and wall time of the whole command, sandboxes included."""
     for way, (team, source) in enumerate(sources.items()):
         hand_in(folder, team, source, way)
     command = [sys.executable, "-m", "pursuit_lab", "grade", assignment, "--class", str(folder)]
     cpu_s, wall_s = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]), time.perf_counter()
-    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+    subprocess.run(command, check=True, stdout=subprocess.DEVNULL, env=environment)
     cpu_s, wall_s = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - cpu_s, time.perf_counter() - wall_s
     saved = Path(f"{folder}-grades", "results").glob("*.json")
     return {path.stem: json.loads(path.read_text()) for path in saved}, cpu_s, wall_s
@@ -60,6 +63,28 @@ def speed(scratch):
                 f"({wall_s:.1f} s on the wall): {driven_s / cpu_s:.0f} times real time per core"
             )
             met &= driven_s / cpu_s >= TARGET
+    return met
+
+
+def cost(scratch):
+    """Against the release, on its own solution, another sound one, and two with a mistake."""
+    met = True
+    with released() as environment:
+        for assignment in FAULTY:
+            solution = Path(
+                environment["PYTHONPATH"], f"pursuit_lab/control/{load_assignment(assignment).reference}.py"
+            )
+            sources = {"solution": solution.read_text(encoding="utf-8")}
+            for tag in ("turn-sign", "frame"):
+                edits = next(each for each in FAULTY[assignment][tag] if each[0] != "reference")
+                sources.update({tag: source_of(assignment, *edits)}, sound=source_of(assignment, edits[0]))
+            now, before = (
+                grade_class(assignment, sources, scratch / f"{assignment} {label}", where)[1]
+                for label, where in (("now", None), ("released", environment))
+            )
+            met &= show(
+                f"{assignment}, against the release", f"{now:.1f} s of CPU, and {before:.1f}", now / before, 1.5
+            )
     return met
 
 
@@ -100,7 +125,7 @@ def under_load(scratch):
 
 
 def main():
-    parts = {"speed": speed, "class": whole_class, "load": under_load}
+    parts = {"speed": speed, "cost": cost, "class": whole_class, "load": under_load}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts)
     only = parser.parse_args().only

@@ -118,7 +118,7 @@ def measure(name, guest):
     functions, watched = owners(source), (*watch(grader, source), grader.course)
     right = {function: answers(source, function, *watched) for function in set(functions.values())}
     verdicts, count = {}, 0
-    for count, (line, edit, mutant) in enumerate(mutants(source), start=1):  # noqa: B007
+    for count, (line, edit, mutant) in enumerate(mutants(source), start=1):
         try:
             signal.setitimer(signal.ITIMER_VIRTUAL, 3)
             if differ_materially(right[functions[line]], answers(mutant, functions[line], *watched)):

@@ -4,13 +4,17 @@ import shutil
 
 import pytest
 from support.grading import assignment_file, grade
+from support.released import RELEASES, unpack
+from support.solutions import source_of
 
 from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.course.grading.grade import Mark, as_text, left_out, results_of
 from pursuit_lab.course.grading.grader import Grader
 from pursuit_lab.course.release.portable import portable_files
-from pursuit_lab.course.rubric import Check, Rubric
-from pursuit_lab.course.sandbox.jail import lay_out
+from pursuit_lab.course.rubric import Check, Limits, Rubric
+from pursuit_lab.course.sandbox.host import Student
+from pursuit_lab.course.sandbox.jail import lay_out, open_jail
+from pursuit_lab.course.submission import Submission
 from pursuit_lab.errors import InputError
 
 SOLUTION = """
@@ -115,3 +119,48 @@ def test_what_is_left_out_is_shared_so_that_the_total_and_the_hidden_points_stay
 def test_a_mistake_in_a_call_is_found_before_anyone_is_graded(tmp_path, call, words):
     with pytest.raises(InputError, match=words):
         Grader(load_assignment(str(quiz(tmp_path, call))))
+
+
+def failed_calls(name, source):
+    """The checks of a shipped assignment whose function gives a wrong answer."""
+    grader = Grader(load_assignment(name))
+    submission = Submission("controller.py", {"controller.py": source.encode()})
+    with open_jail(grader.assignment) as jail, Student(submission, jail, Limits(), grader.course) as student:
+        return [check for check, each in grader.examinations.items() if not each.of(student).passed]
+
+
+MEDIAN = "return Point(*votes[median].tolist())"
+OLD_MEDIAN = "complex(votes[(votes.imag / np.abs(votes) ** 2).argsort()[len(votes) // 2]])"
+GOAL = "Chooses a goal that no false segment moves"
+
+
+@pytest.mark.parametrize(
+    ("name", "edits", "failed"),
+    [
+        ("f1tenth", ("low_speed, low = table[0]", "return 1.0"), ["Takes the look-ahead from its table"]),
+        ("duckiebot", (MEDIAN, "return Point(*votes[counted].mean(axis=0))"), [GOAL]),
+        ("duckiebot", (MEDIAN, "return np.median(votes[counted], axis=0)", "VOTES = 11", "VOTES = 7"), []),
+        ("kart-home", ("((turn + np.pi) % (2 * np.pi) - np.pi)", "turn"), ["Measures the distance between poses"]),
+        ("kart-home", ("back[:count]]", "back[: count - 1]]", "distances.argmin()", "(distances < 0.8).argmax()"), []),
+        ("kart-park", ("< 0.07 and", "< 0 and"), ["Knows when it is parked"]),
+        ("kart-park", ("< 0.07 and", "<= 0.1 and", "(1.3, 1.6, 1.9, 2.2, 2.5)", "(2,)", ">= 0.2:", ">= 9:"), []),
+    ],
+)
+def test_a_shipped_exercise_refuses_a_wrong_answer_and_takes_another_sound_one(name, edits, failed):
+    assert failed_calls(name, source_of(name, "reference", *edits))[:1] == failed
+
+
+@pytest.mark.parametrize(
+    ("name", "file", "right", "wrong", "failed"),
+    [
+        ("duckiebot", "lane_pursuit", OLD_MEDIAN, "complex(votes.mean())", GOAL),
+        ("duckiebot", "lane_pursuit", "1j * directions * np", "1j * np", "Aims for the centre of its lane"),
+        ("duckiebot", "lane_pursuit", "v, curvature * v", "v, curvature", "Follows the arc through the goal"),
+        ("f1tenth", "pure_pursuit", "low_speed, low = table[0]", "return 1.0", "Takes the look-ahead from its table"),
+    ],
+)
+def test_a_wrong_answer_in_a_released_starter_is_found_too(tmp_path, name, file, right, wrong, failed):
+    if not unpack(RELEASES[0], tmp_path):
+        pytest.skip(f"needs a clone whose history holds {RELEASES[0]}")
+    source = (tmp_path / f"src/pursuit_lab/control/{file}.py").read_text(encoding="utf-8")
+    assert right in source and failed_calls(name, source.replace(right, wrong)) == [failed]
