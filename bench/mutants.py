@@ -144,7 +144,8 @@ def main():
     signal.signal(signal.SIGVTALRM, endless)
     warnings.simplefilter("ignore")
     guest = Guest()
-    return int(not all([measure(name, guest) for name in parser.parse_args().assignments]))
+    met = [measure(name, guest) for name in parser.parse_args().assignments]
+    return int(not all(met))
 
 
 if __name__ == "__main__":

@@ -98,6 +98,8 @@ def _backing(course: Scenario, random: np.random.RandomState) -> Iterator[Case]:
             v, steer = numbers(answer, 2)
             if not -1.01 * speed <= v <= 0 or not (turn or v):
                 return Wrong(f"a speed below 0, and no faster than {speed:g} m/s", "in reverse the speed is negative")
+            if out > 2.5 and -v < speed / 4:
+                return Wrong(f"about {-speed:g} m/s, this far from the dock", "it crawls all the way")
             if -v * car.speed_lag_s > out + 0.05:
                 return Wrong("a speed from which it can stop on the spot", "it does not slow down as it comes near")
             if not (steer * turn > 0 if turn else abs(steer) < 0.02):
@@ -111,7 +113,7 @@ def _backing(course: Scenario, random: np.random.RandomState) -> Iterator[Case]:
     for dock in _docks(random):
         for out, left, turned, turn in [(3.0, 0, 0, 0), (0.11, 0, 0, 0), (-0.02, 0, 0, 0), *aside]:
             speed = float(random.choice([0.5, 0.8]))
-            seen, about = _kart(dock, out, left, turned, -0.1)
+            seen, about = _kart(dock, out, left, turned, -min(speed, abs(out)))
             yield Case((seen, dock, car, speed), backs(out, turn, speed), f"{about}, at speed={speed:g}")
 
 
