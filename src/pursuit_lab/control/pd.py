@@ -19,6 +19,7 @@ from math import atan2, cos, sin
 from typing import List, Optional, Tuple
 
 from pursuit_lab import Car, Command, Observation, Progress, Task, wrap_angle
+from pursuit_lab.control.parts.ending import Ending
 from pursuit_lab.track.speeds import SpeedLimits, speed_profile
 
 PARAMS = {
@@ -111,8 +112,9 @@ class Controller:
         params = {**PARAMS, **task.params}
         self.gains = params["k_x"], params["k_y"], params["k_v"], params["k_theta"]
         self.reference = Reference(task, params["speed"])
+        self.ending = Ending(task)  # stops it at the end of an open track
 
-    def step(self, seen: Observation) -> Command:
+    def step(self, seen: Observation) -> Optional[Command]:
         x_ref, y_ref, theta_ref, v_ref = self.reference.advance(seen)
         delta_x, delta_y, delta_theta, delta_v = tracking_errors(seen, x_ref, y_ref, theta_ref, v_ref)
         k_x, k_y, k_v, k_theta = self.gains
@@ -123,4 +125,4 @@ class Controller:
         # END TODO
         # STARTER: if not any(self.gains):
         # STARTER:     raise NotImplementedError("TODO 3: Choose the four gains. They are all still zero.")
-        return speed, steer
+        return self.ending.limited((speed, steer), seen) if self.ending.applies else (speed, steer)

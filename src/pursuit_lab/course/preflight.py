@@ -27,7 +27,7 @@ def track_command(track: Any, map_path: str | None, reading: Mapping[str, Any], 
 
 def check_line(layout: Layout, vehicle: Vehicle, command: str, tell: Tell) -> None:
     """`command` is from `track_command`."""
-    found = problems(layout.track, abilities(vehicle), layout.walls, layout.grid)
+    found = problems(layout.track, abilities(vehicle), layout.walls, None if layout.from_map else layout.grid)
     kinds = {problem.kind for problem in found}
     for problem in found:
         tell(WARNING + problem.text)

@@ -13,8 +13,8 @@ from pursuit_lab.track.path import Track
 from pursuit_lab.track.walls import Footprint, Walls
 
 SPARE_WIDTHS = 0.25  # no controller is exactly on the line: it needs this much of the vehicle's width to spare
-SPARE_GRIP = 0.15  # and this share of the grip, to correct with
-TIGHTEST = 1.15  # a short turn may be this much tighter than the lock allows: the vehicle cuts it a little
+SPARE_GRIP = 0.1  # and this share of the grip, to correct with
+TIGHTEST = 1.05  # a short turn may be this much tighter than the lock allows: the vehicle cuts it a little
 MAX_POSES = 200_000
 
 
@@ -83,6 +83,8 @@ def _near_wall(track: Track, vehicle: Abilities, walls: Walls | None) -> Iterato
     if walls is None:
         return
     s, poses = _poses_along(track, vehicle.length_m / 10)
+    if not track.closed:  # a run ends before the nose reaches whatever is beyond the last point
+        s, poses = (each[: max(len(each) - 4, 1)] for each in (s, poses))
     gaps = clearances(walls, poses, vehicle.body, vehicle.spare_m)
     if gaps.min() < vehicle.spare_m:
         distances, half_width_m = walls.tree.query(poses[:, :2])[0], vehicle.body.half_width_m

@@ -23,6 +23,7 @@ MAX_IMAGE_BYTES = 200 * MB
 WIDTH_M, TURNING_RADIUS_M = 0.31, 0.74  # an F1TENTH car's, for when no vehicle is named
 MIN_ISLAND_SHARE = 0.05  # no longer used; programs may import it
 UNKNOWN_GREY = 205  # as every map_saver writes an unknown cell
+UNKNOWN_PROBABILITY_GREY = 128  # in an image of probabilities, a cell that was never seen
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ class OccupancyMap:
 def load_map(path: PathLike, tell: Tell | None = None) -> OccupancyMap:
     """A map's YAML file and the PGM or PNG image that it names, read as map_server reads them.
 
-    There is one exception, which `tell` hears of: the grey that stands for unknown is never free.
+    The exception, which `tell` hears of, is a `free_thresh` that does not suit the image.
     """
     path = Path(path)
     values = read_yaml(path, "map")
@@ -102,12 +103,28 @@ def load_map(path: PathLike, tell: Tell | None = None) -> OccupancyMap:
     else:
         occupancy = grey / 255 if described.negate in (1, "1") else 1 - grey / 255
     free, occupied = occupancy < described.free_thresh, occupancy > described.occupied_thresh
-    unknown = free & (np.abs(grey - UNKNOWN_GREY) <= 1)
-    if unknown.mean() > 0.001 and (free & (grey > 240)).mean() > 0.001:
-        free &= grey > UNKNOWN_GREY + 1
-        if tell:
-            tell(f"Took grey {UNKNOWN_GREY} as unknown, though free_thresh: {described.free_thresh:g} makes it free.")
+    if described.mode != "raw" and described.negate not in (1, "1"):
+        free = _truly_free(grey, free, described.free_thresh, tell or warn_in_python)
     return OccupancyMap(path.stem, free & ~occupied, occupied, described.resolution, described.origin)
+
+
+def _truly_free(grey: np.ndarray, free: np.ndarray, free_thresh: float, tell: Tell) -> np.ndarray:
+    """The threshold in a map's YAML file often does not suit the greys that its SLAM wrote."""
+    shares = np.bincount(grey.astype(np.uint8).ravel(), minlength=256) / grey.size
+    if shares[UNKNOWN_PROBABILITY_GREY - 1 : UNKNOWN_PROBABILITY_GREY + 2].sum() > 0.05:
+        faint = ~free & (grey > UNKNOWN_PROBABILITY_GREY + 12)
+        if (
+            (shares[UNKNOWN_PROBABILITY_GREY:UNKNOWN_GREY] > 0).mean() > 0.8
+            and shares[UNKNOWN_GREY] < 0.01
+            and faint.any()
+        ):
+            tell("Its greys are probabilities, as Cartographer's are. Took all that are lighter than unknown as free.")
+            return np.asarray(free | faint)
+    unknown = free & (np.abs(grey - UNKNOWN_GREY) <= 1)
+    if unknown.mean() > 0.001 and shares[241:].sum() > 0.001:
+        tell(f"Took grey {UNKNOWN_GREY} as unknown, though free_thresh: {free_thresh:g} makes it free.")
+        return np.asarray(free & (grey > UNKNOWN_GREY + 1))
+    return free
 
 
 def _read_grey(path: Path) -> np.ndarray:

@@ -130,12 +130,15 @@ def _rungs(cones: np.ndarray, on_left: np.ndarray) -> tuple[np.ndarray, bool]:
 
 def _centred(line: Track, edges: list[Track], step_m: float) -> Track:
     """Midway between the curves through the left cones and through the right ones, with widths."""
+    from scipy.ndimage import gaussian_filter1d
     from scipy.spatial import cKDTree
 
     trees = [cKDTree(resampled(smoothed(edge, 0.0), min(step_m / 4, edge.length / 4)).xy) for edge in edges]
     for _ in range(2):
         left, right = (tree.data[tree.query(line.xy)[1]] for tree in trees)
         aside = (((left + right) / 2 - line.xy) * line.normals).sum(axis=1)
-        line = smoothed(line.replace(points=line.xy + aside[:, None] * line.normals), step_m / 100)
+        xy = line.xy + aside[:, None] * line.normals
+        rounded = gaussian_filter1d(xy, 1.5, axis=0, mode="wrap" if line.closed else "nearest")  # takes out the kinks
+        line = line.replace(points=rounded if line.closed else np.vstack([xy[:1], rounded[1:-1], xy[-1:]]))
     line = resampled(line, step_m)
     return line.replace(widths=np.column_stack([tree.query(line.xy)[0] for tree in reversed(trees)]))

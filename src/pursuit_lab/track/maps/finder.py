@@ -50,7 +50,7 @@ def find_line(grid: OccupancyMap, wish: Wish, tell: Tell) -> tuple[Track, Occupa
 
 
 def _chosen(grid: OccupancyMap, wish: Wish, tell: Tell) -> tuple[Choice, OccupancyMap]:
-    """A map without a circuit is tried twice more, with bolder guesses about its noise."""
+    """A map without a circuit is tried again, with bolder guesses about its noise."""
     notes: list[str] = []
     cleaned = without_specks(grid, notes.append)
     choice = Choice(without_patches(cleaned), wish)
@@ -58,9 +58,13 @@ def _chosen(grid: OccupancyMap, wish: Wish, tell: Tell) -> tuple[Choice, Occupan
         if notes and (dotted := Choice(without_patches(grid), wish)).loop:
             dotted.doubts.append("there is a loop only if the map's specks are walls, and not noise.")
             return dotted, grid
-        if (unseen := Choice(bridged(cleaned, wish.width_m), wish)).loop:
-            unseen.doubts.append("there is a loop only if the unknown cells beside the road are free.")
-            choice = unseen
+        unknown = not (cleaned.free | cleaned.occupied).all()
+        for widths in (1, 4) if unknown else ():
+            unseen = Choice(bridged(cleaned, widths * wish.width_m), wish)
+            if unseen.loop and (widths == 1 or not unseen.doubts):  # the bolder guess must leave no other doubt
+                unseen.doubts.append("there is a loop only if the unknown cells beside the road are free.")
+                choice = unseen
+                break
     for note in notes:
         tell(note)
     return choice, cleaned

@@ -14,7 +14,7 @@ from pursuit_lab.track.maps.speckle import TOUCHING
 from pursuit_lab.track.occupancy import OccupancyMap
 from pursuit_lab.track.path import Track
 
-WALL_FRINGE_CELLS = 3  # a wall is blurred, so the free space may end this far before its occupied cells
+WALL_FRINGE_M = 0.15  # a wall is blurred, so the free space may end this far before its occupied cells
 
 
 class Space:
@@ -27,7 +27,8 @@ class Space:
         box = np.s_[rows[0] : rows[-1] + 3, columns[0] : columns[-1] + 3]
         self.grid, self.cell_m, self.corner = grid, grid.resolution_m, np.array([rows[0], columns[0]]) - 1
         self.free = np.pad(grid.free, 1)[box]
-        self.walled = ndimage.maximum_filter(np.pad(grid.occupied, 1)[box], 2 * WALL_FRINGE_CELLS + 1)
+        fringe = max(round(WALL_FRINGE_M / self.cell_m), 3)
+        self.walled = ndimage.maximum_filter(np.pad(grid.occupied, 1), 2 * fringe + 1)[box]
         distance, self.nearest = ndimage.distance_transform_edt(self.free, return_indices=True)
         self.room = ((distance - 0.5) * self.cell_m).astype(np.float32)  # to the edge of the nearest blocked cell
 
