@@ -64,6 +64,7 @@ class _WithBalls(GazeboApi):
 class _BeforeGazeboRos(GazeboApi):
     """gazebo_ros knows the vehicle by one name only, so we answer for it, and pass on what is about other models."""
 
+    KNOWS_ALL = False
     _listener: Any = None
     _theirs: Any = None
 

@@ -25,6 +25,8 @@ Place = Callable[[Optional[Sequence[float]]], str]  # a pose, or None for the st
 class GazeboApi:
     """Keep `frame` up to date. `models` holds the poses of the ground and of what has been spawned."""
 
+    KNOWS_ALL = True  # there is no model but these
+
     def __init__(self, face: Face, names: Sequence[str], place: Place):
         self.face, self.names, self.place = face, list(names), place
         self.frame: Frame = {}
@@ -99,7 +101,7 @@ class GazeboApi:
 
     def _unknown(self, name: str) -> dict[str, Any]:
         why = f"There is no model called {name!r}. The vehicle is called {' or '.join(self.names)}."
-        if name not in self.names:
+        if name not in self.names and self.KNOWS_ALL:
             rospy.logwarn_once(why)
         return _reply(why)
 

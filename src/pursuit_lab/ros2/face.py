@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import importlib
 import threading
-from contextlib import suppress
 from functools import lru_cache
 from typing import Any, Callable, Mapping
 
 import rclpy
 from builtin_interfaces.msg import Time
-from rclpy.executors import SingleThreadedExecutor
+from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
@@ -32,15 +31,15 @@ class Ros2Face(Face):
         self._context = rclpy.Context()
         rclpy.init(args=[], context=self._context, signal_handler_options=SignalHandlerOptions.NO)
         self.node = rclpy.create_node(name, context=self._context, enable_rosout=False, start_parameter_services=False)
-        self._executor = SingleThreadedExecutor(context=self._context)
+        self._subscriptions: list[Any] = []
+        self._closing = False
         self._thread = threading.Thread(target=self._spin, daemon=True)
 
     def spin(self) -> None:
-        self._executor.add_node(self.node)
         self._thread.start()
 
     def close(self) -> None:
-        self._executor.shutdown()
+        self._closing = True
         if self._thread.is_alive():
             self._thread.join(5)
         self.node.destroy_node()
@@ -55,7 +54,7 @@ class Ros2Face(Face):
         return self.node.create_publisher(kind, topic, LATCHED if latched else STREAM)
 
     def subscribe(self, topic: str, kind: Any, callback: Callable[[Any], None]) -> None:
-        self.node.create_subscription(kind, topic, callback, NEWEST)
+        self._subscriptions.append(self.node.create_subscription(kind, topic, callback, NEWEST))
 
     def is_read(self, publisher: Any) -> bool:
         return bool(publisher.get_subscription_count())
@@ -70,8 +69,17 @@ class Ros2Face(Face):
         return sorted({topic for other in others for ask in asks for topic, _ in ask(*other)})
 
     def _spin(self) -> None:
-        with suppress(rclpy.executors.ShutdownException, rclpy.executors.ExternalShutdownException):
-            self._executor.spin()
+        """As rclpy's own wait_for_message does it. An executor would cost more than all the rest of a step."""
+        waiting = rclpy_implementation.WaitSet(len(self._subscriptions), 0, 0, 0, 0, 0, self._context.handle)
+        while not self._closing:
+            waiting.clear_entities()
+            for each in self._subscriptions:
+                waiting.add_subscription(each.handle)
+            waiting.wait(200_000_000)
+            ready = waiting.get_ready_entities("subscription")
+            for each in self._subscriptions:
+                if each.handle.pointer in ready and (taken := each.handle.take_message(each.msg_type, False)):
+                    each.callback(taken[0])
 
 
 def private_face(offer: Mapping[str, Any], tell: Tell) -> Face:

@@ -14,7 +14,6 @@ from pursuit_lab.course.assignment import Assignment
 from pursuit_lab.course.exercises.written import answers_of, exercise_for
 from pursuit_lab.course.grading.calling import Examination
 from pursuit_lab.course.grading.grade import forfeit, results_of
-from pursuit_lab.course.grading.nodes import grade_node
 from pursuit_lab.course.grading.sitting import Sitting
 from pursuit_lab.course.markers import solution_path
 from pursuit_lab.course.nodes.program import Node, NodeOptions, read_work
@@ -91,6 +90,8 @@ class Grader:
     def grade(self, submission: Submission, jail: Jail, runs: list[Record] | None = None) -> Graded:
         """A fault of ours raises a PursuitError, and gives no grade. The record of each run is added to `runs`."""
         if isinstance(submission, Node):
+            from pursuit_lab.course.grading.nodes import grade_node  # a browser has no sockets or processes for it
+
             return Graded(*grade_node(self, submission, jail, runs))
         breach = ""
         with Student(submission, jail, self.rubric.limits, self.course, self.rubric.packages) as student:

@@ -15,7 +15,7 @@ from pursuit_lab.course.grading.sitting import Sitting
 from pursuit_lab.course.nodes.build import BuildFailed
 from pursuit_lab.course.nodes.drive import Driven, drive
 from pursuit_lab.course.nodes.probes import NodeProbes
-from pursuit_lab.course.nodes.program import Node
+from pursuit_lab.course.nodes.program import Node, is_a_controller
 from pursuit_lab.course.nodes.stage import Stage
 from pursuit_lab.course.probes import tag_of
 from pursuit_lab.course.rubric import Check
@@ -56,9 +56,8 @@ def _controller_in(node: Node) -> Submission | None:
     """The starter's node keeps its law in a controller file beside it, so every function check and probe applies."""
     folder = "".join(f"{part}/" for part in PurePosixPath(node.entry).parent.parts)
     text = node.files.get(f"{folder}controller.py", b"")
-    has_the_contract = re.search(rb"^class Controller\b.*def __init__\(self, task\b.*def step\(", text, re.M | re.S)
-    uses_ros = re.search(rb"^\s*(import|from) +(rospy|rclpy|\w+_msgs)\b", text, re.M)
-    if node.compiled or uses_ros or not has_the_contract or not re.search(rb"\bcontroller\b", node.files[node.entry]):
+    takes_a_task = is_a_controller(text) and re.search(rb"def __init__\(self, task\b", text)
+    if node.compiled or not takes_a_task or not re.search(rb"\bcontroller\b", node.files[node.entry]):
         return None
     files = {name[len(folder) :]: content for name, content in node.files.items() if name.startswith(folder)}
     return Submission("controller.py", files)

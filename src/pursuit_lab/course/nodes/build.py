@@ -69,19 +69,17 @@ def laid_out(node: Node) -> dict[str, bytes]:
 
 def built_program(node: Node, prefix: Path) -> Path:
     """By its target's name, or else the only one, since a target may give its file another name."""
-    programs = [
-        path
-        for path in sorted(prefix.parent.glob("*/**/*"))
-        if path.is_file() and not path.is_symlink() and os.access(path, os.X_OK) and not path.suffix
-        if "CMakeFiles" not in path.parts and _is_binary(path)
-    ]
+    made = sorted(Path(folder, name) for folder, _, names in os.walk(prefix.parents[1]) for name in names)
+    programs = [path for path in made if "CMakeFiles" not in path.parts and _is_a_program(path)]
     named = [path for path in programs if path.name == node.entry] or programs[: len(programs) == 1]
     if not named:
         raise BuildFailed(f"The package was built, but made no program called {node.entry}.")
-    return min(named, key=lambda path: prefix not in path.parents)
+    return min(named, key=lambda path: (prefix not in path.parents, prefix.with_name("src") in path.parents))
 
 
-def _is_binary(path: Path) -> bool:
+def _is_a_program(path: Path) -> bool:
+    if path.suffix or path.is_symlink() or not path.is_file() or not os.access(path, os.R_OK | os.X_OK):
+        return False
     with open(path, "rb") as file:
         return file.read(4) == b"\x7fELF"
 

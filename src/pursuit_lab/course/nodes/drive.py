@@ -2,26 +2,25 @@
 
 from __future__ import annotations
 
-import builtins
 import re
-import signal
 from contextlib import suppress
 from dataclasses import replace
 from math import hypot
 from typing import Any, NamedTuple
 
+from pursuit_lab.course.nodes.crashes import LACKS, crash_of, traceback_in
 from pursuit_lab.course.nodes.face import PATH, SCAN, TASK
 from pursuit_lab.course.nodes.frames import Frames, command_for
 from pursuit_lab.course.nodes.names import names_for
 from pursuit_lab.course.nodes.pace import Pacer
-from pursuit_lab.course.nodes.process import NodeBreach, Process
+from pursuit_lab.course.nodes.process import NodeBreach
 from pursuit_lab.course.nodes.stage import Stage
 from pursuit_lab.errors import ComponentError
 from pursuit_lab.judge.helm import FELL_SILENT, GIVE_UP_AFTER_S, NodeRun
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.judge.session import Session
-from pursuit_lab.sim.faults import ControllerFault, Fault, FaultKind, describe
+from pursuit_lab.sim.faults import ControllerFault, Fault
 
 START_WITHIN_S = 20.0  # simulated; the node has so long to send its first command
 RESTART_WITHIN_S, MAX_RESTARTS = 2.0, 3  # so early in a run, it may still put the vehicle back at the start
@@ -58,7 +57,7 @@ def drive(stage: Stage, scenario: Scenario, simulator: str = "builtin") -> Drive
                     turn.say_farewell()
     reads = pacer.process.reads
     knows = bool(reads & {PATH, TASK}) or reads - {"/clock"} == {SCAN}
-    record = _in_a_nodes_words(session.record, session.judge.may_stop())
+    record = _in_a_nodes_words(session.record, session.judge.may_stop(), knows)
     return Driven(record, turn.started, turn.void, session.judge.may_stop(), knows, pacer.note, breach)
 
 
@@ -138,7 +137,7 @@ class _Turns:
             return Fault(f"sent only zeros for {START_WITHIN_S:g} s")
         heard = names_for(self.stage.assignment, self.scene.vehicle, self.stage.node.version).commands
         if "ackermann_msgs" in self.process.missing and b"ackermann_msgs" in b"".join(self.stage.node.files.values()):
-            raise ComponentError(_LACKS.format("ackermann_msgs"))
+            raise ComponentError(LACKS.format("ackermann_msgs"))
         used = [topic for topic in self.process.topics() if not _QUIET_TOPICS.fullmatch(topic)]
         lines = [
             f"The simulator takes commands on: {', '.join(f'/{topic} ({kind})' for topic, kind in heard.items())}.",
@@ -147,45 +146,13 @@ class _Turns:
         return Fault(f"never published a command in {START_WITHIN_S:g} s", "\n".join(lines) + "\n")
 
 
-_LACKS = "The node needs {}, which this ROS lacks. Install it; nothing is scored."
-_ROS_MODULES = re.compile(r"No module named '(ackermann_msgs|tf2_ros|tf2_msgs|tf2_geometry_msgs|tf_transformations)'")
-
-
-def traceback_in(output: str) -> str:
-    """The last Python traceback, without the sandbox's folders."""
-    _, marker, rest = output.rpartition("Traceback (most recent call last):")
-    found = re.match(r"(\n .*)*\n.*", rest)
-    return re.sub(r'File "[^"]*?/ws/src/', 'File "', f"{marker}{found[0]}\n") if marker and found else ""
-
-
-def crash_of(process: Process) -> Fault:
-    """Why a node ended with an error, from its status and its last words."""
-    status, output = process.status or 0, process.output()
-    if lacking := _ROS_MODULES.search(output):  # the computer's fault, and not the student's
-        raise ComponentError(_LACKS.format(lacking[1]))
-    trace = traceback_in(output) or re.sub(r'File "[^"]*?/ws/src/', 'File "', output[-1000:])
-    raised = re.match(r"([\w.]+(?:Error|Exception))(?:: (.*))?$", trace.rstrip().rpartition("\n")[2])
-    if status < 0 or not raised:
-        how = (
-            f"crashed ({signal.strsignal(-status)})" if -signal.NSIG < status < 0 else f"ended with the status {status}"
-        )
-        return Fault(how, trace, FaultKind.CRASH)
-    kind = getattr(builtins, raised[1], None)
-    plain = isinstance(kind, type) and issubclass(kind, Exception) and not issubclass(kind, (UnicodeError, SyntaxError))
-    alike = describe(kind(raised[2] or "") if plain and "Group" not in raised[1] else Exception())  # type: ignore[misc]
-    own = re.findall(r'File "([^"/<][^"]*)", line (\d{1,9})', trace)
-    file, line = (own[-1][0].rpartition("/")[2], int(own[-1][1])) if own else ("", 0)
-    what = (
-        f"raised {raised[1]}" + (f" ({raised[2][:300]})" if raised[2] else "") + f" in {file}, line {line}" * bool(own)
-    )
-    return Fault(what, trace, alike.kind, file, line, alike.todo)
-
-
-def _in_a_nodes_words(record: Record, could_stop: bool) -> Record:
+def _in_a_nodes_words(record: Record, could_stop: bool, knows_the_course: bool) -> Record:
     result, track = record.result, record.scenario.scene.track
     detail = result.detail.replace("step never returned None to say", "the node never exited to say")
     if result.outcome == "stopped_early" and track.closed:
         detail += " A node's exit means that it is done. If its waypoints end there, give them as --track, with --open."
+    elif result.outcome in ("off_track", "collision") and not knows_the_course:
+        detail += " The node carries its own waypoints: check that they are this track's."
     elif record.fault == Fault(FELL_SILENT) and could_stop:
         detail += " To say that it is done, a node must exit."
     return replace(record, result=replace(result, detail=detail))

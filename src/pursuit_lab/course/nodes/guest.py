@@ -39,7 +39,7 @@ def main() -> None:
     node = subprocess.Popen(
         ["sh", "-c", 'exec "$@"', "sh", *plan["command"]],  # so that a failure to start is an ordinary exit
         cwd=plan["folder"],
-        env={**os.environ, **plan["environment"]},
+        env={**plan["environment"], "ROS_MASTER_URI": os.environ.get("ROS_MASTER_URI", "")},
         stdin=subprocess.DEVNULL,
         preexec_fn=lambda: _limit(plan["limits"]),
     )

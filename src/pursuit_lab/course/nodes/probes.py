@@ -12,7 +12,8 @@ from typing import Any, Callable
 import numpy as np
 
 from pursuit_lab.control.task import Command
-from pursuit_lab.course.nodes.drive import START_WITHIN_S, Driven, crash_of
+from pursuit_lab.course.nodes.crashes import crash_of
+from pursuit_lab.course.nodes.drive import START_WITHIN_S, Driven
 from pursuit_lab.course.nodes.frames import Frames, command_for
 from pursuit_lab.course.nodes.stage import Stage
 from pursuit_lab.course.probes import SOUND, Finding, crashed, first, is_arithmetic, mistake, unjudged

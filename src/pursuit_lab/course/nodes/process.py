@@ -73,7 +73,12 @@ class Process:
         self._unread, self._next_check, self._checks = b"", 0.0, 0
         with ExitStack() as self._cleanup:
             self._start(room)
-            plan = dict(command=command, folder=str(folder), environment=environment, limits=self._hard_limits())
+            plan = dict(
+                command=command,
+                folder=str(folder),
+                environment={**room.environment(), **environment},
+                limits=self._hard_limits(),
+            )
             try:
                 self._send({**plan, "user": room.user, "face": offer and room.install.face, "offer": offer})
                 self.missing: list[str] = self._await("ready")

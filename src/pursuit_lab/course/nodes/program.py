@@ -10,8 +10,9 @@ from pathlib import Path, PurePosixPath
 from typing import Iterator, Mapping, NamedTuple
 
 from pursuit_lab.course.nodes.paths import with_data_files
-from pursuit_lab.course.submission import BadSubmission, Submission, controller_in, read_files
+from pursuit_lab.course.submission import BadSubmission, NotCode, Submission, controller_in, read_files
 from pursuit_lab.errors import InputError
+from pursuit_lab.files import MB, read_bytes
 
 _CPP = (".cpp", ".cc", ".cxx", ".c++", ".h", ".hpp")
 _STARTS = {
@@ -61,17 +62,23 @@ def read_work(path: Path, solution_name: str, neighbours: bool, options: NodeOpt
     """A node or a controller, whichever it is. A controller with a stray ROS script beside it is a controller."""
     files = read_files(path, neighbours, solution_name)
     programs = list(_programs(files))
-    is_controller = any(re.search(rb"^class Controller\b.*\bdef step\b", text, re.M | re.S) for text in files.values())
+    is_controller = any(map(is_a_controller, files.values()))
     if any(options) or any(each.package is not None or not is_controller for each in programs):
         return read_node(path, options, neighbours)
     return controller_in(files, path, solution_name)
+
+
+def is_a_controller(text: bytes) -> bool:
+    """It has the class that a controller file must have, and needs no ROS to be loaded."""
+    has_the_class = re.search(rb"^class Controller\b", text, re.M) and re.search(rb"\bdef step\b", text)
+    return bool(has_the_class) and not re.search(rb"^(import|from) +(rospy|rclpy|\w+_msgs)\b", text, re.M)
 
 
 def read_node(path: Path, options: NodeOptions, neighbours: bool = True) -> Node:
     """With `neighbours`, a script brings its package, or else the modules and data files that it names."""
     wanted, is_script = options.executable, path.is_file() and path.suffix.lower() == ".py"
     folders = list(path.absolute().parents)[:3] if is_script and neighbours else []
-    package = next((folder for folder in folders if (folder / "package.xml").is_file()), None)
+    package = next((folder for folder in folders if _is_a_students_package(folder)), None)
     files = read_files(package or path, neighbours)
     if is_script and not wanted:
         wanted = "/" + (path.absolute().relative_to(package).as_posix() if package else path.name)
@@ -83,6 +90,11 @@ def read_node(path: Path, options: NodeOptions, neighbours: bool = True) -> Node
         raise InputError(f"--node-args: {error}.") from error
     chosen = _choose(list(_programs(files)), wanted, path.name)
     return Node(chosen.entry, files, chosen.version, chosen.compiled, chosen.package, arguments)
+
+
+def _is_a_students_package(folder: Path) -> bool:
+    manifest = folder / "package.xml"
+    return manifest.is_file() and b"<name>pursuit_lab<" not in read_bytes(manifest, "package.xml", MB)
 
 
 def packages_in(files: Mapping[str, bytes]) -> dict[str, str]:
@@ -114,6 +126,7 @@ def _choose(programs: list[_Program], wanted: str, label: str) -> _Program:
         exact = [each for each in programs if f"/{each.path}" == wanted or f"/{each.path}".endswith(f"/{wanted}")]
         fitting = exact or [each for each in programs if f"/{each.path}".endswith(f"/{wanted}.py")]
     for is_likely in (
+        lambda each: not {"build", "devel", "install"} & set(PurePosixPath(each.path).parts[:-1]),
         lambda each: each.drives,
         lambda each: not _HELPERS.search(PurePosixPath(each.entry).name),
         lambda each: PurePosixPath(each.entry).stem == "main",
@@ -122,7 +135,8 @@ def _choose(programs: list[_Program], wanted: str, label: str) -> _Program:
     if len(fitting) != 1:
         listed = ascii(sorted(each.path for each in fitting or programs)[:8])[1:-1]
         problem = "has several nodes that may drive" if fitting else f"has no node called {wanted.lstrip('/')!a}"
-        raise BadSubmission(f"{label} {problem}. Choose with --executable, or hand in only one of: {listed}.")
+        # In a class it is then listed for staff, since a guess could give a wrong grade.
+        raise NotCode(f"{label} {problem}. Choose with --executable, or hand in only one of: {listed}.")
     return fitting[0]
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import random
+import re
 import shutil
 import tempfile
 from pathlib import Path
@@ -39,7 +40,7 @@ class Room:
         self.max_bytes = MAX_FOLDER_BYTES  # in each folder that it may write
         self.writable: list[Path] = [self.folder]
         can_be_read = (jail.folder / "library").stat().st_mode & 0o001
-        self.user = random.randrange(2**20, 2**21) if jail.bubblewrap and os.getuid() == 0 and can_be_read else None
+        self.user = random.randrange(2**20, 2**21) if jail.bubblewrap and can_be_read and _is_real_root() else None
 
     def close(self) -> None:
         shutil.rmtree(self._outer, ignore_errors=True)
@@ -111,6 +112,12 @@ class Room:
             (self._outer / name).write_text(f"{text}\n")
             words += ["--ro-bind", str(self._outer / name), f"/etc/{name}"]
         return words
+
+
+def _is_real_root() -> bool:
+    """Root in a container may lack CAP_SYS_ADMIN, and then needs a user namespace as anyone does."""
+    found = re.search(r"CapEff:\s*(\w+)", Path("/proc/self/status").read_text(errors="replace"))
+    return os.getuid() == 0 and bool(found and int(found[1], 16) >> 21 & 1)
 
 
 def before(environment: Mapping[str, str], **paths: Sequence[Any]) -> dict[str, str]:

@@ -81,7 +81,7 @@ class Stage:
             folder = paths.best_folder([usual, package, top, source, source.parent], self._paths)
             command = [*self._command(script), *self._arguments(room)]
             if self._built:
-                room.shown.append(self._built.parent)
+                room.shown.append(self._store.folder)  # not a folder in it, which the build could have made a link
             environment = self._environment(room, top, script)
             with Process(room, command, folder, environment, self.limits, offer, self.echo) as process:
                 try:
@@ -89,7 +89,7 @@ class Stage:
                 finally:
                     process.output()
                     self.printed = self.printed or process.first_output
-            if self.keep:
+            if self.keep and not source.parent.is_symlink():
                 self._keep_files(source, files, folder, self.keep)
 
     def _command(self, script: Path) -> list[str]:

@@ -37,6 +37,8 @@ def ros_env() -> list[str]:
 
 def ros_env_problem() -> str:
     """Why scripts/ros-env would not start at once, with the remedy; or nothing."""
+    if not os.path.isfile(ros_env()[1]):
+        return "This copy of pursuit_lab, such as an autograder's, cannot set it up."
     if b"\r\n" in Path(ros_env()[1]).read_bytes():
         return "The scripts have Windows line ends. In the checkout, run: sed -i 's/\\r$//' scripts/* test/rostest/*"
     if not subprocess.run([*ros_env(), "--ready"], capture_output=True).returncode:
