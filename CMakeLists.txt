@@ -20,9 +20,9 @@ target_link_libraries(${PROJECT_NAME}_lockstep ${GAZEBO_LDFLAGS})
 install(TARGETS ${PROJECT_NAME}_lockstep LIBRARY DESTINATION ${CATKIN_PACKAGE_LIB_DESTINATION})
 
 catkin_install_python(
-  PROGRAMS scripts/evaluate.py scripts/main.py scripts/record.py scripts/set_pos.py scripts/simulator.py
-    scripts/take_me_home.py scripts/teleop.py test/rostest/course_check.py test/rostest/grade_check.py
-    test/rostest/leaderboard_check.py test/rostest/record_check.py
+  PROGRAMS scripts/evaluate.py scripts/localize.py scripts/main.py scripts/record.py scripts/set_pos.py
+    scripts/simulator.py scripts/take_me_home.py scripts/teleop.py test/rostest/course_check.py
+    test/rostest/grade_check.py test/rostest/leaderboard_check.py test/rostest/record_check.py
   DESTINATION ${CATKIN_PACKAGE_BIN_DESTINATION})
 catkin_install_python(PROGRAMS scripts/pursuit DESTINATION ${CATKIN_GLOBAL_BIN_DESTINATION})
 
@@ -36,6 +36,7 @@ if(CATKIN_ENABLE_TESTING)
   find_package(rostest REQUIRED)
   add_rostest(test/rostest/duckiebot.test)
   add_rostest(test/rostest/f1tenth.test)
+  add_rostest(test/rostest/f1tenth-lidar.test)
   add_rostest(test/rostest/gem.test)
   add_rostest(test/rostest/kart.test)
   add_rostest(test/rostest/kart-home.test)

@@ -3,6 +3,6 @@
   <include file="$(dirname)/simulation.launch" pass_all_args="true">
     <arg name="assignment" value="f1tenth-lidar"/>
     <arg name="vehicle" value="f1tenth"/>
-    <arg name="view" value="small"/>
+    <arg name="view" value="lidar"/>
   </include>
 </launch>

@@ -10,7 +10,7 @@ import argparse
 from pursuit_lab.cli import _laser, _options
 
 PARTICLES = 2500  # a real vehicle's odometry is worse than the simulator's
-LOST_FIT, LOST_SCANS, LOST_SHARE = 0.5, 5, 0.1  # lost: less of the points than this lie on walls, over so many scans
+LOST_SCANS, LOST_SHARE = 5, 0.1  # it is lost if so many scans in a row do not fit
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,7 +27,7 @@ def main(args: argparse.Namespace) -> int:
     from pursuit_lab.control.load import checked_params
     from pursuit_lab.control.localized import WRAPPER_PARAMS, load_steps
     from pursuit_lab.estimation.grid import fit
-    from pursuit_lab.estimation.particle_filter import ParticleFilter
+    from pursuit_lab.estimation.particle_filter import LOST_FIT, ParticleFilter
     from pursuit_lab.track.occupancy import load_map
 
     _laser.check_outputs([args.bag, args.map], [args.poses])

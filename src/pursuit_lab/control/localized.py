@@ -41,6 +41,7 @@ class Localizer:
     def show(self, seen: LidarObservation) -> Observation:
         pose, odom = self.filter.update(seen.scan, seen.odom), seen.odom
         self.task.mark("estimate", pose.x, pose.y)
+        self.task.log("heading", pose.theta)
         v_lat = -self.task.vehicle.slip_rad_per_mps2 * odom.v * odom.w * abs(odom.v)  # as in a steady bend
         return Observation(seen.t, *pose, odom.v, odom.w, odom.steer, v_lat)
 

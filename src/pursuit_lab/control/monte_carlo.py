@@ -89,6 +89,7 @@ class Controller:
     def step(self, seen: LidarObservation) -> Command:
         pose = self.filter.update(seen.scan, seen.odom)
         self.task.mark("estimate", pose.x, pose.y)  # the grader compares this with the true position
+        self.task.log("heading", pose.theta)  # with that, RViz can show the car where it believes it is
         return self.follow_path(pose, seen.odom.v)
 
     def follow_path(self, pose: Pose, v: float) -> Command:

@@ -26,6 +26,11 @@ def between(start: Any, end: Any) -> np.ndarray:
     return np.concatenate([turned(apart, -start[..., 2]), wrapped(apart[..., 2:])], axis=-1)
 
 
+def correction(estimate: Any, odom: Any) -> np.ndarray:
+    """The pose of the odometry's frame in the map, if the vehicle is at `estimate` in the map and at `odom` in that."""
+    return compose(estimate, between(odom, np.zeros(3)))
+
+
 def placed(pose: np.ndarray, points: np.ndarray) -> np.ndarray:
     """Points that are given in a pose's frame, in the frame that the pose is given in."""
     return np.asarray(turned(points, pose[..., 2]) + pose[..., :2])

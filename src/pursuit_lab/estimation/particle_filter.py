@@ -27,6 +27,7 @@ FILTER_PARAMS: dict[str, Any] = {
 # The standard deviations of a motion's (ahead, left, turn): per metre driven, per radian turned, and at each scan.
 NOISE = np.array([[0.12, 0.10, 0.08], [0.06, 0.06, 0.12], [0.003, 0.003, 0.002]])
 MAX_PARTICLE_BEAMS = 20_000_000
+LOST_FIT = 0.5  # with less of a scan's points on walls than this, the estimate is likely to be wrong
 NEAR_M = 10_000.0
 SETTLING_SCANS = 20  # after these it waits for a motion: the same view again would only make it falsely sure
 STILL = 0.01  # m, and rad

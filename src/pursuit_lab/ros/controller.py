@@ -21,6 +21,7 @@ from pursuit_lab.errors import InputError
 from pursuit_lab.ros import external, node
 from pursuit_lab.ros.driver import Driver
 from pursuit_lab.ros.outbox import Outbox
+from pursuit_lab.ros.telemetry import frame_of_truth
 from pursuit_lab.vehicle.base import State
 
 MAX_BACKLOG = 20  # a controller further behind than this many states skips to the newest
@@ -46,7 +47,7 @@ class ControllerNode:
         design = self.design or load_controller(described.presets["reference"])
         wrappers = tuple(dict.fromkeys([*scenario.wrappers, *self.args.wrappers]))
         scenario = replace(scenario, params={**scenario.params, **self.settings}, wrappers=wrappers)
-        self.outbox = self.outbox or Outbox(scenario, mirror=True)
+        self.outbox = self.outbox or Outbox(scenario, mirror=True, world_frame=frame_of_truth(scenario))
         return Driver(described.run, with_params(scenario, design, described.presets["params"]), design, self.outbox)
 
     def spin(self) -> int:

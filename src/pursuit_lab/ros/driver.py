@@ -18,6 +18,8 @@ from pursuit_lab.ros.outbox import Outbox
 from pursuit_lab.sim.faults import checked_command, describe
 from pursuit_lab.vehicle.base import State
 
+MAX_POINTS = 50  # under one name, in one step
+
 
 class Driver:
     def __init__(self, run: int, scenario: Scenario, design: Design, outbox: Outbox):
@@ -57,9 +59,10 @@ class Driver:
 
 
 def take_log(logbook: Logbook, outbox: Outbox) -> str:
-    """What a controller logged in this step, as JSON: the last value under each name. Its points are shown."""
+    """What a controller logged in this step, as JSON: each signal's last value, and its points, which are shown."""
     signals = {name: rows[-1] for name, rows in logbook.signals.items() if rows}
-    points = {name: np.frombuffer(rows[-16:]).tolist() for name, rows in logbook.points.items() if rows}
+    latest = {name: np.frombuffer(rows[-24 * MAX_POINTS :]).reshape(-1, 3) for name, rows in logbook.points.items()}
+    points = {name: rows[:, 1:].ravel().tolist() for name, rows in latest.items() if len(rows)}  # x, y, x, y…
     for rows in (*logbook.signals.values(), *logbook.points.values()):
         del rows[:]  # type: ignore[attr-defined]
     outbox.show(points)

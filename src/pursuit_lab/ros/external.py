@@ -93,18 +93,25 @@ def drive(args: argparse.Namespace) -> int:
     return 0
 
 
+def _for_a_pose(reference: str, sensor: str) -> str:
+    """With a lidar, the reference finds its own pose. Here another node has done that."""
+    return "pure_pursuit" if sensor == "lidar" else reference
+
+
 def _job(args: argparse.Namespace) -> tuple[Scenario, Design]:
     settings, wrappers = parse_settings(args.set), tuple(args.wrappers)
     if args.assignment:
         options = Options(args.track, settings, wrappers=wrappers, reading=reading(None, None, None), map=args.map)
-        scenario, design = prepare(load_assignment(args.assignment), options, args.controller)
+        assignment = load_assignment(args.assignment)
+        controller = args.controller or _for_a_pose(assignment.reference_controller, assignment.sensor["kind"])
+        scenario, design = prepare(assignment, options, controller)
         rospy.init_node("controller", disable_signals=True)
     elif args.track or args.map:
         raise InputError("--track and --map need --assignment, which says what vehicle this is.")
     else:
         node.join("controller", args.timeout)
         _, scenario, presets, *_ = node.describe()
-        design = load_controller(args.controller or presets["reference"])
+        design = load_controller(args.controller or _for_a_pose(presets["reference"], scenario.sensor.kind))
         scenario = replace(scenario, params={**scenario.params, **settings}, wrappers=scenario.wrappers + wrappers)
         scenario = with_params(scenario, design, presets["params"])
     if scenario.sensor.local:

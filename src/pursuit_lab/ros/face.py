@@ -43,7 +43,7 @@ class Ros1Face(Face):
         return rospy.Time(nsecs=round(clock_s * 1e6) * 1000)
 
     def frame_of(self, topic: str) -> str:
-        return "odom" if topic in ("odom", PATH) else self.WORLD
+        return "odom" if topic in ("odom", PATH) and not self.drifts else self.WORLD
 
     def links(self, frame: Frame) -> list[tuple[str, str, Sequence[float]]]:
         (_, body, pose), *others = super().links(frame)

@@ -28,7 +28,7 @@ def marker(
         header=rospy.Header(frame_id=frame),
         ns=name,
         action=Marker.ADD if listed else Marker.DELETE,
-        frame_locked=frame != WORLD_FRAME,
+        frame_locked=frame == BODY_FRAME,
         type=kind,
         pose=Pose(orientation=Quaternion(w=1.0)),
         scale=Vector3(size, 0.0, 0.0) if kind == Marker.LINE_LIST else Vector3(size, size, size),
@@ -37,9 +37,9 @@ def marker(
     )
 
 
-def publish_scene(scene: Scene) -> list[Any]:
+def publish_scene(scene: Scene, frame: str = WORLD_FRAME) -> list[Any]:
     """Latch /path, /waypoints and /road. Keep the publishers that this returns."""
-    track, header = scene.track, rospy.Header(frame_id=WORLD_FRAME)
+    track, header = scene.track, rospy.Header(frame_id=frame)
     height, stride = scene.vehicle.wheel_radius_m / 8, 1 + len(track.xy) // MAX_ROAD_POINTS
     headings = [*track.headings.tolist(), float(track.headings[-1])]
     poses = [
@@ -48,8 +48,8 @@ def publish_scene(scene: Scene) -> list[Any]:
     ]
     messages = {
         "path": Path(header, poses),
-        "waypoints": _drawn(shapes.waypoints(scene)),
-        "road": MarkerArray([_drawn(shape) for shape in shapes.road(scene)]),
+        "waypoints": _drawn(shapes.waypoints(scene), frame),
+        "road": MarkerArray([_drawn(shape, frame) for shape in shapes.road(scene)]),
     }
     publishers = [
         rospy.Publisher(topic, type(message), queue_size=1, latch=True) for topic, message in messages.items()

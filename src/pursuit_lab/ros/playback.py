@@ -57,8 +57,9 @@ class Playback:
         signals, points = json.loads(log) if log else ({}, {})
         for name, value in signals.items():
             self.logbook.log(name, value)
-        for name, point in points.items():
-            self.logbook.mark(name, *point)
+        for name, xy in points.items():
+            for x, y in zip(xy[::2], xy[1::2]):
+                self.logbook.mark(name, x, y)
         return row[0], row[1]
 
     def step(self, first: float, second: float) -> State:

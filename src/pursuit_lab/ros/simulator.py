@@ -30,9 +30,10 @@ from pursuit_lab.msg import Command
 from pursuit_lab.ros import node
 from pursuit_lab.ros.history import History
 from pursuit_lab.ros.inbox import ANY_RUN, Inbox
+from pursuit_lab.ros.lidar import LidarTopics
 from pursuit_lab.ros.markers import SegmentView, publish_scene
 from pursuit_lab.ros.parameters import scenario_from_params
-from pursuit_lab.ros.telemetry import WORLD_FRAME, Telemetry
+from pursuit_lab.ros.telemetry import BODY_FRAME, MAP_FRAME, Telemetry, frame_of_truth
 from pursuit_lab.schema import convert
 from pursuit_lab.sim.gazebo.simulator import GazeboSimulator
 from pursuit_lab.sim.interface import Simulator, open_simulator
@@ -46,10 +47,11 @@ class SimulatorNode:
         self.lockstep = convert(bool, rospy.get_param("~lockstep", False), "lockstep")
         self.clock_s = convert(float, rospy.get_param("~clock_start", 0.0), "clock_start")
         self.through_ros = through_ros  # then gazebo_ros publishes /clock
-        names = names_for(assignment, scenario.scene.vehicle, 1)
-        self.telemetry = Telemetry(scenario.scene, not through_ros)
+        names, frame = names_for(assignment, scenario.scene.vehicle, 1), frame_of_truth(scenario)
+        self.telemetry = Telemetry(scenario.scene, not through_ros, frame)
+        self.lidar = LidarTopics(scenario, world, names) if frame == MAP_FRAME else None
         self.inbox = Inbox(scenario.scene.vehicle, names.commands)
-        self.scenery = publish_scene(scenario.scene)
+        self.scenery = publish_scene(scenario.scene, frame)
         self.segments = SegmentView() if scenario.sensor.local else None
         self.placements: queue.SimpleQueue[tuple[Pose | None, Future[Pose]]] = queue.SimpleQueue()
         self.courses = self.course_api(names)
@@ -79,6 +81,8 @@ class SimulatorNode:
             clock_s = getattr(self.world, "clock_s", 0.0) if self.through_ros else self.clock_s
             if self.courses:
                 self.courses.publish(self.run.state, clock_s)
+            if self.lidar:
+                self.lidar.publish(self.run, clock_s)
             self.telemetry.publish(self.run, clock_s)
             if self.segments:
                 self.segments.publish(self.run)
@@ -119,6 +123,8 @@ class SimulatorNode:
 
     def step(self, command: Any) -> None:
         run, dt_s = self.run, self.scenario.scene.dt_s
+        if self.lidar and command:
+            self.lidar.hear(command)
         held = self.helm.period(command and _pair(command))
         if run.started and self.helm.braking and self.inbox.driver_has_left():
             run.end()
@@ -207,7 +213,7 @@ def _pair(command: Any) -> tuple[float, float]:
 
 
 def _ball_centres(message: Any) -> dict[str, tuple[float, float, float]]:
-    placed = [each for each in message.markers if each.header.frame_id == WORLD_FRAME]
+    placed = [each for each in message.markers if each.header.frame_id != BODY_FRAME]
     return {each.ns: (at.x, at.y, at.z) for each in placed for at in each.points[:1] if isfinite(at.x + at.y + at.z)}
 
 

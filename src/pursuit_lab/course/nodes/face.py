@@ -57,6 +57,7 @@ class Face(ABC):
     """`missing` are the message packages that are not installed. Their topics are left out."""
 
     WORLD, BODY, LASER = "map", "base_link", "laser"
+    drifts = False  # the frame `odom` is that of the wheels, and not the world's
 
     def __init__(self, tell: Tell):
         self.tell = tell
@@ -91,17 +92,20 @@ class Face(ABC):
             self._listen(topic, kind, partial(self._on_command, topic, kind))
         self._listen("pursuit/done", "Empty", lambda message: self.tell("done"))
         self._listen("initialpose", "PoseWithCovarianceStamped", lambda m: self.tell("place", *pose_in(m.pose.pose)))
+        self.offer_sensors(offer)
+        if not offer["wheels"]:
+            self.offer_poses(offer["poses"])
+        self.offer_task(offer["task"])
+        self.latch(PATH, "Path").publish(self._path(offer["path"]))
+
+    def offer_sensors(self, offer: Mapping[str, Any]) -> None:
         self.output("tf", "TFMessage", "clock", self._transforms)
-        self._mount = offer["mount"]
+        self._mount, self.drifts = offer["mount"], offer["wheels"]
         if offer["mount"] is not None:
             self.output(SCAN, "LaserScan", "scan", self._scan)
             self.latch(MAP, "OccupancyGrid")
         if offer["wheels"]:
             self.output(WHEELS, "Odometry", "wheels", partial(self._pose, "Odometry", "odom", "wheels"))
-        else:
-            self.offer_poses(offer["poses"])
-        self.offer_task(offer["task"])
-        self.latch(PATH, "Path").publish(self._path(offer["path"]))
 
     def offer_poses(self, topics: Mapping[str, str]) -> None:
         for topic, kind in topics.items():

@@ -31,12 +31,17 @@ def waypoints(scene: Scene) -> Shape:
 
 
 def marks(points: Mapping[str, Sequence[float]], scene: Scene) -> list[Shape]:
-    """A ball for each point that a controller has marked: the goal orange, the others yellow."""
-    size = MARK_SIZE * scene.vehicle.length_m
-    return [
-        Shape(name, "SPHERE_LIST", MARK_PAINTS.get(name, "yellow"), size, [(x, y, size / 2)])
-        for name, (x, y) in points.items()
-    ]
+    """A ball for each point that a controller has marked: the goal orange, the others yellow.
+
+    Each name has x, y, x, y…. A crowd, such as a filter's particles, is small and white, and floats above the rest.
+    """
+    size, shapes = MARK_SIZE * scene.vehicle.length_m, []
+    for name, xy in points.items():
+        paint, across, height = MARK_PAINTS.get(name, "yellow"), size, size / 2
+        if len(xy) > 2:
+            paint, across, height = "white", size / 6, 1.2 * size
+        shapes.append(Shape(name, "SPHERE_LIST", paint, across, [(x, y, height) for x, y in zip(xy[::2], xy[1::2])]))
+    return shapes
 
 
 def outline(scene: Scene) -> Shape:

@@ -1,0 +1,187 @@
+"""pursuit map and pursuit localize, on bags that are written here from a drive whose true poses are known."""
+
+from math import pi
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support.laser_bags import UPRIGHT, about_z, write_bag
+from support.runs import ROOT
+
+from pursuit_lab.cli import main
+from pursuit_lab.estimation.grid import DistanceField
+from pursuit_lab.estimation.laser_log import LaserLog, read_laser_bag
+from pursuit_lab.estimation.motion import between, compose, correction, placed
+from pursuit_lab.estimation.pose_graph import Edge, optimised
+from pursuit_lab.estimation.readings import Scan
+from pursuit_lab.estimation.slam import slam
+from pursuit_lab.geometry import Pose
+from pursuit_lab.sim.sensors._rays import RayCaster
+from pursuit_lab.track.occupancy import load_map
+from pursuit_lab.track.walls import Walls
+
+WALLS = Walls.along(
+    [(-6, -5), (1, -5), (1, -4.5), (6, -4.5), (6, 2), (5, 5), (-3, 5), (-3, 4.4), (-6, 4.4), (-6, -5)],
+    [(-2, -1.5), (2.5, -1.5), (2.5, 0.5), (1, 1.5), (-2, 1.5), (-2, -1.5)],
+)
+MOUNT = Pose(0.3, 0.1, 0.5)
+POSES = st.tuples(*[st.floats(-3, 3)] * 3).map(np.array)
+
+
+def drive(count=150, share=1.15, mount=MOUNT, upside_down=False, walls=WALLS):
+    """(true poses, scans, odometry) of a drive round the block. The odometry ends about 2 m out."""
+    turned, random = np.linspace(0, 2 * pi * share, count), np.random.RandomState(0)
+    heading = np.arctan2(3.1 * np.cos(turned), -4.2 * np.sin(turned))
+    truth = np.column_stack([4.2 * np.cos(turned), 3.1 * np.sin(turned), heading])
+    caster, odometry, scans = RayCaster(walls, -2.0, 4 / 239, 240, 30), [truth[0]], []
+    for motion in between(truth[:-1], truth[1:]):
+        odometry.append(compose(odometry[-1], motion * [1.05, 1, 1.08]))
+    for number, pose in enumerate(compose(truth, mount)):
+        ranges = caster.ranges(*pose) + random.normal(0, 0.01, 240)
+        ranges[random.randint(240, size=12)] = [np.inf, np.nan, 0.0, 30.0] * 3
+        scans.append(Scan(ranges[:: -1 if upside_down else 1], -2.0, 4 / 239, 1.7e9 + 0.1 * number))
+    return truth, scans, np.array(odometry)
+
+
+def links(turn=None):
+    return [("base_link", "deck", (0.2, 0.1, 0.1), UPRIGHT), ("/deck", "laser", (0.1, 0.0, 0.0), turn or about_z(0.5))]
+
+
+def run(capsys, *words):
+    status = main(list(map(str, words)))
+    return status, capsys.readouterr().err
+
+
+def poses_in(path):
+    assert path.read_text().startswith("t,x,y,theta\n")
+    return np.loadtxt(path, delimiter=",", skiprows=1)
+
+
+@pytest.fixture(scope="module")
+def mapped(tmp_path_factory):
+    folder, (truth, scans, odometry) = tmp_path_factory.mktemp("mapped"), drive()
+    bag = write_bag(folder / "car.bag", scans, odometry, links())
+    assert main(["map", str(bag), "--out", str(folder / "hall.yaml"), "--poses", str(folder / "poses.csv")]) == 0
+    assert np.hypot(*(odometry - truth)[-1, :2]) > 1
+    return folder, truth, scans
+
+
+def test_the_poses_and_the_walls_are_the_true_ones(mapped):
+    folder, truth, scans = mapped
+    rows, grid = poses_in(folder / "poses.csv"), load_map(folder / "hall.yaml")
+    assert rows[:, 0] == pytest.approx([scan.stamp for scan in scans], abs=1e-5, rel=0)
+    assert np.abs(between(truth, rows[:, 1:])).max() < 0.04
+    assert WALLS.tree.query(grid.world(np.argwhere(grid.occupied)))[0].max() < 0.1  # single walls, and no others
+    assert np.quantile(DistanceField(grid).distance(*WALLS.points.T), 0.95) < 0.06
+    assert grid.free.sum() * 0.05**2 == pytest.approx(100, rel=0.07) and (folder / "hall.png").stat().st_size > 5000
+
+
+def test_the_filter_follows_the_bag_and_says_when_it_cannot(mapped, capsys):
+    folder, truth, _ = mapped
+    words = ["localize", folder / "car.bag", "--map", folder / "hall.yaml", "--poses", folder / "followed.csv"]
+    status, told = run(capsys, *words, "--start", *truth[0])
+    assert status == 0 and "Warning" not in told
+    assert np.hypot(*(poses_in(folder / "followed.csv")[:, 1:] - truth).T[:2]).mean() < 0.05
+    status, told = run(capsys, *words, "--start", -4, 0, 0, "--set", "particles=200")
+    assert status == 1 and "do not fit the map" in told
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "upside_down", "said"),
+    [
+        ("ros2", {}, False, "from /scan"),
+        ("a.bag", {"odom": "/tf", "scan": "/car/front"}, False, "tf (odom to base_link)"),
+        ("a.bag", {}, True, "upside down"),
+        ("ros2", {"scan_clock_s": -1.6e9}, False, "different clocks"),
+    ],
+)
+def test_each_kind_of_bag_gives_points_on_the_walls(tmp_path, name, options, upside_down, said):
+    truth, scans, _ = drive(12, upside_down=upside_down)
+    turn = (np.cos(0.25), np.sin(0.25), 0.0, 0.0) if upside_down else None
+    notes = []
+    log = read_laser_bag(write_bag(tmp_path / name, scans, truth, links(turn), **options), notes.append)
+    points = np.vstack([placed(pose, scan.points()) for scan, pose in zip(log.scans, log.odometry)])
+    assert len(points) > 2500 and WALLS.tree.query(points)[0].max() < 0.06 and said in " ".join(notes)
+
+
+def test_one_fixed_range_for_no_return_is_no_wall(tmp_path):
+    truth, scans, _ = drive(12)
+    for scan in scans:
+        scan.ranges[100:110] = 20.0
+    log = read_laser_bag(write_bag(tmp_path / "a.bag", scans, truth, links()), print)
+    assert all(np.isinf(scan.ranges[100:110]).all() for scan in log.scans)
+
+
+def test_a_scanner_that_faces_backwards_with_no_tf_is_warned_of_and_mount_mends_it(tmp_path, capsys):
+    _, scans, odometry = drive(40, 0.5, Pose(0.0, 0.0, pi))
+    words = ["map", write_bag(tmp_path / "a.bag", scans, odometry), "--out", tmp_path / "a.yaml"]
+    assert "The map may be wrong" in run(capsys, *words)[1]
+    assert "Warning" not in run(capsys, *words, "--mount", 0, 0, pi)[1]
+
+
+@pytest.mark.parametrize(("gone", "lacks", "has"), [("scan", "no scans", "/odom"), ("odom", "no odometry", "/scan")])
+def test_a_bag_that_lacks_something_lists_its_topics(tmp_path, capsys, gone, lacks, has):
+    _, scans, odometry = drive(3)
+    status, told = run(capsys, "map", write_bag(tmp_path / "a.bag", scans, odometry, links(), **{gone: None}))
+    assert status == 2 and lacks in told and has in told and "/tf_static" in told
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        (["map", "none.bag"], "no bag"),
+        (["map", "hall.pgm", "--out", "other.yaml"], "not a bag"),
+        (["map", "car.bag", "--out", "hall.png"], "must end in .yaml"),
+        (["map", "car.bag", "--poses", "car.bag"], "already an input"),
+        (["map", "car.bag", "--resolution", "nan"], "--resolution"),
+        (["map", "car.bag", "--scan-topic", "rear"], "/scan"),
+        (["localize", "car.bag", "--map", "hall.yaml", "--start", "0", "inf", "0"], "finite"),
+        (["localize", "car.bag", "--map", "hall.yaml", "--set", "particle=5"], "particles"),
+        (["localize", "car.bag", "--map", "hall.yaml", "--set", "particles=9999999"], "limit"),
+        (["run", "f1tenth", "--known-map", "hall.yaml"], "lidar"),
+    ],
+)
+def test_bad_input_is_refused_with_its_cause(mapped, monkeypatch, capsys, words, said):
+    monkeypatch.chdir(mapped[0])
+    status, told = run(capsys, *words)
+    assert status == 2 and said in told
+
+
+def test_scans_that_are_blank_or_odometry_that_jumps_do_not_break_the_map():
+    truth, scans, odometry = drive(120, 1.3, Pose(0.0, 0.0, 0.0))
+    scans = [
+        scan._replace(ranges=np.where((scan.ranges > 0) & (scan.ranges < 29), scan.ranges, np.inf)) for scan in scans
+    ]
+    for scan in scans[50:56]:
+        scan.ranges[:] = np.inf
+    odometry[30:] = compose(compose(odometry[30], (1.2, 0.0, 0.7)), between(odometry[30], odometry[30:]))
+    found = slam(LaserLog(scans, odometry))
+    assert found.loops and np.abs(between(truth, found.poses)[-40:]).max() < 0.05
+
+
+@given(POSES, POSES)
+def test_motions_undo_each_other(first, second):
+    assert between(compose(first, between(first, second)), second) == pytest.approx(0, abs=1e-9)
+    assert between(compose(correction(first, second), second), first) == pytest.approx(0, abs=1e-9)
+
+
+def test_the_graph_shares_out_a_loops_error_and_doubts_a_false_edge():
+    steps = [Edge(k, k + 1, np.array([1.0, 0, 0]), 400 * np.eye(3)) for k in range(3)]
+    loop, start = Edge(0, 3, np.array([3.4, 0, 0]), 400 * np.eye(3)), np.arange(4.0)[:, None] * [1, 0.1, 0.1]
+    assert optimised(start, [*steps, loop])[:, 0] == pytest.approx([0, 1.1, 2.2, 3.3], abs=1e-3)
+    false = loop._replace(motion=np.array([8.0, 0, 0]), doubtful=True)
+    assert optimised(start, [*steps, false])[3, 0] == pytest.approx(3, abs=0.02)
+
+
+def test_the_first_loop_of_a_real_log_meets_the_benchmarks_relations():
+    folder = ROOT.parent / "shared" / "lidar"
+    if not (folder / "intel.bag").exists():
+        pytest.skip("intel.bag is not in ../shared/lidar")
+    whole = read_laser_bag(folder / "intel.bag", print)
+    log = LaserLog(whole.scans[:230], whole.odometry[:230])  # bench/lidar.py maps all of it
+    found, relations = slam(log), np.loadtxt(folder / "intel_relations.csv", delimiter=",", skiprows=1)
+    relations = relations[relations[:, :2].max(axis=1) <= log.stamps[-1]]
+    starts, ends = (found.poses[np.abs(log.stamps[:, None] - stamps).argmin(axis=0)] for stamps in relations.T[:2])
+    assert found.loops and not found.doubts and len(relations) > 5
+    assert np.hypot(*(between(starts, ends) - relations[:, 2:]).T[:2]).mean() < 0.05
