@@ -46,7 +46,8 @@ def test_the_line_goes_round_an_obstacle_and_the_car_laps_without_contact(tmp_pa
 
 
 def test_a_corridor_gives_an_open_track(tmp_path):
-    track = load_map(write_map(tmp_path, np.where((X > 7) & (RING == 254), 254, 0))).centre_line()
+    with pytest.warns(UserWarning, match="no circuit"):
+        track = load_map(write_map(tmp_path, np.where((X > 7) & (RING == 254), 254, 0))).centre_line()
     assert not track.closed and track.length == pytest.approx(math.pi * 4.5 + 1, abs=1.5)
 
 

@@ -78,6 +78,18 @@ def test_ros_2s_grey_is_unknown_whatever_the_threshold(tmp_path):
     assert track.closed and track.length == pytest.approx(16 + 2 * math.pi * 1.25, rel=0.02) and "grey 205" in notes
 
 
+def test_a_faint_stretch_of_a_probability_image_is_road(tmp_path):
+    faint = np.where(stadium() == FREE, 255 - np.clip(100 - 25 * np.abs(X), 0, 255) * (Y > 0), stadium(beyond=128))
+    fringe = box(-9, -7, -4, 4) * (Y + 4) * 10  # every shade occurs somewhere
+    track, notes = line_of(tmp_path, faint + fringe)
+    assert is_the_lap(track) and "probabilities" in notes and "Warning" not in notes
+
+
+def test_a_stretch_that_was_never_seen_is_crossed_with_a_warning(tmp_path):
+    track, notes = line_of(tmp_path, np.where(box(0, 1.5, 0, 2) & (stadium() == FREE), UNKNOWN, stadium()))
+    assert is_the_lap(track) and "Warning: there is a loop only if the unknown cells" in notes
+
+
 @settings(max_examples=3)
 @given(st.integers(0, 1000))
 def test_speckle_is_no_wall(tmp_path_factory, seed):

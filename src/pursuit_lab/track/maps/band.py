@@ -6,7 +6,7 @@ over the road's usual half-width. So it keeps to the middle of the road, and run
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Tuple
 
 import numpy as np
 from scipy import ndimage, sparse
@@ -22,7 +22,9 @@ TENSION = 0.25
 # What the vehicle needs, first with some to spare and then barely, each with its weight against keeping to the middle.
 FROM_WALLS = ((1.15, 20.0), (0.75, 1500.0))  # in its widths
 OF_LOCK = ((0.8, 20.0), (1.0, 100.0))  # in shares of its tightest turn
-STEPS = 40
+STEPS, GUESSES = 25, 5
+
+Side = Tuple[np.ndarray, np.ndarray]  # at each point: the distance to the wall, and how it grows with a move left
 
 
 def relaxed(rough: Track, space: Space, half_width_m: float, width_m: float, turning_radius_m: float) -> Track:
@@ -35,28 +37,10 @@ def relaxed(rough: Track, space: Space, half_width_m: float, width_m: float, tur
         pull = _blurred(line.xy, line, 2.5 if number < 2 else 5.0) - line.xy
         pull *= np.clip(slack / (np.hypot(*pull.T) + 1e-9), 0.0, 1.0)[:, None]
         line = _moved(line, _blurred(pull, line, 1.0), step_m)
-    bending = max(STIFFNESS * half_width_m, 0.7 * turning_radius_m) ** 4
-    tension = TENSION * min(half_width_m, 3 * width_m) ** 2
-    pushes = [(reach_m, 1.0), *((share * width_m, weight) for share, weight in FROM_WALLS)]
     for number in range(STEPS):
-        count, curvature = len(line.xy), line.turns / line.lengths.mean()
-        slope = _difference(count, line.closed) / line.lengths.mean()
-        bend = sparse.diags(curvature**2) - slope.T @ slope  # how the offsets change the curvature
-        inner = np.ones(count) if line.closed else np.r_[0.0, np.ones(count - 2), 0.0]
-        stiffness, moment = bending * inner, bending * curvature
-        for share, weight in OF_LOCK:
-            excess = np.maximum(np.abs(curvature) * turning_radius_m - share, 0.0)
-            stiffness += weight * turning_radius_m**4 * (excess > 0)
-            moment += weight * turning_radius_m**3 * excess * np.sign(curvature)
-        matrix = bend.T @ sparse.diags(stiffness) @ bend + tension * slope.T @ slope
-        force = tension * curvature - bend.T @ moment
-        weights = 0.05 + 0.05 * number + 1e6 * (1 - inner)  # damping, which also pins an open line's ends
         room, sides = _walls_beside(line, space)
-        for distance, away in sides:
-            for wanted_m, weight in pushes:
-                weights = weights + weight * (distance < wanted_m) * away**2
-                force += weight * np.maximum(wanted_m - distance, 0.0) * away
-        offsets = spsolve((matrix + sparse.diags(weights)).tocsc(), force)
+        curvature = line.turns / line.lengths.mean()
+        offsets = _best_move(line, sides, 0.05 + 0.05 * number, half_width_m, width_m, turning_radius_m)
         # No point may jump a wall, nor pass the centre of its bend.
         most = np.minimum(np.maximum(room, space.cell_m) / 2, 0.5 / np.maximum(np.sign(offsets) * curvature, 1e-9))
         most *= 1 - number / STEPS  # ever shorter steps, or it would bounce between two of its needs
@@ -68,8 +52,40 @@ def relaxed(rough: Track, space: Space, half_width_m: float, width_m: float, tur
     return line
 
 
-def _walls_beside(line: Track, space: Space) -> tuple[np.ndarray, list[tuple[np.ndarray, np.ndarray]]]:
-    """The room at each point. Then for each side: the distance to its wall, and how that grows with a move left."""
+def _best_move(
+    line: Track, sides: list[Side], damping: float, half_width_m: float, width_m: float, radius_m: float
+) -> np.ndarray:
+    """How far to the left each point should go, if curvature and distances changed linearly with that."""
+    count, curvature = len(line.xy), line.turns / line.lengths.mean()
+    slope = _difference(count, line.closed) / line.lengths.mean()
+    stretch = slope.T @ slope
+    bend = sparse.diags(curvature**2) - stretch  # how the offsets change the curvature; it is symmetric
+    inner = np.ones(count) if line.closed else np.r_[0.0, np.ones(count - 2), 0.0]
+    bending = max(STIFFNESS * half_width_m, 0.7 * radius_m) ** 4
+    tension = TENSION * min(half_width_m, 3 * width_m) ** 2
+    pushes = [(REACH * half_width_m, 1.0), *((share * width_m, weight) for share, weight in FROM_WALLS)]
+    offsets = np.zeros(count)
+    for _ in range(GUESSES):  # a limit counts only where the last guess would break it
+        stiffness, moment, bent = bending * inner, bending * curvature, curvature + bend @ offsets
+        for share, weight in OF_LOCK:
+            firm = weight * radius_m**3 * (np.abs(bent) * radius_m > share) * inner
+            stiffness += firm * radius_m
+            moment += firm * (curvature * radius_m - share * np.sign(bent))
+        force, weights = tension * curvature - bend @ moment, damping + 1e6 * (1 - inner)  # an open line's ends stay
+        for distance, away in sides:
+            for wanted_m, weight in pushes:
+                firm = weight * (distance + away * offsets < wanted_m)
+                weights += firm * away**2
+                force += firm * (wanted_m - distance) * away
+        matrix = bend @ sparse.diags(stiffness) @ bend + tension * stretch + sparse.diags(weights)
+        before, offsets = offsets, spsolve(matrix.tocsc(), force)
+        if np.abs(offsets - before).max() < width_m / 200:
+            break
+    return offsets
+
+
+def _walls_beside(line: Track, space: Space) -> tuple[np.ndarray, list[Side]]:
+    """The room at each point, and the walls on its right and on its left."""
     rim, normals = space.rim, line.normals
     room, nearest = rim.query(line.xy)
     sides = []
@@ -79,7 +95,7 @@ def _walls_beside(line: Track, space: Space) -> tuple[np.ndarray, list[tuple[np.
         offset = line.xy - rim.data[np.where(on_side, nearest, probed)]
         distance = np.hypot(*offset.T) + 1e-9
         away = (offset * normals).sum(axis=1) / distance
-        sides.append((np.where(side * away < 0, distance - space.cell_m / 2, np.inf), away))
+        sides.append((np.where(side * away < 0, distance - space.cell_m / 2, 1e6), away))
     return room, sides
 
 
