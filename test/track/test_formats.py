@@ -214,6 +214,11 @@ def test_cones_may_be_in_any_order(tmp_path_factory, cones):
     assert is_the_ring(track) and track.turns.sum() > 0
 
 
+def test_waypoints_that_are_tagged_with_their_turns_are_no_cones(tmp_path):
+    rows = [f"{x},{y},{('left', 'right')[index // 7 % 2]}\n" for index, (x, y) in enumerate(XY)]
+    assert read(tmp_path, "x,y,turn\n" + "".join(rows))[0].xy == pytest.approx(XY)
+
+
 def test_two_rows_of_cones_give_an_open_road(tmp_path):
     rows = [f"{tag},{x},{y}\n" for x in range(0, 80, 5) for tag, y in (("blue", -1.5), ("yellow", 1.5))]
     track, _ = read(tmp_path, "".join(rows))

@@ -50,6 +50,14 @@ def cone_sides(table: Table) -> np.ndarray | None:
     return table.sides
 
 
+def are_cones(xy: np.ndarray, sides: np.ndarray) -> bool:
+    """False for one smooth path whose rows are tagged, as with the way to turn at each."""
+    steps = np.diff(xy, axis=0)
+    sharp = np.cos(np.diff(np.arctan2(steps[:, 1], steps[:, 0]))) < 0.5
+    changes = np.diff(sides)[1:] != 0
+    return bool(changes.sum() < 3 or sharp[changes].mean() > 0.2)
+
+
 def between_cones(xy: np.ndarray, sides: np.ndarray, by_colour: bool, tell: Tell) -> Track:
     """The cones may be in any order. Without `by_colour`, which side is the left is taken from their order."""
     if len(xy) > MAX_CONES:

@@ -7,13 +7,14 @@ from math import atan2, radians
 import numpy as np
 
 from pursuit_lab.track.io.clean import steps_of
-from pursuit_lab.track.io.table import Tell, place
+from pursuit_lab.track.io.table import WARNING, Tell, place
 from pursuit_lab.track.simplify import distance_to_segments
 
 GENTLE_RAD = radians(46)  # an octagon's corner is gentle, and a hexagon's is not
 STRAIGHT_RAD = radians(10)
 DOUBLES_BACK_RAD = radians(150)
 MOST_RETURNS = 20
+SAMPLE_ROWS = 5000
 
 
 def close(rows: np.ndarray, said: bool | None, tell: Tell) -> tuple[np.ndarray, bool]:
@@ -25,8 +26,10 @@ def close(rows: np.ndarray, said: bool | None, tell: Tell) -> tuple[np.ndarray, 
     path = _Path(rows)
     lap_m = path.lap_length()
     # After a short lead-in, the start may seem to be passed only on a later lap.
-    inner = rows[slice(*np.searchsorted(path.s, [lap_m / 8, lap_m]))] if lap_m else rows[:0]
-    if lap_m is None or (len(inner) > 3 and _Path(inner).lap_length()):
+    every = len(rows) // SAMPLE_ROWS + 1  # a first look at fewer rows spares most long files the search
+    inner = rows[slice(*np.searchsorted(path.s, [lap_m / 8, lap_m]), every)] if lap_m else rows[:0]
+    worth_a_look = lap_m is None or (len(inner) > 3 and _Path(inner).lap_length())
+    if worth_a_look and (every == 1 or _lap_within(_Path(rows[::every]), bool(said), lambda note: None) is not None):
         lap = _lap_within(path, bool(said), tell)
         if lap is not None:
             return lap, True
@@ -72,6 +75,8 @@ def _lap_within(path: _Path, said: bool, tell: Tell) -> np.ndarray | None:
                 f"Closed: it goes {laps:.1f} times round one loop. Kept one lap, from {place(lap[first])},"
                 f" and dropped any lead-in and lead-out{'; --open keeps all' * (not said)}."
             )
+            if len(on_lap) < 0.7 * len(s):
+                tell(f"{WARNING}{1 - len(on_lap) / len(s):.0%} of the path is not on that loop. Check it with --plot.")
             return np.roll(lap, -first, axis=0)
     return None
 

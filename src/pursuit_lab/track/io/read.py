@@ -14,7 +14,7 @@ from pursuit_lab.track.io import arrays, bags, documents
 from pursuit_lab.track.io.bag_files import MCAP, ROS1, SQLITE, is_bag
 from pursuit_lab.track.io.clean import clean
 from pursuit_lab.track.io.columns import split_source
-from pursuit_lab.track.io.cones import between_cones, cone_sides
+from pursuit_lab.track.io.cones import are_cones, between_cones, cone_sides
 from pursuit_lab.track.io.delimited import read_delimited
 from pursuit_lab.track.io.dialect import decode
 from pursuit_lab.track.io.geo_xml import looks_like_xml, read_xml
@@ -63,10 +63,8 @@ def load_track(
         table = _table(path, data, source, bool(words), notes.append)
         if isinstance(table, Track):
             track = table if closed is None else table.replace(closed=closed)
-        elif (sides := cone_sides(table)) is not None:
-            xy, rows = positions(table, words, notes.append)
-            track = between_cones(xy, sides[rows], table.sides is not None, notes.append)
-            track = track.replace(name=path.stem, closed=track.closed if closed is None else closed)
+        elif road := _road_of_cones(table, words, notes.append):
+            track = road.replace(name=path.stem, closed=road.closed if closed is None else closed)
         else:
             waypoints = interpret(table, words, unit, notes.append)
             said = table.closed if closed is None else closed
@@ -98,6 +96,19 @@ def track_from(waypoints: Waypoints, closed: bool | None, tell: Tell, name: str 
         None if widths is None else rows[:, -2:],
         name,
     )
+
+
+def _road_of_cones(table: Table, words: list[str], tell: Tell) -> Track | None:
+    sides = cone_sides(table)
+    if sides is None:
+        return None
+    notes: list[str] = []
+    xy, rows = positions(table, words, notes.append)
+    if not are_cones(xy, sides[rows]):
+        return None
+    for note in notes:
+        tell(note)
+    return between_cones(xy, sides[rows], table.sides is not None, tell)
 
 
 def _table(path: Path, data: bytes | None, source: str | None, by_position: bool, tell: Tell) -> Table | Track:
