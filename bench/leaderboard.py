@@ -14,6 +14,8 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from _measure import released, show
+
 from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.course.prepare import prepare
 from pursuit_lab.errors import PursuitError
@@ -30,10 +32,12 @@ DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
 @contextmanager
-def serving(database):
+def serving(database, environment=None):
     """The server's process and its address."""
     command = [sys.executable, "-m", "pursuit_lab", "serve", "--db", str(database.path), "--port", "0"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True, env=environment
+    ) as process:
         try:
             yield process, process.stdout.readline().split()[-1]
         finally:
@@ -78,9 +82,10 @@ def rush(address, tokens, data):
         yield acknowledged, waits, lambda: all(future.done() for future in futures)
 
 
-def everyone_is_acknowledged(folder, data):
-    database, tokens = new_board(folder / "rush.db", TEAMS)
-    with serving(database) as (_, address):
+def everyone_is_acknowledged(path, data, environment=None):
+    """The seconds that it took, or infinity if an upload was lost."""
+    database, tokens = new_board(path, TEAMS)
+    with serving(database, environment) as (_, address):
         began, polls = time.perf_counter(), []
         with rush(address, tokens, data) as (acknowledged, waits, over):
             while not over():
@@ -93,7 +98,14 @@ def everyone_is_acknowledged(folder, data):
         f"{len(waits) - len(unanswered)} times told when to retry, {len(unanswered)} other answers or none. "
         f"Meanwhile the board loaded in a median of {1000 * statistics.median(polls):.0f} ms."
     )
-    return len(listed) == TEAMS and listed == set(acknowledged) and not unanswered
+    return took if len(listed) == TEAMS and listed == set(acknowledged) and not unanswered else float("inf")
+
+
+def the_rush_is_faster(folder, data):
+    now = everyone_is_acknowledged(folder / "rush.db", data)
+    with released() as environment:
+        before = everyone_is_acknowledged(folder / "released.db", data, environment)
+    return show("the release's rush / ours", f"{before:.0f} s against {now:.0f} s", before / now, at_least=2.5)
 
 
 def nothing_acknowledged_is_lost(folder, data):
@@ -150,7 +162,7 @@ def main():
         run(*prepare(load_assignment("gem"))).save(folder / "lap.json.gz")
         data = (folder / "lap.json.gz").read_bytes()
         met = [
-            everyone_is_acknowledged(folder, data),
+            the_rush_is_faster(folder, data),
             nothing_acknowledged_is_lost(folder, data),
             a_full_board_loads_as_fast(folder),
         ]

@@ -1,10 +1,11 @@
 import os
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from pursuit_lab.errors import InputError
-from pursuit_lab.executor import Crashed, map_jobs, run_jobs
+from pursuit_lab.errors import ComponentError, InputError
+from pursuit_lab.executor import Crashed, Pool, map_jobs, run_jobs
 
 
 def misbehave(job):
@@ -30,3 +31,13 @@ def test_a_job_that_dies_or_hangs_costs_only_itself():
 def test_an_exception_reaches_the_caller():
     with pytest.raises(InputError, match="no"):
         map_jobs(misbehave, [1, "refuse"])
+
+
+def test_a_pool_outlives_a_job_that_kills_its_process():
+    pool = Pool(lambda job: os._exit(1) if job == "die" else 1 / job, 2)
+    with pytest.raises(ComponentError):
+        pool("die")
+    with pytest.raises(ZeroDivisionError):
+        pool(0)
+    with ThreadPoolExecutor(4) as threads:
+        assert list(threads.map(pool, [1, 2, 4, 5, 8])) == [1, 0.5, 0.25, 0.2, 0.125]

@@ -65,7 +65,9 @@ NAMES = {
     "ros.evaluate": {name: f"cli._evaluating:{name}" for name in ("LINGER_S", "upload")},
     "ros.external": {"SMOOTHING_S": "course.nodes.poses:SMOOTHING_S"},
     "ros.simulator": {name: f"judge.helm:{name}" for name in ("STOP_AFTER_S", "GIVE_UP_AFTER_S")},
+    "leaderboard.roster": {"MARKS": "sheets:MARKS", "MAX_BYTES": "sheets:MAX_BYTES"},
     "sim.loop": {"Drive": "sim.loop:Trace"},
+    "tune.optimum": {"RADAU": "control.planning.interval:RADAU"},
     "sim.sensors.segments": {
         "Frame": "control.observations:CameraObservation",
         "Segment": "control.observations:LineSegment",

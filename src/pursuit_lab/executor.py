@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import multiprocessing
 import os
+import queue
 import signal
 import sys
+import threading
 import time
 from collections import deque
 from contextlib import closing, suppress
@@ -71,11 +73,12 @@ def map_jobs(work: Callable[[Job], Answer], jobs: Iterable[Job], **options: Any)
 class _Worker:
     """A process of our own rather than a pool's: a pool is lost, with all its jobs, when one process dies."""
 
-    def __init__(self, work: Callable[[Any], Any], others: Iterable[Any]):
+    def __init__(self, work: Callable[[Any], Any], others: Iterable[Any], daemon: bool = False):
         forks = sys.platform == "linux"
         context: Any = multiprocessing.get_context("fork" if forks else "spawn")
         self.pipe, theirs = context.Pipe()
         self.process = context.Process(target=_serve, args=(work, theirs, [self.pipe, *others] if forks else []))
+        self.process.daemon = daemon
         self.process.start()
         theirs.close()
         self.index, self.began, self.core = -1, 0.0, -1
@@ -93,6 +96,40 @@ class _Worker:
         self.process.kill()
         self.process.join()
         self.pipe.close()
+
+
+class Pool:
+    """Processes that stay, for a server whose threads each bring a job now and then. Make it before those threads."""
+
+    def __init__(self, work: Callable[[Any], Any], count: int):
+        self._work, self._lock = work, threading.Lock()
+        self._pipes: list[Any] = []
+        self._idle: queue.SimpleQueue[_Worker] = queue.SimpleQueue()
+        for _ in range(count):
+            self._idle.put(self._new_worker())
+
+    def __call__(self, job: Any) -> Any:
+        """`work(job)`, in the next free process. If that dies, only this job is lost."""
+        worker = self._idle.get()
+        try:
+            worker.give(0, job)
+            answer, error = worker.pipe.recv()
+        except (EOFError, OSError) as cause:
+            worker.stop()
+            worker = self._new_worker()
+            raise ComponentError("A worker's process ended in the middle of a job.") from cause
+        finally:
+            self._idle.put(worker)
+        if error:
+            raise error
+        return answer
+
+    def _new_worker(self) -> _Worker:
+        with self._lock:
+            self._pipes = [pipe for pipe in self._pipes if not pipe.closed]
+            worker = _Worker(self._work, self._pipes, daemon=True)
+            self._pipes.append(worker.pipe)
+        return worker
 
 
 def _serve(work: Callable[[Any], Any], pipe: Any, inherited: list[Any]) -> None:

@@ -32,6 +32,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="where the seed sets the task, rank only these (default: any, each on its own board)",
     )
+    parser.add_argument(
+        "--jobs", type=int, metavar="N", help="uploads checked at once (default: one per core, up to 16)"
+    )
     parser.add_argument("--rate", type=int, default=30, metavar="N", help="uploads per team and minute (default: 30)")
     parser.add_argument(
         "--max-mb", type=float, default=8.0, metavar="MB", help="of an upload; 4 times that unpacked (default: 8)"
@@ -43,16 +46,20 @@ def main(args: argparse.Namespace) -> int:
         raise InputError(f"--port must be from 0 to 65535, not {args.port}.")
     if args.rate < 1:
         raise InputError(f"--rate must be 1 or more, not {args.rate}.")
+    if args.jobs is not None and not 1 <= args.jobs <= 64:
+        raise InputError(f"--jobs must be from 1 to 64, not {args.jobs}.")
     if not 0.001 <= args.max_mb <= 100:
         raise InputError(f"--max-mb must be from 0.001 to 100, not {args.max_mb:g}.")
     for module in ("flask", "waitress"):
         require(module, "The leaderboard")
     from pursuit_lab.course.official import Course
+    from pursuit_lab.executor import core_count
     from pursuit_lab.files import MB
     from pursuit_lab.leaderboard.app import Policy
     from pursuit_lab.leaderboard.database import Database
     from pursuit_lab.leaderboard.server import serve
 
-    course, policy = Course(args.assignment), Policy(round(args.max_mb * MB), args.rate, tuple(args.seed))
+    policy = Policy(round(args.max_mb * MB), args.rate, tuple(args.seed), args.jobs or min(core_count(), 16))
+    course = Course(args.assignment)
     serve(Database(args.db, create=True), course, policy, args.host, args.port)
     return 0

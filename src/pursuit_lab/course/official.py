@@ -34,6 +34,9 @@ class Course:
                 )
         self.scenario = lru_cache(maxsize=64)(self._scenario)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Course, ([each.source for each in self.assignments.values()],)
+
     def _scenario(self, name: str, seed: int) -> Scenario:
         return make_scenario(self.assignments[name], Options(seed=seed))
 

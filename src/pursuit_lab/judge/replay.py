@@ -14,7 +14,7 @@ from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.run import judge_run
 from pursuit_lab.sim.faults import ControllerFault
 from pursuit_lab.sim.interface import reading
-from pursuit_lab.vehicle.base import TICK_S, TICKS_PER_S, State
+from pursuit_lab.vehicle.base import TICK_S, TICKS_PER_S, State, state_from
 
 OPENING_STEPS = 20
 
@@ -25,6 +25,9 @@ class Refused(PursuitError):
     def __init__(self, reason: str, message: str):
         super().__init__(message)
         self.reason = reason
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Refused, (self.reason, str(self))
 
 
 def states(record: Record) -> np.ndarray:
@@ -39,8 +42,8 @@ def wrapped(angles: np.ndarray) -> np.ndarray:
 def residuals(record: Record) -> dict[str, np.ndarray]:
     """By column and step: the recorded state, less what the model makes of the state before it and its command.
 
-    The chassis starts again from the record at each step. Left to run on by itself, a sliding car would blow the
-    last bit of another platform's sine up into metres.
+    The chassis starts again from the record wherever the two differ at all. Left to run on by itself, a sliding car
+    would blow the last bit of another platform's sine up into metres.
     """
     # Over ROS the actuators may have idled before the run, and a PID treats its very first sample differently.
     fresh, idled = (_residuals(record, waited, OPENING_STEPS) for waited in (False, True))
@@ -53,15 +56,17 @@ def _residuals(record: Record, waited: bool, steps: int) -> dict[str, np.ndarray
     actuate, motion, ticks = scene.vehicle.actuators(), scene.vehicle.motion, range(scene.ticks)
     if waited:
         actuate(0.0, 0.0, State(-TICK_S, *scene.start))
-    predicted, count = [], 0
+    predicted: list[float] = []
+    count = 0
     for (_, *now), (first, second) in zip(rows.tolist(), record.commands[:steps].tolist()):
-        x, y, theta, v, w, _, v_lat = now
-        move = motion(Pose(x, y, theta), v, w, v_lat)
+        if predicted[-len(now) :] != now:
+            x, y, theta, v, w, _, v_lat = now
+            move = motion(Pose(x, y, theta), v, w, v_lat)
         for _ in ticks:
-            now = list(move(*actuate(first, second, State(count / TICKS_PER_S, *now)))[1:])
+            _, *now = move(*actuate(first, second, state_from((count / TICKS_PER_S, *now))))
             count += 1
-        predicted.append(now)
-    found = dict(zip(State._fields[1:], (rows[1:, 1:] - predicted).T))
+        predicted += now
+    found = dict(zip(State._fields[1:], (rows[1:, 1:] - np.reshape(predicted, rows[1:, 1:].shape)).T))
     found["theta"] = wrapped(found["theta"])
     return found
 
@@ -92,7 +97,7 @@ class _Playback:
             raise Refused(
                 "cut-short", f"The trace is cut short: it ends at t = {self.state.t:.2f} s, before the run does."
             )
-        self.state = State._make(self.rows[self.number])
+        self.state = state_from(self.rows[self.number])
         return self.state
 
     def place(self, pose: Pose) -> State:

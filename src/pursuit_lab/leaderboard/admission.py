@@ -10,7 +10,7 @@ from math import ceil
 from typing import Callable, Iterator
 
 WINDOW_S = 60.0
-PLACES = 4  # one upload is checked at a time, and the others here wait for it
+PLACES = 4  # for each checker: one upload is being checked, and the others here wait for it
 MAX_WAIT_S = 60
 REMEMBERED_PER_TEAM = 8
 REMEMBER_S = 900.0
@@ -23,11 +23,12 @@ class TryLater(Exception):
 
 
 class Admission:
-    """Checking is pure Python, so two at once would be no faster, and would take twice the memory."""
+    """At most `checkers` uploads are checked at once, since each takes a core, and memory."""
 
-    def __init__(self, per_minute: int, clock: Callable[[], float] = time.time):
+    def __init__(self, per_minute: int, clock: Callable[[], float] = time.time, checkers: int = 1):
         self._per_minute, self._clock = per_minute, clock
-        self._lock, self._checker = threading.Lock(), threading.Lock()
+        self._lock, self._checker = threading.Lock(), threading.Semaphore(checkers)
+        self._checkers = checkers
         self._recent: dict[int, deque[float]] = defaultdict(deque)
         self._turned_away: dict[int, OrderedDict[bytes, float]] = defaultdict(OrderedDict)
         self._inside = 0
@@ -60,12 +61,13 @@ class Admission:
         if len(recent) >= self._per_minute:
             limit = f"A team may upload {self._per_minute} runs a minute."
             raise TryLater(429, recent[0] + WINDOW_S - now, limit)
-        if self._inside >= PLACES:
+        if self._inside >= PLACES * self._checkers:
             turned_away.setdefault(digest, now)
             if len(turned_away) > REMEMBERED_PER_TEAM:
                 turned_away.popitem(last=False)
             # Each is given a later time than the one before, so that they do not all come back at once.
-            self._booked_until = min(max(self._booked_until, now) + self._check_s, now + MAX_WAIT_S)
+            slot_s = self._check_s / self._checkers
+            self._booked_until = min(max(self._booked_until, now) + slot_s, now + MAX_WAIT_S)
             raise TryLater(503, self._booked_until - now, "The server is busy checking other runs.")
         recent.append(now)
         self._inside += 1

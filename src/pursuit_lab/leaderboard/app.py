@@ -7,22 +7,23 @@ import json
 import logging
 import threading
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import Any
+from functools import lru_cache, partial
+from typing import Any, Callable
 
 from flask import Flask, Response, abort, jsonify, request, send_from_directory
 from werkzeug.exceptions import HTTPException
 
 from pursuit_lab.course.official import Course
 from pursuit_lab.errors import ComponentError, InputError
+from pursuit_lab.executor import Pool
 from pursuit_lab.files import MB
-from pursuit_lab.judge.record import decode
+from pursuit_lab.judge.record import Record, decode
 from pursuit_lab.judge.replay import Refused
 from pursuit_lab.judge.verification import METHODS
 from pursuit_lab.leaderboard import standings
 from pursuit_lab.leaderboard.admission import Admission, TryLater
 from pursuit_lab.leaderboard.database import Database
-from pursuit_lab.leaderboard.ghosts import MAX_GHOSTS, ghost_race
+from pursuit_lab.leaderboard.ghosts import MAX_GHOSTS, ghost_of, ghost_race
 from pursuit_lab.leaderboard.runs import seed_sets_task, store_run
 from pursuit_lab.leaderboard.teams import team_with_token
 from pursuit_lab.leaderboard.text import printable
@@ -46,6 +47,7 @@ class Policy:
     max_bytes: int = 8 * MB
     per_minute: int = 30
     seeds: tuple[int, ...] = ()  # where the seed sets the task, only these count; none means any
+    checkers: int = 0  # processes that check uploads; with none, the server's own does
 
 
 def create_app(database: Database, course: Course, policy: Policy) -> Flask:
@@ -63,8 +65,17 @@ def create_app(database: Database, course: Course, policy: Policy) -> Flask:
     return app
 
 
+def _checked(course: Course, policy: Policy, data: bytes) -> tuple[Record, bytes]:
+    """All the work on an upload that needs no database: its verified record, and its ghost."""
+    record = course.verify(decode(data, "The upload", UNPACKED_FACTOR * policy.max_bytes), "The upload")
+    return record, ghost_of(record) if record.result.finished else b""
+
+
 def _add_uploads(app: Flask, database: Database, course: Course, policy: Policy) -> None:
-    admission = Admission(policy.per_minute)
+    admission = Admission(policy.per_minute, checkers=max(policy.checkers, 1))
+    check: Callable[[bytes], tuple[Record, bytes]] = partial(_checked, course, policy)
+    if policy.checkers:
+        check = Pool(check, policy.checkers)
 
     def uploader() -> Any:
         scheme, _, token = request.headers.get("Authorization", "").partition(" ")
@@ -87,12 +98,12 @@ def _add_uploads(app: Flask, database: Database, course: Course, policy: Policy)
         data = request.get_data()
         with admission.turn(team["id"], hashlib.sha256(data).digest()) as arrived:
             try:
-                record = course.verify(decode(data, "The upload", UNPACKED_FACTOR * policy.max_bytes), "The upload")
+                record, ghost = check(data)
                 assignment, seed = course.assignments[record.scenario.assignment], record.scenario.seed
                 if seed_sets_task(assignment) and policy.seeds and seed not in policy.seeds:
                     wanted = " or ".join(map(str, policy.seeds))
                     raise Refused("seed", f"{assignment.name} is ranked with --seed {wanted}, not {seed}.")
-                stored = store_run(database, team["id"], assignment, record, data, arrived)
+                stored = store_run(database, team["id"], assignment, record, data, arrived, ghost)
             except (Refused, InputError) as error:
                 log.info("%s: refused: %s", team["name"], printable(str(error)[:500]))
                 raise
@@ -166,7 +177,7 @@ def _add_errors(app: Flask) -> None:
     @app.errorhandler(ComponentError)
     def broken(error: ComponentError) -> Response:
         log.error("%s", error)  # it names our files, so it is for the staff alone
-        return later(TryLater(503, 30, "The server cannot use its storage at the moment."))
+        return later(TryLater(503, 30, "The server cannot check or store runs at the moment."))
 
     @app.errorhandler(HTTPException)
     def other(error: HTTPException) -> Response:

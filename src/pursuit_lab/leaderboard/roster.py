@@ -6,8 +6,6 @@ from pursuit_lab.errors import InputError
 from pursuit_lab.files import PathLike
 from pursuit_lab.leaderboard.text import name_key, team_name
 from pursuit_lab.sheets import HEADING_ROWS, Rows, heading_key, read_tables
-from pursuit_lab.sheets import MARKS as MARKS
-from pursuit_lab.sheets import MAX_BYTES as MAX_BYTES
 
 MAX_TEAMS = 10_000
 HEADINGS = ("team", "team name", "teams", "group", "group name", "name")  # the first that a file has is taken

@@ -32,13 +32,13 @@ def seed_sets_task(assignment: Assignment) -> bool:
 
 
 def store_run(
-    database: Database, team: int, assignment: Assignment, record: Record, upload: bytes, at: float
+    database: Database, team: int, assignment: Assignment, record: Record, upload: bytes, at: float, ghost: bytes = b""
 ) -> Stored:
     """Keep a verified run that arrived at the time `at`. One that the team has sent before counts once."""
     result = record.result
     if not result.finished:
         raise Refused("unfinished", f"Only finished runs are ranked, and this one ended in {result.outcome}.")
-    fingerprint, ghost = _fingerprint(record), ghost_of(record)
+    fingerprint, ghost = _fingerprint(record), ghost or ghost_of(record)
     with database.writing():
         board = _board(database, assignment, record)
         sql = "SELECT id FROM runs WHERE team = ? AND board = ? AND fingerprint = ?"

@@ -30,7 +30,7 @@ def serve(database: Database, course: Course, policy: Policy, host: str, port: i
             create_app(database, course, policy),
             host=host,
             port=port,
-            threads=PLACES + 4,  # the rest serve the page, and tell uploads when to come back
+            threads=PLACES * max(policy.checkers, 1) + 4,  # the rest serve the page, and tell uploads when to come back
             connection_limit=MAX_CONNECTIONS,
             max_request_body_size=2 * policy.max_bytes,  # up to here, the application's refusal is the clearer one
             recv_bytes=1 << 18,
