@@ -55,10 +55,9 @@ def pick_goal(votes: np.ndarray, lookahead_m: float) -> Point:
     # Take the COUNTED_VOTES whose distance is nearest the look-ahead, or all if there are fewer.
     # A few are false, so a mean will not do. Return the one whose arc has the median curvature.
     distances = np.hypot(votes[:, 0], votes[:, 1])
-    counted = np.abs(distances - lookahead_m).argsort()[:COUNTED_VOTES]
-    curvatures = 2 * votes[counted, 1] / distances[counted] ** 2
-    median = counted[curvatures.argsort()[len(counted) // 2]]
-    return Point(*votes[median].tolist())
+    counted = votes[abs(distances - lookahead_m).argsort()[:COUNTED_VOTES]].tolist()
+    counted.sort(key=lambda vote: 2 * vote[1] / (vote[0] ** 2 + vote[1] ** 2))
+    return Point(*counted[len(counted) // 2])
     # END TODO
 
 

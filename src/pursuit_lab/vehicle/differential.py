@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from math import cos, sin
+from math import cos, pi, sin
 from typing import Any, Optional
 
 import numpy as np
@@ -39,10 +39,10 @@ class DifferentialDrive(Vehicle):
         half_track, error = self.track_m / 2, self.wheel_gain_error
         pending = delay_line(self.delay_s, (0.0, 0.0))
 
-        def actuate(v: float, w: float, state: State) -> tuple[float, float]:
-            if pending:
-                pending.append((v, w))
-                v, w = pending.popleft()
+        asked, wanted = (0.0, 0.0), (0.0, 0.0)
+
+        def within_limits(v: float, w: float) -> tuple[float, float]:
+            """What the wheels make of a command."""
             v, w = clamp(v, -top_v, top_v), clamp(w, -top_w, top_w)
             if top_wheel or error:
                 left, right = v - w * half_track, v + w * half_track
@@ -50,7 +50,19 @@ class DifferentialDrive(Vehicle):
                     left, right = clamp(left, -top_wheel, top_wheel), clamp(right, -top_wheel, top_wheel)
                 left, right = left * (1 - error), right * (1 + error)
                 v, w = (left + right) / 2, (right - left) / (2 * half_track)
-            return clamp((v - state.v) / lag, -accel, accel), clamp((w - state.w) / lag, -turn_accel, turn_accel)
+            return v, w
+
+        def actuate(v: float, w: float, state: State) -> tuple[float, float]:
+            nonlocal asked, wanted
+            if (v, w) != asked:  # a command is held for several ticks
+                asked, wanted = (v, w), within_limits(v, w)
+            if pending:
+                pending.append(wanted)
+            v, w = pending.popleft() if pending else wanted
+            faster, sharper = (v - state.v) / lag, (w - state.w) / lag
+            if -accel <= faster <= accel and -turn_accel <= sharper <= turn_accel:
+                return faster, sharper
+            return clamp(faster, -accel, accel), clamp(sharper, -turn_accel, turn_accel)
 
         return actuate
 
@@ -61,9 +73,12 @@ class DifferentialDrive(Vehicle):
         def move(accel: float, turn_accel: float) -> State:
             nonlocal x, y, theta, v, w, ticks
             distance, turn = (v + accel * TICK_S / 2) * TICK_S, (w + turn_accel * TICK_S / 2) * TICK_S
-            x += distance * cos(theta + turn / 2)
-            y += distance * sin(theta + turn / 2)
-            theta = wrap_angle(theta + turn)
+            heading = theta + turn / 2
+            x += distance * cos(heading)
+            y += distance * sin(heading)
+            theta += turn
+            if not -pi < theta < pi:
+                theta = wrap_angle(theta)
             v += accel * TICK_S
             w += turn_accel * TICK_S
             ticks += 1

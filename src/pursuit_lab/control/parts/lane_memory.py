@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from cmath import exp
 from collections import deque
+from math import cos
 from typing import NamedTuple, Sequence
 
 import numpy as np
@@ -19,6 +20,7 @@ from pursuit_lab.vehicle.differential import DifferentialDrive
 
 MEMORY_FRAMES = 10
 NEAREST_M = 0.07  # nearer votes say little of the direction
+AHEAD_COS, ALONG_COS = cos(1.5), cos(1.1)  # of a vote's bearing, and of the lane's angle to the way there
 
 
 class Picture(NamedTuple):
@@ -35,10 +37,12 @@ class Picture(NamedTuple):
 
 
 def picture_of(segments: Sequence[LineSegment]) -> Picture:
-    ends = np.array([(each.x1, each.y1, each.x2, each.y2) for each in segments]).reshape(-1, 4).view(complex)
-    yellow = np.array([each.color == "yellow" for each in segments], dtype=bool)
-    middles, directions = (ends[:, 0] + ends[:, 1]) / 2, np.exp(1j * np.angle(ends[:, 1] - ends[:, 0]))
-    return Picture(as_rows(middles), as_rows(directions), yellow)
+    colors, *numbers = zip(*segments) if segments else [()] * 5
+    x1, y1, x2, y2 = np.array(numbers, dtype=float)
+    middles = np.empty((len(colors), 2))
+    middles[:, 0], middles[:, 1] = x1 + x2, y1 + y2
+    directions = np.exp(1j * np.arctan2(y2 - y1, x2 - x1))
+    return Picture(middles / 2, as_rows(directions), np.array([color == "yellow" for color in colors], dtype=bool))
 
 
 class LaneMemory:
@@ -47,25 +51,26 @@ class LaneMemory:
     def __init__(self, robot: DifferentialDrive, dt_s: float, calibration_rate: float):
         self.odometry = Odometry(robot, dt_s)
         self.wheels = WheelCalibration(robot.track_m, calibration_rate)
-        self._recent: deque[np.ndarray] = deque(maxlen=MEMORY_FRAMES)
-        self._votes = np.zeros((0, 2), dtype=complex)  # rows of (vote, the lane's direction there)
+        self._counts: deque[int] = deque([0] * MEMORY_FRAMES, maxlen=MEMORY_FRAMES)  # of each picture's votes
+        self._votes = self._directions = np.zeros(0, dtype=complex)  # and the lane's direction at each
         self._place, self._heading = 0j, 1 + 0j  # of the frame that `votes_ahead` last used
 
     def add(self, stamp: float, picture: Picture, votes: np.ndarray) -> None:
         """Take in a picture that was taken at `stamp`, with a vote for each of its segments."""
         place, heading = self.odometry.at(stamp)
-        middles, directions = as_complex(picture.middles), as_complex(picture.directions)
-        self.wheels.see(place, place + middles * heading, directions * heading, picture.yellow)
-        self._recent.append(np.column_stack([as_complex(votes), directions])[picture.own_lane] * heading + (place, 0))
-        self._votes = np.vstack(self._recent)
+        directions, own, old = as_complex(picture.directions) * heading, picture.own_lane, self._counts[0]
+        self.wheels.see(place, place + as_complex(picture.middles) * heading, directions, picture.yellow)
+        placed = as_complex(votes)[own] * heading + place
+        self._votes = np.concatenate([self._votes[old:], placed])
+        self._directions = np.concatenate([self._directions[old:], directions[own]])
+        self._counts.append(len(placed))
 
     def votes_ahead(self, lead_s: float) -> np.ndarray:
         """The votes that can be reached from where the robot will be, `lead_s` after its next command takes effect."""
         state = self.odometry.ahead
         self._place = complex(state.x, state.y) + state.v * lead_s * exp(1j * (state.theta + state.w * lead_s / 2))
         self._heading = exp(1j * (state.theta + state.w * lead_s))
-        votes, directions = (self._votes[:, 0] - self._place) / self._heading, self._votes[:, 1] / self._heading
-        return as_rows(reachable(votes, directions))
+        return as_rows(reachable(self._votes - self._place, self._directions, self._heading) / self._heading)
 
     def as_seen(self, point: Point, t: float) -> Point:
         """A point in the frame of `votes_ahead`, in the frame that the robot has at the time t."""
@@ -79,10 +84,11 @@ class LaneMemory:
         return self.wheels.corrected(v, w)
 
 
-def reachable(votes: np.ndarray, directions: np.ndarray) -> np.ndarray:
+def reachable(votes: np.ndarray, directions: np.ndarray, heading: complex = 1) -> np.ndarray:
     """The votes that are ahead, and at which an arc would arrive roughly along the lane."""
-    ahead = (np.abs(np.angle(votes)) < 1.5) & (np.abs(votes) > NEAREST_M)
-    return np.asarray(votes[ahead & (np.abs(np.angle(directions * votes.conj())) < 1.1)])
+    distances, mirrored = abs(votes), votes.conj()
+    ahead = ((mirrored * heading).real > AHEAD_COS * distances) & (distances > NEAREST_M)
+    return np.asarray(votes[ahead & ((mirrored * directions).real > ALONG_COS * distances)])
 
 
 def as_rows(points: np.ndarray) -> np.ndarray:
@@ -90,4 +96,4 @@ def as_rows(points: np.ndarray) -> np.ndarray:
 
 
 def as_complex(rows: np.ndarray) -> np.ndarray:
-    return np.ascontiguousarray(rows, dtype=float).reshape(-1, 2).view(complex)[:, 0]
+    return np.ascontiguousarray(rows, dtype=float).ravel().view(complex)

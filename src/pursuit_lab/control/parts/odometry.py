@@ -37,13 +37,16 @@ class Odometry:
 
     def at(self, t: float) -> tuple[complex, complex]:
         """The real robot's place and heading (a unit vector) at time t."""
-        back = round((self.ahead.t - t + self._delay_s) * TICKS_PER_S)
-        state = self._states[-1 - int(clamp(back, 0, len(self._states) - 1))]
+        states = self._states
+        back = round((states[-1].t - t + self._delay_s) * TICKS_PER_S)
+        state = states[-1 - back] if 0 <= back < len(states) else states[-1 if back < 0 else 0]
         return complex(state.x, state.y), complex(cos(state.theta), sin(state.theta))
 
     def command(self, v: float, w: float) -> None:
+        states = self._states
         for _ in range(self._ticks):
-            self._states.append(self._move(*self._actuate(v, w, self.ahead)))
+            accel, turn_accel = self._actuate(v, w, states[-1])
+            states.append(self._move(accel, turn_accel))
 
 
 class WheelCalibration:
@@ -61,14 +64,16 @@ class WheelCalibration:
         travel = abs(place - then)
         if travel < 0.02 or not len(middles) or not len(old_middles):
             return
-        apart = np.abs(middles[:, None] - old_middles) + (yellow[:, None] != old_yellow)
-        matched = apart.min(axis=1) < MATCH_M
-        old = apart.argmin(axis=1)[matched]
+        apart = abs(middles[:, None] - old_middles)
+        apart += yellow[:, None] != old_yellow
+        nearest = apart.argmin(axis=1)
+        matched = apart[np.arange(len(nearest)), nearest] < MATCH_M
+        old, middles = nearest[matched], middles[matched]
         if len(old) < 4:
             return
         along = old_directions[old].conj()
-        aside = ((middles[matched] - old_middles[old]) * along).imag
-        lever = ((middles[matched] - (place + then) / 2) * along).real  # how far each moves aside, per radian
+        aside = ((middles - old_middles[old]) * along).imag
+        lever = ((middles - (place + then) / 2) * along).real  # how far each moves aside, per radian
         veer = -float(aside @ lever) / (float(lever @ lever) + 0.05)
         self.gain_error = clamp(
             self.gain_error + self._rate * veer * self._half_track / max(travel, 0.06), -MAX_GAIN_ERROR, MAX_GAIN_ERROR

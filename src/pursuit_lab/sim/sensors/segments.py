@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from collections import deque
 from dataclasses import dataclass
+from functools import partial
 from math import cos, sin, tan
+from operator import itemgetter
+from typing import Any, Callable
 
 import numpy as np
 
@@ -17,6 +20,7 @@ from pursuit_lab.track.tiles import DASH_M
 from pursuit_lab.vehicle.base import State
 
 COLORS = ("white", "yellow")
+_segment_from: Callable[[Any], LineSegment] = partial(tuple.__new__, LineSegment)  # see vehicle.base.state_from
 
 
 @dataclass(frozen=True)
@@ -55,26 +59,30 @@ class SegmentSensor(Sensor):
         shown: tuple[float, tuple[LineSegment, ...]] = (-1.0, ())
         taken = -1
 
+        # NumPy's cost here is per call, not per segment, so this keeps to few calls, and to its plainest ones.
         def picture(state: State) -> tuple[LineSegment, ...]:
             place, turn = complex(state.x, state.y), complex(cos(state.theta), -sin(state.theta))
-            near = np.flatnonzero(np.abs(middles - place) < self.range_m)
+            near = (abs(middles - place) < self.range_m).nonzero()[0]
             near = near[random.random_sample(len(near)) >= self.dropout]
-            found, kinds = (ends[near] - place) * turn, colors[near]
+            found, kinds = (ends.take(near, axis=0) - place) * turn, colors[near]
             false = random.poisson(self.false_segments)
             if false:
                 distance, bearing, direction, color = random.random_sample((4, false))
                 middle = self.range_m * (0.3 + 0.65 * distance) * np.exp(1j * (bearing - 0.5))
                 half = DASH_M / 2 * np.exp(1j * np.pi * direction)
-                found = np.vstack([found, np.column_stack([middle - half, middle + half])])
-                kinds = np.concatenate([kinds, (color < 0.5).astype(int)])
-            visible = self.in_view(found.real, found.imag).all(axis=1)
-            found, kinds = found[visible], kinds[visible]
-            found += np.abs(found) * self.segment_noise * random.standard_normal((len(found), 4)).view(complex)
-            distances = np.abs(found)
-            found = np.where(distances[:, :1] <= distances[:, 1:], found, found[:, ::-1])
-            order = distances.sum(axis=1).argsort()  # the map's own order would give the false ones away
-            rows = found[order].view(float).tolist()
-            return tuple([LineSegment(COLORS[kind], *row) for kind, row in zip(kinds[order].tolist(), rows)])
+                found = np.concatenate([found, np.array([middle - half, middle + half]).T])
+                kinds = np.concatenate([kinds, color < 0.5])
+            inside = self.in_view(found.real.ravel(), found.imag.ravel())
+            visible = (inside[::2] & inside[1::2]).nonzero()[0]
+            found = found.take(visible, axis=0)
+            found += abs(found) * self.segment_noise * random.standard_normal((len(found), 4)).view(complex)
+            rows = zip(abs(found).tolist(), kinds[visible].tolist(), found.view(float).tolist())
+            by_distance = [
+                (first + second, (COLORS[kind], x1, y1, x2, y2) if first <= second else (COLORS[kind], x2, y2, x1, y1))
+                for (first, second), kind, (x1, y1, x2, y2) in rows
+            ]
+            by_distance.sort(key=itemgetter(0))  # the map's own order would give the false ones away
+            return tuple(map(_segment_from, map(itemgetter(1), by_distance)))
 
         def observe(state: State) -> CameraObservation:
             nonlocal shown, taken
