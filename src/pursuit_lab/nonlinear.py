@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import os
-from typing import Any
+import signal
+import threading
+from contextlib import contextmanager
+from typing import Any, Iterator
 
 import numpy as np
 
@@ -16,13 +19,33 @@ class NoSolutionError(InputError):
     """The solver ended without one. Most often there is none."""
 
 
+def load_casadi(purpose: str) -> Any:
+    # The matrices are too thin to gain from threads, which spin against each other on a busy machine.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    return require("casadi", purpose)
+
+
+@contextmanager
+def interrupts_deferred() -> Iterator[None]:
+    """Ctrl-C takes effect when the block ends. Inside a solver it would pass for a failure to converge."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    heard: list[int] = []
+    before = signal.signal(signal.SIGINT, lambda number, frame: heard.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before or signal.SIG_DFL)
+        if heard:
+            signal.raise_signal(signal.SIGINT)
+
+
 class Programme:
     """Variables and constraints are columns, so that a whole lap's worth is one expression."""
 
     def __init__(self, purpose: str):
-        # IPOPT's matrices are too thin to gain from threads, which spin against each other on a busy machine.
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        self.casadi: Any = require("casadi", purpose)
+        self.casadi = load_casadi(purpose)
         self._variables: list[Any] = []
         self._constraints: list[Any] = []
         self._numbers: dict[str, list[np.ndarray]] = {name: [] for name in ("x0", "lbx", "ubx", "lbg", "ubg")}

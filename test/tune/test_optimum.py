@@ -1,17 +1,34 @@
 import math
+import os
+import subprocess
+import sys
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 import pytest
 from support.runs import drive, pursuit, pursuit_json, scenario_of, shared_track
 
+from pursuit_lab.control import racer
+from pursuit_lab.control.load import Design
+from pursuit_lab.control.parts.pose_filter import PoseFilter
 from pursuit_lab.geometry import Pose
+from pursuit_lab.judge.hints import hints_for
+from pursuit_lab.judge.replay import states
+from pursuit_lab.judge.run import run
 from pursuit_lab.report.summary import key_figures
 from pursuit_lab.resources import config_files
 from pursuit_lab.track.io.read import load_track
 from pursuit_lab.track.path import Track
 from pursuit_lab.tune.known import known_optimum_s
 from pursuit_lab.tune.optimum import is_a_race, minimum_time
+from pursuit_lab.vehicle.base import State
+
+POOR_POSE = {"pose_noise_m": 0.02, "heading_noise_rad": 0.01, "pose_delay_s": 0.03, "pose_rate_hz": 40}
+
+
+def cached_in(folder):
+    return {**os.environ, "PURSUIT_CACHE": str(folder)}
 
 
 @lru_cache(maxsize=None)
@@ -96,10 +113,74 @@ def test_what_has_no_optimum_is_refused(words, cause):
     assert done.returncode == 2 and cause in done.stderr
 
 
-@pytest.mark.parametrize("sim", ["builtin", pytest.param("gazebo", marks=pytest.mark.ros)])
-def test_the_racer_is_within_three_per_cent_on_the_gems_track(sim):
-    record = drive("gem", "racer", sim)
-    assert 1 < record.result.time_s / known_optimum_s(record.scenario) < 1.03
+def test_later_laps_join_the_one_before_and_take_as_long_as_when_solved_together():
+    ring = Track([(30 * math.cos(a), 14 * math.sin(a)) for a in np.linspace(0, math.tau, 80, endpoint=False)], True)
+    shares = []
+    one = minimum_time(scenario_of("kart", track=ring, laps=1), 3.0)
+    many = minimum_time(scenario_of("kart", track=ring, laps=6), 3.0, shares.append)
+    assert many.laps_s[1:5] == pytest.approx([many.laps_s[2]] * 4, abs=0.01)
+    assert many.laps_s[-1] == pytest.approx(one.laps_s[-1], abs=0.05)
+    assert np.abs(np.diff(many.trace["vx"])[50:]).max() < 1 and shares == sorted(shares) and shares[-1] == 1
+
+
+def test_a_solve_that_fails_says_where_and_stores_nothing(tmp_path):
+    (tmp_path / "slot.csv").write_text("x,y,w_right,w_left\n0,0,.2,.2\n20,0,.2,.2\n20,20,.2,.2\n")
+    done = pursuit("optimum", "gem", "--track", tmp_path / "slot.csv", "--open", env=cached_in(tmp_path))
+    assert done.returncode == 2 and "No lap was found" in done.stderr and "(0.0, 0.0)" in done.stderr
+    assert not (tmp_path / "optima").exists()
+
+
+def test_a_solve_that_is_interrupted_stores_nothing(tmp_path):
+    script = (
+        "import os, signal, sys, casadi\nfrom pursuit_lab.cli import main\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\nmake = casadi.nlpsol\n"
+        "def soon(*words):\n    solver = make(*words)\n"
+        "    os.system(f'(sleep 0.1; kill -INT {os.getpid()}) &')\n    return solver\n"
+        "casadi.nlpsol = soon\nsys.exit(main(['optimum', 'f1tenth']))"
+    )
+    done = subprocess.run([sys.executable, "-c", script], env=cached_in(tmp_path), capture_output=True, text=True)
+    assert done.returncode == 130 and "minimum time" not in done.stdout and not (tmp_path / "optima").exists()
+
+
+@pytest.mark.parametrize(
+    ("assignment", "sim", "within"),
+    [
+        ("gem", "builtin", 1.01),
+        ("f1tenth", "builtin", 1.03),
+        pytest.param("gem", "gazebo", 1.03, marks=pytest.mark.ros),
+    ],
+)
+def test_the_racer_is_close_to_the_optimum_and_is_not_told_off(assignment, sim, within):
+    record = drive(assignment, "racer", sim)
+    assert 1 < record.result.time_s / known_optimum_s(record.scenario) < within
+    assert not {hint.tag for hint in hints_for(record)} & {"corner-cutting", "too-fast"}
+
+
+@pytest.mark.parametrize("settings", [POOR_POSE, {"pose_delay_s": 0.1}])
+def test_the_racer_stays_safe_and_quick_with_a_poor_pose(settings):
+    record = drive("f1tenth", "racer", settings=settings, seed=1)
+    assert record.result.time_s < 1.05 * known_optimum_s(record.scenario)
+
+
+def test_the_pose_filter_finds_the_present_pose_from_late_and_noisy_ones():
+    record = drive("f1tenth", laps=1)
+    scenario, truth = scenario_of("f1tenth", settings=POOR_POSE), states(record).tolist()
+    observe = scenario.sensor.observer(scenario.scene, 5)
+    x, y, theta = scenario.scene.start
+    estimator = PoseFilter(Pose(x + 0.002, y, theta + 0.0005), 0.01)  # it must correct a wrong start too
+    seen = [observe(State(*row)) for row in truth]
+    raw, filtered = (
+        [math.dist(each[1:3], row[1:3]) for each, row in zip(poses, truth)]
+        for poses in (seen, map(estimator.update, seen))
+    )
+    assert np.mean(raw) > 0.15 and np.mean(filtered[-500:]) < 0.005
+
+
+def test_a_car_that_does_not_answer_as_modelled_gets_the_cautious_plan():
+    scenario = scenario_of("f1tenth", laps=1)
+    weaker = replace(scenario.scene, vehicle=replace(scenario.scene.vehicle, max_accel_mps2=9.0, friction=1.0))
+    record = run(replace(scenario, scene=weaker), Design("racer", lambda _: racer.Controller(scenario.task())))
+    assert record.result.finished and record.result.time_s > 10.5  # at the limit it takes 9.5 s
 
 
 def test_the_racer_is_within_three_per_cent_on_a_real_circuit():

@@ -1,17 +1,20 @@
 """Solve a car assignment's minimum-time lap.
 
 The time is remembered, so that reports and leaderboards on this computer show each run's gap to it.
-Exit status: 0 solved, 2 bad input, no lap to be found, or a missing component.
+Exit status: 0 solved, 2 bad input, no lap to be found, or a missing component. After Ctrl-C nothing is stored.
 """
 
 from __future__ import annotations
 
 import argparse
 import sys
+from typing import Any
 
 from pursuit_lab.cli import _options
 from pursuit_lab.cli._shell import print_json, prints_to_stderr
 from pursuit_lab.errors import InputError
+
+PROGRESS = "Solving: {percentage:3.0f}% |{bar:20}| {elapsed} so far, about {remaining} to go"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,6 +28,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
+    from tqdm import tqdm
+
     from pursuit_lab.course.assignment import load_assignment
     from pursuit_lab.course.prepare import make_scenario, settable
     from pursuit_lab.errors import unknown
@@ -39,10 +44,10 @@ def main(args: argparse.Namespace) -> int:
     scenario = make_scenario(load_assignment(args.assignment), options)
     for name in options.settings.keys() - settable(scenario.scene.vehicle):
         raise unknown("parameter of the vehicle", name, settable(scenario.scene.vehicle))
-    if sys.stderr.isatty():
-        print("Solving. A lap takes from a few seconds to a few minutes.", file=sys.stderr)
-    with prints_to_stderr(args.json):
-        optimum = minimum_time(scenario, args.spacing)
+    # On a terminal it is a bar. In a log it is a line for each stretch of the track, once the solve proves slow.
+    style: dict[str, Any] = {"leave": False} if sys.stderr.isatty() else {"delay": 10, "mininterval": 5}
+    with prints_to_stderr(args.json), tqdm(total=100, bar_format=PROGRESS, smoothing=0, **style) as bar:
+        optimum = minimum_time(scenario, args.spacing, lambda share: bar.update(round(100 * share) - bar.n))
     if args.out:
         save_track(optimum.line, args.out)
     try:

@@ -30,8 +30,19 @@ def hints_for(record: Record) -> list[Hint]:
     """The gravest first."""
     if len(record.trace["t"]) < 3:
         return []
-    found = too_fast(record), off_the_line(record), steering_saturation(record), speed_saturation(record)
+    meant = _kept_to_its_own_line(record)
+    line = () if meant else (too_fast(record), off_the_line(record))
+    found = *line, steering_saturation(record), speed_saturation(record)
     return [hint for hint in found if hint]
+
+
+def _kept_to_its_own_line(record: Record) -> bool:
+    """It finished, and stayed on the points that it marked as "near", which are not the track's: it is racing."""
+    if not record.result.finished or not len(near := record.points.get("near", ())) or record.scenario.sensor.local:
+        return False
+    marks, width_m = np.asarray(near), record.scenario.scene.vehicle.width_m
+    x, y = (record.trace[name][marks[:, 0].astype(int).clip(0, record.result.steps)] for name in "xy")
+    return bool(np.hypot(marks[:, 1] - x, marks[:, 2] - y).max() < 0.6 * width_m < record.result.max_error_m)
 
 
 def off_the_line(record: Record) -> Hint | None:

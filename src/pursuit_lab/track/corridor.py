@@ -38,14 +38,16 @@ class Corridor:
 
         `cos` and `sin` are of the body's heading, counted from the gate's. Near each point a wall counts as straight.
         """
-        nudge = body.half_width_m / 4
-        for ahead in np.linspace(-body.rear_m, body.front_m, 5).tolist():
-            for side in SIDES:
-                before, room, after = (self._room(walls, ahead + by, side) for by in (-nudge, 0.0, nudge))
-                slope = np.clip((after - before) / (2 * nudge), -1.0, 1.0)
-                along = ahead * cos - side * body.half_width_m * sin
-                across = side * (offsets + ahead * sin) + body.half_width_m * cos
-                yield (along - ahead) * slope + room - across
+        for point, (slope, room) in zip(body_points(body), self.beside(walls, body)):
+            yield wall_gap(point, body, slope, room, offsets, cos, sin)
+
+    def beside(self, walls: Walls, body: Footprint) -> list[tuple[np.ndarray, np.ndarray]]:
+        """For each of the `body_points`, at each gate: the wall's slope, and its distance from the gate's origin."""
+        nudge, found = body.half_width_m / 4, []
+        for ahead, side in body_points(body):
+            before, room, after = (self._room(walls, ahead + by, side) for by in (-nudge, 0.0, nudge))
+            found.append((np.clip((after - before) / (2 * nudge), -1.0, 1.0), room))
+        return found
 
     def _edge(self, side: float) -> np.ndarray:
         """How far each gate reaches, measured as the judge measures."""
@@ -72,10 +74,29 @@ class Corridor:
         """The distance to the first wall, along a line `ahead` of each gate. Each stride is the free radius."""
         begin, room = self.origins + ahead * self.forward, np.zeros(len(self.s))
         enough = 2 * (self.high - self.low).max()
+        going = np.arange(len(room))
         for _ in range(40):
-            nearest = walls.tree.query(begin + side * room[:, None] * self.left)[0]
-            room = np.minimum(room + np.maximum(nearest - 0.6 * SAMPLE_M, 0.0), enough)
+            stride = walls.tree.query(begin[going] + side * room[going, None] * self.left[going])[0] - 0.6 * SAMPLE_M
+            room[going] = np.minimum(room[going] + np.maximum(stride, 0.0), enough)
+            going = going[(stride > 1e-5) & (room[going] < enough)]
+            if not len(going):
+                break
         return room + SAMPLE_M / 2
+
+
+def body_points(body: Footprint) -> list[tuple[float, float]]:
+    """Where a body is kept off the walls, as (how far ahead of its pose, which side)."""
+    return [(ahead, side) for ahead in np.linspace(-body.rear_m, body.front_m, 5).tolist() for side in SIDES]
+
+
+def wall_gap(
+    point: tuple[float, float], body: Footprint, slope: Any, room: Any, offset: Any, cos: Any, sin: Any
+) -> Any:
+    """From one of the body's points to the wall. `cos` and `sin` are of the body's heading, counted from the gate's."""
+    ahead, side = point
+    along = ahead * cos - side * body.half_width_m * sin
+    across = side * (offset + ahead * sin) + body.half_width_m * cos
+    return (along - ahead) * slope + room - across
 
 
 def gate_distances(begin: float, end: float, spacing_m: float) -> np.ndarray:
