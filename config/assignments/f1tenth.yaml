@@ -102,7 +102,7 @@ grading:
       drive:
         set: {pose_noise_m: 0.02, heading_noise_rad: 0.01, pose_delay_s: 0.03, pose_rate_hz: 40}
         seeds: [1]
-      hint: A late pose acts as more steering delay, which a longer look-ahead forgives.
+      hint: A late pose acts as more steering delay, so the car needs a wider margin.
     - name: Unseen variations
       points: 15
       hidden: true

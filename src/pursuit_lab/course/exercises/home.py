@@ -31,6 +31,7 @@ def _retraces(leg: Any, back: Sequence[Pose], counts: range, gear: int) -> Wrong
     """Whether the leg runs along `back`, from its start to one of these counts of its poses."""
     points, path = numbers(leg[0], -1, 2), np.array(back)[:, :2]
     off_m = np.linalg.norm(points[:, None] - path, axis=2)
+    off_m = off_m[:-1] if len(off_m) > 2 and off_m[-1].min() > 0.15 else off_m  # it may end on the centre line
     reached, expected = int(off_m[-1].argmin()) + 1, f"a first leg along the first {counts[-1]} recorded poses"
     if off_m.min(axis=1).max() > 0.15 or off_m[0].argmin() > 1:
         return Wrong(expected, "its points are not the recorded ones, in order", got=f"one through {shown(leg[0])}")
@@ -40,9 +41,9 @@ def _retraces(leg: Any, back: Sequence[Pose], counts: range, gear: int) -> Wrong
 
 
 def _driven(leg: Any, gear: int, what: str) -> Wrong | None:
-    if leg[1] == gear and 0 < leg[2] <= SPEED_MPS[gear]:
+    if leg[1] == gear and leg[2] > 0:
         return None
-    return Wrong(f"gear {gear}, at up to {SPEED_MPS[gear]:g} m/s", got=f"gear {leg[1]} at {shown(leg[2])} for {what}")
+    return Wrong(f"gear {gear}, at about {SPEED_MPS[gear]:g} m/s", got=f"gear {leg[1]} at {shown(leg[2])} for {what}")
 
 
 def _rejoins(back: list[Pose], count: int, line: CentreLine) -> Verdict:
@@ -52,10 +53,8 @@ def _rejoins(back: list[Pose], count: int, line: CentreLine) -> Verdict:
         retraced, onward = answer
         points = numbers(onward[0], -1, 2)
         wrong = _retraces(retraced, back, range(count - 1, count + 1), line.gear)
-        if (
-            not wrong
-            and max(np.hypot(*(points[0] - back[count - 1][:2])), np.hypot(*(points[-1] - line.poses[0, :2]))) > 1
-        ):
+        ends = points[[0, -1]] - (back[count - 1][:2], line.poses[0, :2])
+        if not wrong and np.hypot(*ends.T).max() > 2:
             expected = f"a second leg from near {shown(back[count - 1][:2])} to the origin"
             return Wrong(expected, got=f"one from {shown(points[0])} to {shown(points[-1])}")
         return wrong or _driven(onward, line.gear, "the way on")
@@ -84,7 +83,7 @@ def _reverse(course: Scenario, random: np.random.RandomState) -> Iterator[Case]:
             if answer is None:
                 return Wrong("one leg", "the path ends at the origin, but is not found to")
             (leg,) = answer
-            return _retraces(leg, back, range(len(back), len(back) + 1), gear)
+            return _retraces(leg, back, range(len(back) - 1, len(back) + 1), gear)
 
         return verdict
 

@@ -50,7 +50,9 @@ def cause_of(record: Record, found: Iterable[tuple[str, Finding]] = (), bench: B
     if record.fault:
         ranked = [each for each in ranked if each[1].fault and each[1].fault.kind is record.fault.kind]
         return named(True) or named(False) or Cause("", tag_of(record.fault))
-    return named(True) or _lost(record, ranked) or _speed(record, bench) or named(False) or _unexplained(record)
+    grave = named(True) or _lost(record, ranked)
+    speed = None if grave else _speed(record, bench)
+    return grave or (speed if speed and speed.tag else named(False) or speed) or _unexplained(record)
 
 
 def _lost(record: Record, found: list[tuple[str, Finding]]) -> Cause | None:

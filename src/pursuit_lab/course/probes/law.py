@@ -10,6 +10,8 @@ from __future__ import annotations
 from dataclasses import replace
 from itertools import product
 
+import numpy as np
+
 from pursuit_lab.course.probes import SOUND, Finding, Unheard, command_of, first, mistake, unjudged
 from pursuit_lab.course.probes.scripted_car import Ride, ScriptedCar, facing
 from pursuit_lab.geometry import wrap_angle
@@ -59,6 +61,9 @@ class _Law:
                 if abs(got - expected) > slack + 0.005 * abs(expected) and not self._is_clamped(ride, got, expected):
                     slopes = f"as it changes by {per_m:.3g} rad per metre and {per_rad:.3g} per radian near the line"
                     return _not_by(_STEERING, str(ride), f"steer = {got:.4f}", f"{expected:.4f}, {slopes}")
+        is_starter = self.car.bench.student.evaluate("tracking_errors", [(self.car.script(base)[0], 0, 0, 0, 0)])
+        if not is_starter and self._slope("heading_rad", k_theta=0.5) == self._slope("heading_rad", k_theta=0.0):
+            return SOUND  # its gains are fixed, or have names of its own
         return first(self._gain_is_the_slope(*each) for each in (("k_y", "left_m"), ("k_theta", "heading_rad")))
 
     def _slope(self, error: str, **gains: float) -> float:
@@ -120,17 +125,21 @@ class _Law:
             return _not_by(_SPEED, tried, "no effect", "more speed when behind") if slowest and not once else None
         faster = replace(ride, speed=ride.speed + 0.02)
         change, wanted = added(faster) - once, -k_v * 0.02 * self.car.reference_mps
-        if _alike(change, wanted) or (not change and (once or ride.speed > 0.35)):  # a clamp hides it
+        clamped = not _alike(twice, 2 * once) if once else ride.speed > 0.35
+        if _alike(change, wanted) or (clamped and abs(change) < abs(wanted)):
             return None
         got = f"a speed that changed by {change:.4g} m/s when the car was {-wanted / k_v:.2g} m/s faster"
         return _not_by(_SPEED, tried, got, f"{wanted:.4g}")
 
     def _speed_by_fixed_gains(self) -> Finding:
         """Somewhere between rest and top speed, the command falls in a straight line as the car goes faster."""
-        speeds = [self.command(SPEED, Ride(speed=0.05 * step, steps=3)) for step in range(1, 23)]
-        falls = [one - other for one, other in zip(speeds, speeds[1:])]
-        if any(one > 1e-6 and _alike(one, other) for one, other in zip(falls, falls[1:])):
-            return SOUND
+        low, high = 0.0, 1.2
+        for _ in range(3):  # a high gain meets a clamp at both ends, so look closer where it falls most
+            shares = np.linspace(low, high, 7).tolist()
+            falls = -np.diff([self.command(SPEED, Ride(speed=share, steps=3)) for share in shares])
+            if any(one > 1e-6 and _alike(one, other) for one, other in zip(falls, falls[1:])):
+                return SOUND
+            low, high = shares[int(falls.argmax()) :][:2]
         text = "The speed is set in a way of your own. That is no mistake, but these points are for the sheet's law:"
         return unjudged(f"{text} {_SPEED}.")
 

@@ -177,12 +177,22 @@ class _Goals:
             likely,
         )
 
-        def corrected(command: tuple[float, float], s: float) -> tuple[float, float]:
-            return command[0], command[1] / ratio
+        return found.tied_by(self._mended_by_the_right_arc)
 
-        return found.tied_by(
-            lambda run: not 0.7 < ratio < 1.4 and _crashed(run) and mends(self.car.bench, run, corrected)
-        )
+    def _mended_by_the_right_arc(self, record: Record) -> bool:
+        """A wrong power of the distance is off by another factor at each speed, as the look-ahead grows."""
+        if record.result.outcome not in ("collision", "off_track"):
+            return False
+        speeds = (SLOW_MPS, BRISK_MPS, 2 * BRISK_MPS)
+        try:
+            ratios = [max(self.wheelbase(speed_mps) / self.wheelbase_m, 0.01) for speed_mps in speeds]
+        except Unheard:
+            return False
+
+        def corrected(command: tuple[float, float], s: float) -> tuple[float, float]:
+            return command[0], command[1] / float(np.interp(command[0], speeds, ratios))
+
+        return not 0.7 < min(ratios) <= max(ratios) < 1.4 and mends(self.car.bench, record, corrected)
 
     def sparse(self) -> tuple[np.ndarray, np.ndarray]:
         """The two slopes at each step, while the car is carried past waypoints that are far apart."""
@@ -249,10 +259,6 @@ class _Goals:
     def _distance(self, speed_mps: float, table: list[list[float]]) -> float:
         per_m, per_rad = self.slopes(speed_mps, lookahead_table=table)
         return per_rad / max(per_m, 1e-9)
-
-
-def _crashed(record: Record) -> bool:
-    return record.result.outcome in ("collision", "off_track")
 
 
 def _not_finite(car: LoopCar) -> Finding:
