@@ -35,9 +35,11 @@ def _arcs(course: Scenario, random: np.random.RandomState) -> Iterator[Case]:
 
 def _shifts(course: Scenario, random: np.random.RandomState) -> Iterator[Case]:
     """Pieces of road at any place and angle, each with one of its lines in view."""
-    chosen = [[(0.2, LANE_CENTRE_M, 0.0, yellow)] for yellow in (True, False)]
-    drawn = [[(*random.uniform((0.1, -0.2, -1.2), (0.5, 0.3, 1.2)), bool(n % 3)) for n in range(k)] for k in (2, 3, 9)]
-    for roads in [*chosen, *drawn, []]:
+    chosen: list[list[Any]] = [[(0.2, LANE_CENTRE_M, 0.0, yellow)] for yellow in (True, False)]
+    drawn: list[list[Any]] = [
+        [(*random.uniform((0.1, -0.2, -1.2), (0.5, 0.3, 1.2)), bool(n % 3)) for n in range(k)] for k in (2, 3, 9)
+    ]
+    for roads in chosen + drawn + [[]]:
         middles = [to_world(x, y, theta, 0.0, 0.0 if yellow else -WHITE_CENTRE_M) for x, y, theta, yellow in roads]
         centres = [to_world(x, y, theta, 0.0, -LANE_CENTRE_M) for x, y, theta, _ in roads]
         directions = [(cos(theta), sin(theta)) for _, _, theta, _ in roads]

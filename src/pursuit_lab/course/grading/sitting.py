@@ -26,7 +26,7 @@ class Sitting:
 
     def __init__(self, grader: Grader, student: Student | None = None):
         self.grader, self.student = grader, student
-        self.bench = student and Bench(student, grader.course, lambda: self.drive(grader.course, probing=True))
+        self.bench = Bench(student, grader.course, lambda: self.drive(grader.course, True)) if student else None
         self.marks: dict[str, Mark] = {}
         self.records: dict[tuple[int, bool], Record] = {}
         self._suites: dict[str, dict[str, Finding]] = {}

@@ -7,6 +7,7 @@ irregular numbers, which no threshold will tie with.
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import product
 from math import cos, pi, sin
 from typing import Callable, Iterable, NamedTuple, Sequence
 
@@ -156,7 +157,7 @@ class _Steering:
             "frame": frame,
             "angle-wrap": first([wrap, one_sided]),
             "turn-sign": unjudged("This cannot be judged until angles are wrapped.") if one_sided else sign,
-            "goal-behind": behind,
+            "goal-behind": first([behind, self._turn_rates(0.0) if steady and sign.passed and not one_sided else None]),
             "curvature": judged(self._curvature, steady or (not frame.passed and self._sees_the_goal())),
             "limits": self._limits(),
             "not-finite": self._not_finite(),
@@ -216,6 +217,7 @@ class _Steering:
                 continue
             v, w = command
             turns_round = abs(w) > 0.02 and v <= abs(w) * max(1.0, goal.distance / 4)  # on the spot, or tightly
+            turns_round &= v <= 0.6 or abs(goal.bearing) < 3
             # With a wide threshold, a goal just behind the wheels is still pursued, and the arc does lead to it.
             pursues = abs(goal.bearing) < 2.3 and v > STILL and abs(w) > 0.9 * abs(goal.curvature) * v
             if not (turns_round or pursues) and v > -0.02:
@@ -225,6 +227,20 @@ class _Steering:
                     "a turn on the spot, until the goal is ahead",
                     "the sideways offset, or its sine, decides when to turn, and that is as small behind the robot as "
                     "ahead of it. Decide by the full bearing, and turn even when it is exactly π",
+                )
+        return SOUND
+
+    def _turn_rates(self, heading: float) -> Finding:
+        """On the spot, it turns no slower for a goal farther round, whichever side that is on."""
+        commands = self._commands(heading, _goals((0.23, 0.37, 0.57, 0.83, 1.13, 1.47), (2.9,)))
+        rates = {goal: abs(w) for goal, (v, w) in commands.items() if abs(v) < STILL and w * goal.bearing > 0}
+        for (near, fast), (far, slow) in product(rates.items(), repeat=2):
+            if abs(far.bearing) >= abs(near.bearing) and slow < 0.7 * fast:
+                return mistake(
+                    f"{near}; then {far}",
+                    f"a turn on the spot at {fast:.3g} rad/s, and then at only {slow:.3g}",
+                    "the fast turn for a goal that is far round, to the left and to the right alike",
+                    "a threshold is compared the wrong way round, or with the bearing in place of its size",
                 )
         return SOUND
 

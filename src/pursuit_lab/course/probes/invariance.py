@@ -92,7 +92,8 @@ class Invariance(Generic[Case]):
         """Whether it answers the same a quarter turn away, towards the middle of the half plane, and elsewhere."""
         middle = copysign(pi / 2, pose.theta)
         turned = Pose(pose.x + 13.7, pose.y - 5.3, pose.theta + copysign(pi / 2, middle - pose.theta))
-        return not self._unlike(*self.ask([(self.cases[index], pose), (self.cases[index], turned)]), slack)
+        here, there = self.ask([(self.cases[index], pose), (self.cases[index], turned)])
+        return not self._unlike(here, there, slack)
 
     def _differ(self, one: Answer, other: Answer, slack: float) -> bool:
         if isinstance(one, Fault) or isinstance(other, Fault):  # that is a mistake of its own, and evidence of no other

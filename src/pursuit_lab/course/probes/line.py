@@ -201,7 +201,7 @@ def _negative_default(car: ScriptedCar, gain: str) -> tuple[Finding | None, bool
     settable = False
     for ride in dict.fromkeys(pair[0] for pair in pairs[:2]):
         at = facing(ride, pi / 2)
-        trials = ({}, {gain: 0.0}, {gain: TRIAL_GAINS[gain]})
+        trials: list[dict[str, float]] = [{}, {gain: 0.0}, {gain: TRIAL_GAINS[gain]}]
         own, zero, positive = _commands_of_both(*(car.ride(ride, at, **params) for params in trials))
         effect, own_effect = _gap(positive, zero, channel), _gap(own, zero, channel)
         settable = settable or bool(_typical(effect) or _typical(own_effect))
@@ -296,7 +296,7 @@ def _termination(car: ScriptedCar) -> Finding:
 
 
 def _held_its_steering(record: Record) -> bool:
-    return np.count_nonzero(np.diff(record.commands[last_moments(record), STEER])) < 20
+    return int(np.count_nonzero(np.diff(record.commands[last_moments(record), STEER]))) < 20
 
 
 def _ended_early(record: Record) -> bool:

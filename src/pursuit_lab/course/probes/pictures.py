@@ -77,7 +77,8 @@ class Camera:
 
     def film(self, pictures: Sequence[Picture], tried: str, **params: float) -> np.ndarray:
         """A new controller's commands, a row for each step, while these pictures come at the camera's rate."""
-        rate_hz, script = self.sensor.camera_rate_hz, []
+        rate_hz = self.sensor.camera_rate_hz
+        script: list[CameraObservation] = []
         while (number := int(len(script) * self.dt_s * rate_hz)) < len(pictures):
             script.append(CameraObservation(len(script) * self.dt_s, pictures[number], number / rate_hz))
         course = self.bench.course
