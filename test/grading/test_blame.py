@@ -28,7 +28,7 @@ EXPECTED = {
     "gem_square_arrival": (["law"], 60, 80),
     "gem_swapped_atan2_missed": (["frame"], 45, 70),
     "gem_too_fast_blamed_on_frame": (["too-fast", "law"], 20, 45),
-    "gem_typo_called_division": (["crash", "law"], 0, 25),
+    "gem_typo_called_division": (["crash"], 0, 25),
     "gem_unwrapped": (["angle-wrap"], 45, 70),
     "pioneer_bang_bang": (["curvature"], 60, 85),
     "pioneer_control": ([], 100, 100),

@@ -69,6 +69,18 @@ def _goals(course: Scenario, random: np.random.RandomState) -> Iterator[Case]:
         yield Case((_rows(votes)[random.permutation(len(votes))], lookahead_m), verdict, about)
 
 
+def _median_goals(course: Scenario, random: np.random.RandomState) -> Iterator[Case]:
+    """Today's starter also says which of the votes to return."""
+    votes = _rows([_on_arc(*each) for each in ((1.0, 0.3), (2.0, 0.28), (3.0, 0.1), (4.0, 0.2), (5.0, 0.12))])
+
+    def verdict(answer: Any) -> Wrong | None:
+        chosen = np.flatnonzero(np.hypot(*(votes - numbers(answer, 2)).T) < 1e-9).tolist()
+        return None if chosen in ([], [2]) else Wrong(shown(votes[2]), "the votes are not ranked by their curvature")
+
+    yield from _goals(course, random)
+    yield Case((votes, 0.2), verdict, unreachable=True)
+
+
 def _near_the_arc(curvature: float, lookahead_m: float, with_false: bool) -> Verdict:
     def verdict(answer: Any) -> Wrong | None:
         point = numbers(answer, 2)
@@ -124,7 +136,7 @@ EXERCISES = {
         "pick_goal",
         ("votes", "lookahead_m"),
         _POINT,
-        _goals,
+        _median_goals,
         Exercise("choose_goal", ("votes", "directions", "lookahead_m"), _POINT, _recast(_goals, _with_directions)),
     ),
 }

@@ -40,7 +40,11 @@ class Examination:
         for case, answer in sorted(zip(self.cases, answers), key=lambda pair: pair[0].unreachable):
             finding = self._failure(case, answer)
             if finding and case.unreachable:
-                return Finding(False, f"{finding.text}\nNote: no run meets this case.", share=UNREACHABLE_SHARE)
+                return Finding(
+                    False,
+                    f"{finding.text}\nNote: this hardly matters in a run, so it costs little.",
+                    share=UNREACHABLE_SHARE,
+                )
             if finding:
                 return finding
         return Finding(True, f"{self.exercise.function} was right in all {len(self.cases)} cases.")

@@ -8,7 +8,7 @@ from typing import Callable, NamedTuple
 import numpy as np
 
 from pursuit_lab.course.probes import Bench
-from pursuit_lab.course.probes.evidence import depended_on_heading, showed
+from pursuit_lab.course.probes.evidence import depended_on_heading, mends, showed
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.rules.waypoints import WaypointRules
 
@@ -28,13 +28,23 @@ def ties(bench: Bench) -> dict[str, Callable[[Record], bool]]:
     def by_heading(record: Record) -> bool:
         return depended_on_heading(bench, record)
 
+    def past_limits(record: Record) -> bool:
+        """It finishes on the same arcs, driven within the limits."""
+        (_, top_v), (_, top_w) = record.scenario.scene.vehicle.command_ranges
+
+        def within(command: tuple[float, float], s: float) -> tuple[float, float]:
+            excess = max(abs(command[0]) / top_v, abs(command[1]) / top_w, 1.0)
+            return command[0] / excess, command[1] / excess
+
+        return record.result.saturated_steps > 0 and mends(bench, record, within, to_the_end=True)
+
     return {
         "frame": by_heading,
         "angle-wrap": lambda record: by_heading(record) or _turned_away(record),
         "turn-sign": _turned_away,
         "goal-behind": _left_it_behind,
         "curvature": _missed_the_arc,
-        "limits": lambda record: showed(record, record.scenario.scene.vehicle.saturated(*record.commands.T)),
+        "limits": past_limits,
     }
 
 

@@ -30,6 +30,7 @@ from pursuit_lab.sim.interface import Scene
 from pursuit_lab.vehicle.base import State
 
 NEAR_THE_END_M = 0.5
+GIVEN_UP_M = 1.5  # the farthest from a waypoint that a student is taken to have counted it as reached
 _CARRIED = "the robot was carried along the course, through every waypoint, and left at rest on the last"
 _ENDING = "commands until the last waypoint is reached, and then None"
 
@@ -59,19 +60,24 @@ def examine_loop(bench: Bench, steers_well: bool) -> dict[str, Finding]:
 
 def _ended_badly(record: Record) -> bool:
     stood = record.result.outcome == "stuck" and not record.commands[-1].any()
-    return record.result.outcome == "stopped_early" or ran_out(record) or stood or _never_said_done(record)
+    return record.result.outcome == "stopped_early" or ran_out(record) or stood or _went_on(record)
 
 
-def _never_said_done(record: Record) -> bool:
-    """It passed every waypoint in order, and then ran out of time or stood still."""
-    rules, row = record.scenario.rules, 0
+def _went_on(record: Record) -> bool:
+    """It passed every waypoint and never said that it was done, or it left one out and drove on to the next."""
+    rules, row, points = record.scenario.rules, 0, record.scenario.scene.track.line
     if record.result.outcome not in ("stuck", "timeout") or not isinstance(rules, WaypointRules):
         return False
-    for x, y in record.scenario.scene.track.line:
-        near = np.hypot(record.trace["x"][row:] - x, record.trace["y"][row:] - y) <= rules.pass_within_m
-        if not near.any():
-            return False
-        row += int(near.argmax())
+
+    def near(index: int, within_m: float) -> np.ndarray:
+        x, y = points[index]
+        return np.flatnonzero(np.hypot(record.trace["x"][row:] - x, record.trace["y"][row:] - y) <= within_m)
+
+    for index in range(len(points)):
+        passed = near(index, rules.pass_within_m)
+        if not len(passed):
+            return index + 1 < len(points) and all(len(near(each, GIVEN_UP_M)) for each in (index, index + 1))
+        row += int(passed[0])
     return True
 
 
