@@ -3,13 +3,18 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench generated optima
+.PHONY: demo lab test lint bench generated optima
 
 demo: $(VENV)/.user
 	$(BIN)/pursuit run gem --out runs/demo.json.gz --report runs/demo.html
 
+lab: $(VENV)/.user
+	@command -v npm >/dev/null || scripts/system-packages nodejs npm
+	$(BIN)/pursuit lab
+
 test: $(VENV)/.dev
 	@command -v chromium >/dev/null || scripts/system-packages chromium || echo "No Chromium: the browser tests are left out."
+	@command -v npm >/dev/null || scripts/system-packages nodejs npm || echo "No npm: the lab's tests are left out."
 	@scripts/ros-env true || echo "Gazebo cannot run here: the ROS and Gazebo tests are left out."
 	@$(BIN)/python test/support/ros2.py || echo "ROS 2's wheels do not install here: the ROS 2 tests are left out."
 	$(BIN)/pytest -n 2 --dist worksteal --durations=15 $(TESTS)

@@ -7,6 +7,6 @@ setup(
     **generate_distutils_setup(
         packages=find_packages("src"),
         package_dir={"": "src"},
-        package_data={"": ["py.typed", "*.txt", "templates/*", "static/*"]},
+        package_data={"": ["py.typed", "*.txt", "templates/*", "static/*", "pins/*"]},
     )
 )

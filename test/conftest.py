@@ -21,6 +21,7 @@ if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
 NEEDS = {
     "ros": "ROS and Gazebo (scripts/ros-env true sets them up)",
     "browser": "Chromium on the PATH",
+    "lab": "npm on the PATH",
     "ros2": "ROS 2 (python test/support/ros2.py sets it up)",
 }
 
@@ -29,6 +30,8 @@ NEEDS = {
 def available(marker):
     if marker == "ros2":
         return ros2.is_built()
+    if marker == "lab":
+        return bool(shutil.which("npm"))
     if marker == "browser":
         return bool(shutil.which("chromium") or shutil.which("chromium-browser"))
     return os.name == "posix" and all(

@@ -17,6 +17,7 @@ from pursuit_lab.course.release.gradescope import autograder_zip
 from pursuit_lab.course.release.handout import handout_files
 from pursuit_lab.course.sandbox.jail import open_jail
 from pursuit_lab.course.student_view import PACKAGE, SOURCE, listed_files
+from pursuit_lab.lab.site import site_files
 from pursuit_lab.resources import config_files
 
 NAMES = list(config_files("assignment"))
@@ -72,12 +73,28 @@ def sandbox_view(assignment):
         return {str(path): path.read_bytes() for path in jail.folder.rglob("*") if path.is_file()}
 
 
-def gradescope_zip(assignment):
-    with zipfile.ZipFile(io.BytesIO(autograder_zip(assignment))) as archive:
+def unzipped(content):
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
         return {name: archive.read(name) for name in archive.namelist()}
 
 
-@pytest.mark.parametrize("view", [lambda each: handout_files([each]), sandbox_view, gradescope_zip])
+def gradescope_zip(assignment):
+    return unzipped(autograder_zip(assignment))
+
+
+def lab_site(assignment):
+    """All that the site has of ours, with its archives opened."""
+    files = {name: content for name, content in site_files([assignment]).items() if not name.startswith("runtime/")}
+    (packed,) = (name for name in files if name.endswith(".zip"))
+    files.update(unzipped(files.pop(packed)))
+    assert f"{SOURCE}judge/session.py" in files
+    return files
+
+
+@pytest.mark.parametrize(
+    "view",
+    [lambda each: handout_files([each]), sandbox_view, gradescope_zip, pytest.param(lab_site, marks=pytest.mark.lab)],
+)
 @pytest.mark.parametrize("name", NAMES)
 def test_no_answer_and_no_other_controller_is_handed_out(name, view):
     assert leaks(name, view(load_assignment(name))) == []

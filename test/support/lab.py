@@ -2,6 +2,8 @@
 
 import re
 import shutil
+import subprocess
+import sys
 from contextlib import contextmanager
 
 PATIENCE_MS = 300_000
@@ -18,6 +20,17 @@ def chromium():
             executable_path=shutil.which("chromium") or shutil.which("chromium-browser"),
             args=["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"],
         )
+
+
+@contextmanager
+def served(*options):
+    """The address of `pursuit lab`."""
+    command = [sys.executable, "-m", "pursuit_lab", "lab", "--port", "0", *map(str, options)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            yield process.stdout.readline().split()[-1] + "/"
+        finally:
+            process.kill()
 
 
 class Lab:

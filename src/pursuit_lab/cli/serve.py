@@ -35,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--jobs", type=int, metavar="N", help="uploads checked at once (default: one per core, up to 16)"
     )
+    parser.add_argument("--lab", action="store_true", help="also serve the lab, at /lab/; see pursuit lab --help")
     parser.add_argument("--rate", type=int, default=30, metavar="N", help="uploads per team and minute (default: 30)")
     parser.add_argument(
         "--max-mb", type=float, default=8.0, metavar="MB", help="of an upload; 4 times that unpacked (default: 8)"
@@ -55,11 +56,13 @@ def main(args: argparse.Namespace) -> int:
     from pursuit_lab.course.official import Course
     from pursuit_lab.executor import core_count
     from pursuit_lab.files import MB
+    from pursuit_lab.lab.site import site_files, suits_the_lab
     from pursuit_lab.leaderboard.app import Policy
     from pursuit_lab.leaderboard.database import Database
     from pursuit_lab.leaderboard.server import serve
 
     policy = Policy(round(args.max_mb * MB), args.rate, tuple(args.seed), args.jobs or min(core_count(), 16))
     course = Course(args.assignment)
-    serve(Database(args.db, create=True), course, policy, args.host, args.port)
+    lab = site_files(list(filter(suits_the_lab, course.assignments.values())), board="../") if args.lab else None
+    serve(Database(args.db, create=True), course, policy, args.host, args.port, lab)
     return 0

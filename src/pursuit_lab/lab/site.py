@@ -65,12 +65,19 @@ def _add_assignment(files: dict[str, bytes], assignment: Assignment) -> dict[str
         _try_without_scipy(assignment, package)
     own = {
         **starter_files(assignment, lab=True),
-        "guide.md": handout["docs/students.md"],
+        "guide.md": _guide(handout),
         "pursuit.zip": zipped(package),
     }
     folder = f"assignments/{assignment.name}/{_digest(*own.values())}"
     files.update({f"{folder}/{name}": content for name, content in own.items()})
     return {"name": assignment.name, "title": assignment.title, "folder": folder}
+
+
+def _guide(handout: dict[str, bytes]) -> bytes:
+    """The sections of the student's guide that need no terminal, and the glossary."""
+    sections = handout["docs/students.md"].split(b"\n## ")
+    kept = [b"## " + each for each in sections if each.startswith((b"The controller", b"Reading the feedback"))]
+    return b"\n".join([*kept, handout["docs/glossary.md"]])
 
 
 def _digest(*contents: bytes) -> str:

@@ -22,7 +22,10 @@ from pursuit_lab.report.page import render_page
 from pursuit_lab.sim.faults import Fault
 
 if TYPE_CHECKING:
+    from pursuit_lab.course.grading.grade import Mark
     from pursuit_lab.course.grading.grader import Grader
+    from pursuit_lab.course.rubric import Check
+    from pursuit_lab.course.submission import Submission
 
 FILE = "controller.py"
 
@@ -72,11 +75,13 @@ class Workbench:
             records, labels = [record, self.last], [_label("now", values, differ)]
             labels.append(_label("before", self._last_values, differ))
         self.last, self._last_values = record, values
+        todo = record.fault.todo if record.fault else ""
         return {
-            "summary": "\n".join([record.result.summary(), *wrappers_notes(record)]),
+            "verdict": f"Next: {todo}" if todo else record.result.detail,
+            "summary": "\n".join([record.result.summary(), *wrappers_notes(record)]) if record.result.steps else "",
             "finished": record.result.finished,
             "report": render_page(records, labels) if record.result.steps else None,
-            "traceback": record.fault.traceback if record.fault and not record.fault.todo else "",
+            "traceback": record.fault.traceback if record.fault and not todo else "",
             "mark": _mark([record.fault]),
             "sliders": found,
             "moved": {name: moved[name] for name in changes},
@@ -92,7 +97,7 @@ class Workbench:
         submission, rubric = self._controller_in(self.path), grader.rubric
 
         class Told(Sitting):
-            def mark(self, check: Any) -> Any:
+            def mark(self, check: Check) -> Mark:
                 tell(f"Check {len(self.marks) + 1} of {len(rubric.checks)}: {check.name}")
                 return super().mark(check)
 
@@ -101,8 +106,8 @@ class Workbench:
             try:
                 sitting.sit()
             except Breach as error:
-                breach = str(error)
-        faults = [each.fault for each in (*sitting.marks.values(), *sitting.records.values())]
+                breach = error.told(submission)
+        faults = [each.fault for each in sitting.marks.values()] + [each.fault for each in sitting.records.values()]
         return {"results": grader.conclude(sitting, breach), "printed": student.printed, "mark": _mark(faults)}
 
     def keep(self, source: str, values: Mapping[str, float]) -> str:
@@ -136,7 +141,7 @@ class Workbench:
             raise InputError(f"The lab edits one file, and {name} also holds {others[0]}. Open the controller alone.")
         return submission.files[submission.entry].decode("utf-8-sig", errors="replace")
 
-    def _controller_in(self, path: Path) -> Any:
+    def _controller_in(self, path: Path) -> Submission:
         from pursuit_lab.course.nodes.program import Node
 
         work = self.grader.read(path)

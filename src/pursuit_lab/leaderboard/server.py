@@ -5,11 +5,13 @@ from __future__ import annotations
 import logging
 import signal
 import sys
+from typing import Mapping
 
 import waitress
 
 from pursuit_lab.course.official import Course
 from pursuit_lab.errors import InputError
+from pursuit_lab.lab.hosting import application
 from pursuit_lab.leaderboard.admission import PLACES
 from pursuit_lab.leaderboard.app import Policy, create_app
 from pursuit_lab.leaderboard.database import Database
@@ -17,17 +19,20 @@ from pursuit_lab.leaderboard.database import Database
 MAX_CONNECTIONS = 400  # each may hold a temporary file too, and 1024 open files is a common limit
 
 
-def serve(database: Database, course: Course, policy: Policy, host: str, port: int) -> None:
-    """Run until Ctrl-C or SIGTERM. The first line of standard output ends with the address."""
+def serve(
+    database: Database, course: Course, policy: Policy, host: str, port: int, lab: Mapping[str, bytes] | None = None
+) -> None:
+    """Run until Ctrl-C or SIGTERM. The first line of standard output ends with the address. `lab` is its built site."""
     for name in course.assignments:  # a mistake in a file shows now, not at the first upload
         scenario = course.scenario(name, 0)
         scenario.rules.judge(scenario.scene)
     logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s")
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     sys.setswitchinterval(0.001)  # or each read from a socket waits 5 ms for the thread that is checking
+    app = create_app(database, course, policy)
     try:
         server = waitress.create_server(
-            create_app(database, course, policy),
+            application(lab, "/lab", app) if lab else app,
             host=host,
             port=port,
             threads=PLACES * max(policy.checkers, 1) + 4,  # the rest serve the page, and tell uploads when to come back
@@ -47,4 +52,6 @@ def serve(database: Database, course: Course, policy: Policy, host: str, port: i
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit())
     shown = f"[{address}]" if ":" in address else address
     print(f"Ranking {', '.join(course.assignments)} at http://{shown}:{port}", flush=True)
+    if lab:
+        print(f"The lab is at http://{shown}:{port}/lab/", flush=True)
     server.run()

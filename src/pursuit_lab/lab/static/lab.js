@@ -107,7 +107,7 @@ async function main() {
     editor.mark(source === editor.text ? reply.mark : null);
     print(reply.traceback);
     print(reply.summary);
-    say(reply.summary.split("\n")[0], reply.finished ? "good" : "bad");
+    say(reply.verdict, reply.finished ? "good" : "bad");
     showLap(reply.report ? reply.finished : null);
     $("no-run").hidden = Boolean(reply.report);
     $("report")?.remove(); // a new frame, so that the browser's Back button does not step through old runs
@@ -127,7 +127,7 @@ async function main() {
     rerun();
   }
 
-  const unkept = () => (Object.keys(moved).length ? " It has the values in your file, not those of the sliders." : "");
+  const unkept = () => (Object.keys(moved).length ? " This uses the values in your file, not those of the sliders." : "");
 
   const grade = () => job("Grading…", async () => {
     $("output").replaceChildren();

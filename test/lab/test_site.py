@@ -1,0 +1,153 @@
+"""Building and serving the lab, and its Python side, without a browser."""
+
+import ast
+import base64
+import gzip
+import json
+import os
+import re
+import time
+import urllib.error
+import urllib.request
+import zipfile
+
+import pytest
+import yaml
+from hypothesis import given
+from hypothesis import strategies as st
+from support.grading import FINISHES, assignment_file
+from support.lab import served
+from support.leaderboard import DIRECT
+from support.runs import pursuit
+from support.solutions import MISBEHAVING, doing_first, source_of, zipped
+
+from pursuit_lab.errors import ComponentError, InputError
+from pursuit_lab.lab.parameters import sliders, with_values
+from pursuit_lab.lab.runtime import PINS
+from pursuit_lab.lab.workbench import Workbench
+
+
+@pytest.fixture
+def bench(tmp_path):
+    return Workbench(str(assignment_file(tmp_path)), str(tmp_path), lambda text: None)
+
+
+@pytest.mark.lab
+def test_a_course_of_its_own_is_written_without_its_solution_or_its_hidden_checks(tmp_path):
+    (tmp_path / "answer.py").write_text(source_of("pioneer", "reference", "bearing", "secret_angle"), encoding="utf-8")
+    hidden = {"name": "Unseen", "points": 5, "hidden": True, "drive": {"seeds": [918273]}}
+    quiz = assignment_file(tmp_path, checks=(FINISHES, hidden), changes={"reference": "answer.py"})
+    done = pursuit("lab", "--out", tmp_path / "site", "--assignment", quiz)
+    assert done.returncode == 0, done.stderr
+    (listed,) = json.loads((tmp_path / "site" / "index.json").read_text())["assignments"]
+    folder = tmp_path / "site" / listed["folder"]
+    with zipfile.ZipFile(folder / "pursuit.zip") as archive:
+        rubric = yaml.safe_load(archive.read("config/assignments/quiz.yaml"))["grading"]
+        contents = [archive.read(name) for name in archive.namelist()] + [
+            path.read_bytes() for path in folder.iterdir()
+        ]
+    assert rubric["checks"] == [FINISHES] and rubric["withheld_points"] == 5
+    assert not any(b"918273" in content or b"secret_angle = " in content for content in contents)
+    assert "is not empty" in pursuit("lab", "--out", tmp_path / "site", "--assignment", "gem").stderr
+
+
+def test_an_assignment_that_a_browser_cannot_run_is_refused_with_the_reason(tmp_path):
+    from PIL import Image, ImageDraw
+
+    assert "grade a controller file" in pursuit("lab", "--assignment", assignment_file(tmp_path, form="node")).stderr
+    picture = Image.new("L", (200, 200), 0)
+    ImageDraw.Draw(picture).ellipse((10, 10, 190, 190), outline=254, width=40)
+    picture.save(tmp_path / "ring.png")
+    ring = dict(image="ring.png", resolution=0.05, origin=[0, 0, 0], negate=0, occupied_thresh=0.65, free_thresh=0.196)
+    (tmp_path / "ring.yaml").write_text(yaml.safe_dump(ring))
+    done = pursuit(
+        "lab",
+        "--out",
+        tmp_path / "site",
+        "--assignment",
+        assignment_file(tmp_path, "f1tenth", changes={"track": "ring.yaml"}),
+    )
+    assert done.returncode == 2 and "save it as waypoints first" in done.stderr
+
+
+def test_a_missing_npm_gets_a_remedy_of_one_line(tmp_path):
+    bare = {**os.environ, "PATH": str(tmp_path), "PURSUIT_CACHE": str(tmp_path)}
+    done = pursuit("lab", "--out", tmp_path / "site", "--assignment", "gem", env=bare)
+    assert done.returncode == 2 and re.fullmatch(r".*apt install npm\n", done.stderr)
+
+
+def test_every_third_party_file_is_pinned_by_its_content_and_no_registry_is_named():
+    packages = json.loads((PINS / "package-lock.json").read_text())["packages"]
+    assert packages.pop("")["dependencies"] == json.loads((PINS / "package.json").read_text())["dependencies"]
+    assert all("integrity" in each and "resolved" not in each for each in packages.values())
+    lines = (PINS / "requirements.txt").read_text().splitlines()
+    assert all(re.fullmatch(r"#.*|\w+==[\w.]+ --hash=sha256:\w+", line) for line in lines)
+
+
+@pytest.mark.lab
+def test_the_server_only_sends_the_site_packed_and_once():
+    def request(path, body=None, **headers):
+        try:
+            return DIRECT.open(urllib.request.Request(address + path, body, headers))
+        except urllib.error.HTTPError as error:
+            return error
+
+    with served("--assignment", "gem") as address:
+        assert address.startswith("http://127.0.0.1:")
+        page = request("", **{"Accept-Encoding": "gzip"})
+        assert gzip.decompress(page.read()) == request("index.html").read()
+        assert request("", **{"If-None-Match": page.headers["ETag"]}).code == 304
+        assert [request("../site.py").code, request("", b"print(1)").code] == [404, 405]
+
+
+@given(st.dictionaries(st.sampled_from(["a", "θ", "b", "c", "d", "new"]), st.floats(-1e9, 1e9) | st.integers(-99, 99)))
+def test_written_values_are_what_the_file_then_declares_and_its_comments_stay(values):
+    source = 'PARAMS: dict = {"d": 0, **{"d": 4},\n  "θ": max(1,\n 2), "a": 1.0,  # rad/m\n "b": None}\nPARAMS["c"] = 3'
+    before, after = {}, {}
+    exec(source, before)
+    exec(with_values(source, values), after)
+    assert after["PARAMS"] == {**before["PARAMS"], **values} and "# rad/m" in with_values(source, values)
+    assert len(ast.parse(with_values(with_values(source, values), values)).body) == 2 + len({"d", "new"} & {*values})
+
+
+def test_each_number_gets_a_slider_that_holds_its_value():
+    declared = {"gain": 1, "count": 200, "offset": -0.5, "auto": None, "speed": None, "on": True, "mode": "x"}
+    found = {each.pop("name"): each for each in sliders(declared, {"speed": 9.0}, {"speed": [2, 6]})}
+    assert list(found) == ["gain", "count", "offset", "auto", "speed"]
+    assert found["gain"]["step"] < 1 == found["count"]["step"] and found["offset"]["low"] == -1
+    assert found["speed"] == dict(value=9.0, low=2, high=9.0, step=0.01, fixed=True)
+
+
+def test_a_slider_drives_until_its_value_in_the_file_is_edited(bench):
+    moved = {"speed": {"from": 1.2, "value": 0.5}}
+    assert bench.run(source_of("pioneer", "reference"), 0, moved, False)["moved"] == moved
+    assert bench.last.trace["v"].max() == pytest.approx(0.5, abs=0.01)
+    reply = bench.run(source_of("pioneer", "reference", '"speed": MAX_SPEED_MPS', '"speed": 0.9'), 0, moved, True)
+    assert bench.last.trace["v"].max() == pytest.approx(0.9, abs=0.01)
+    assert reply["moved"] == {} and "before (speed=0.5)" in reply["report"]
+
+
+@pytest.mark.parametrize("how", ["exits", "asks", "floods"])
+def test_a_breach_costs_the_points_as_in_the_sandbox_and_the_clock_is_put_back(bench, how):
+    statement, words = MISBEHAVING[how]
+    clock = time.time
+    results = bench.grade(doing_first(statement))["results"]
+    assert results["score"] == 0 and words in results["output"] and time.time is clock
+
+
+def test_a_package_that_only_the_lab_lacks_gives_no_grade_rather_than_a_wrong_one(bench, monkeypatch):
+    from pursuit_lab.course.sandbox.packages import ALWAYS
+
+    assert bench.grade(doing_first("import not_here"))["results"]["tests"][0]["tags"] == ["crash"]
+    monkeypatch.setitem(ALWAYS, "not_here", ["not_here"])
+    with pytest.raises(ComponentError, match="imports not_here, which the lab does not have"):
+        bench.grade(doing_first("import not_here"))
+
+
+def test_a_hand_in_or_a_file_from_windows_opens_and_two_files_do_not(bench):
+    source = source_of("pioneer", "reference")
+    archive = bench.pack(source, "blue")
+    assert bench.open(archive["name"], archive["data"]) == source
+    assert bench.open("mine.py", base64.b64encode(source.encode("utf-16")).decode()) == source
+    with pytest.raises(InputError, match=r"also holds helper\.py"):
+        bench.open("two.zip", base64.b64encode(zipped({"controller.py": source, "helper.py": "x = 1"})).decode())
