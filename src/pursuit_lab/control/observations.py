@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from pursuit_lab.estimation.readings import Odom, Scan
 from pursuit_lab.vehicle.base import State
@@ -50,8 +50,10 @@ class LidarObservation(NamedTuple):
     scan: Scan
     odom: Odom
 
-    if not TYPE_CHECKING:
 
-        def __getattr__(self, name: str) -> None:
-            remedy = ". For a controller that needs a pose, add: --wrapper localized" if name in State._fields else ""
-            raise AttributeError(f"with a lidar, seen has t, scan and odom, but no {name}{remedy}")
+def _not_seen(seen: LidarObservation, name: str) -> None:
+    remedy = ". For a controller that needs a pose, add: --wrapper localized" if name in State._fields else ""
+    raise AttributeError(f"with a lidar, seen has t, scan and odom, but no {name}{remedy}")
+
+
+LidarObservation.__getattr__ = _not_seen  # type: ignore[attr-defined]  # not in the class, so that editors flag seen.x

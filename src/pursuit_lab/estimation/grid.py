@@ -45,7 +45,7 @@ class DistanceField:
         self.far_m = max(FAR_M, 4 * grid.resolution_m)
         reach = ceil(self.far_m / grid.resolution_m)
         self._border = border = reach + 1  # so the outermost cells are far from any wall, as all beyond them are
-        self._table = np.full(np.add(grid.occupied.shape, 2 * border), self.far_m, dtype=np.float32)
+        self._table: np.ndarray = np.full(np.add(grid.occupied.shape, 2 * border), self.far_m, dtype=np.float32)
         width, cells = self._table.shape[1], self._table.reshape(-1)
         rows, columns = np.nonzero(_faces(grid))
         walls = (rows + border) * width + columns + border

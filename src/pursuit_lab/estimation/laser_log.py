@@ -152,18 +152,20 @@ def _timed(scans: list[Scan], recorded: np.ndarray, odometry: np.ndarray, tell: 
     stamps, odometry_s = np.array([scan.stamp for scan in scans]), odometry[:, 0]
     if not np.ptp(stamps) and len(scans) > 1:
         stamps, scans = recorded, [scan._replace(stamp=time_s) for scan, time_s in zip(scans, recorded.tolist())]
-    scans_late_s, odometry_late_s = np.median(recorded - stamps), np.median(odometry[:, 4] - odometry_s)
-    if abs(scans_late_s - odometry_late_s) > 2 * NEAR_S or not np.ptp(odometry_s):
+    during = (odometry[:, 4] > recorded.min()) & (odometry[:, 4] < recorded.max())
+    by_scanner_s = np.interp(odometry[:, 4], recorded, stamps)  # what its clock said when each was recorded
+    if during.any() and (abs(np.median((odometry_s - by_scanner_s)[during])) > 2 * NEAR_S or not np.ptp(odometry_s)):
         tell("Warning: the scans and the odometry are stamped by different clocks. The times of recording are used.")
-        odometry_s = odometry[:, 4] - scans_late_s
+        kept = (odometry[:, 4] >= recorded.min()) & (odometry[:, 4] <= recorded.max())
+        odometry, odometry_s = odometry[kept], by_scanner_s[kept]
     odometry_s, order = np.unique(odometry_s, return_index=True)
     within = (stamps > odometry_s[0] - NEAR_S) & (stamps < odometry_s[-1] + NEAR_S)
     if not within.any():
         raise InputError("The bag has scans and odometry, but never at the same time.")
     if not within.all():
         tell(f"Left out {np.count_nonzero(~within):,} scans from before the first odometry, or after the last.")
-    kept = [each for each in np.argsort(stamps, kind="stable").tolist() if within[each]]
-    return LaserLog([scans[each] for each in kept], interpolated(odometry_s, odometry[order, 1:4], stamps[kept]))
+    used = [each for each in np.argsort(stamps, kind="stable").tolist() if within[each]]
+    return LaserLog([scans[each] for each in used], interpolated(odometry_s, odometry[order, 1:4], stamps[used]))
 
 
 def _flat(matrix: np.ndarray) -> tuple[float, float, float]:

@@ -46,7 +46,8 @@ def occupancy(scans: Sequence[Scan], poses: np.ndarray, resolution_m: float) -> 
         hits[ends] += 1
     hits, passes = hits.reshape(int(height), -1), passes.reshape(int(height), -1)
     occupied = (hits > 0) & (hits >= WALL_SHARE * (hits + passes))
-    return OccupancyMap("map", (passes > 0) & ~occupied, occupied, resolution_m, (*origin.round(6).tolist(), 0.0))
+    left, bottom = origin.round(6).tolist()
+    return OccupancyMap("map", (passes > 0) & ~occupied, occupied, resolution_m, (left, bottom, 0.0))
 
 
 def _on_the_way(scan: Scan, pose: np.ndarray, resolution_m: float) -> tuple[np.ndarray, np.ndarray]:

@@ -18,6 +18,7 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
 from pursuit_lab.errors import InputError
+from pursuit_lab.estimation.calibration import Calibration
 from pursuit_lab.estimation.laser_log import LaserLog
 from pursuit_lab.estimation.motion import between, compose, placed, wrapped
 from pursuit_lab.estimation.pose_graph import Edge, optimised
@@ -25,6 +26,7 @@ from pursuit_lab.estimation.scan_matching import BLIND_SHARE, Cloud, Match, alig
 
 KEY_M, KEY_RAD = 0.35, 0.25  # the motion between two key scans
 MAX_KEY_SCANS = 20_000
+TRIAL = 100  # key scans that are matched beforehand, so that the odometry is calibrated from the start
 RECENT = 12  # key scans, to which a new one is matched
 LOOP_FROM_M = 10.0  # two poses that the graph joins by a shorter way need no loop between them
 DRIFT, DRIFT_RAD_PER_M = 0.03, 0.003  # at worst, after scan matching
@@ -44,24 +46,29 @@ class Slam(NamedTuple):
 
 def slam(log: LaserLog, progress: Progress = lambda items, title: items) -> Slam:
     keys = _key_scans(log.odometry)
-    graph = _Graph(log.odometry[0], Cloud.of(log.scans[0]))
-    for before, key in progress(list(zip(keys, keys[1:])), "Matching scans"):
-        graph.extend(Cloud.of(log.scans[key]), between(log.odometry[before], log.odometry[key]))
+    steps = list(zip(keys[1:], between(log.odometry[keys[:-1]], log.odometry[keys[1:]])))
+    calibration = Calibration()
+    trial, graph = (_Graph(log.odometry[0], Cloud.of(log.scans[0]), calibration) for _ in range(2))
+    for key, motion in steps[:TRIAL]:
+        trial.extend(Cloud.of(log.scans[key]), motion)
+    for key, motion in progress(steps, "Matching scans"):
+        graph.extend(Cloud.of(log.scans[key]), motion)
         graph.close_loop()
     graph.polish(progress)
     return Slam(_at_every_scan(log.odometry, keys, graph.poses), keys, graph.loops, graph.doubts())
 
 
 class _Graph:
-    def __init__(self, start: np.ndarray, cloud: Cloud):
-        self.poses, self.clouds = start[None].copy(), [cloud]
+    def __init__(self, start: np.ndarray, cloud: Cloud, calibration: Calibration):
+        self.poses, self.clouds, self.calibration = start[None].copy(), [cloud], calibration
         self.edges: list[Edge] = []
         self.ways: list[tuple[int, int, float]] = []  # each edge's ends, and how far it is to drive
         self.loops = self.unmatched = self.blind = self.surprises = 0
         self.unconfirmed: Edge | None = None
         self.next_search = 2 * RECENT + 1
 
-    def extend(self, cloud: Cloud, odometry: np.ndarray) -> None:
+    def extend(self, cloud: Cloud, reported: np.ndarray) -> None:
+        odometry = self.calibration.corrected(reported)
         last, distance_m = len(self.clouds) - 1, hypot(*odometry[:2])
         doubt_m, doubt_rad = 0.04 + 0.12 * distance_m, 0.04 + 0.08 * distance_m + 0.1 * abs(odometry[2])
         prior = Match(odometry, np.diag([doubt_m**-2, doubt_m**-2, doubt_rad**-2]), 0.0, 0.0)
@@ -71,11 +78,13 @@ class _Graph:
             start, _ = search(cloud, recent, odometry, min(4 * doubt_m, 2.0), min(4 * doubt_rad, 1.0))
             other = align(cloud, recent, start, prior, 0.2)
             match = other if other.overlap > match.overlap + 0.03 else match
-        if match.overlap < 0.6:  # a wheel spun, or the odometry jumped
+        if match.overlap >= 0.6:
+            self.calibration.learn(reported, prior, match)
+        else:  # a wheel may have spun, or the odometry jumped
             other = _far_from_odometry(cloud, recent, odometry)
             match = other if other.overlap > max(match.overlap + 0.25, 0.6) and other.firmness > FIRM else match
         match = prior if match.overlap < 0.15 else match
-        surprise = between(odometry, match.pose)
+        surprise = between(reported, match.pose)
         self.unmatched += match is prior
         self.blind += match is not prior and match.firmness < BLIND_SHARE
         self.surprises += bool(hypot(*surprise[:2]) > 2 * doubt_m or abs(surprise[2]) > 2 * doubt_rad)
@@ -133,6 +142,8 @@ class _Graph:
             f"The scans contradict the odometry in {surprises:.0%} of the steps. Check the scanner's mounting in tf, "
             "or give --mount, and check the odometry.": surprises > 0.2,
             "The drive ends near where it had been before, but the two views could not be matched.": self._is_open(),
+            "No loop was closed, so the drift of this long drive is still there.": self._driven_m()[0] > 40
+            and not self.loops,
         }
         return [sentence for sentence, applies in found.items() if applies]
 

@@ -48,11 +48,11 @@ class LidarTopics(Ros1Face):
 
     def hear(self, command: Any) -> None:
         """A controller that marks "estimate" and logs "heading" has placed the odom frame in the map."""
-        seen = dict(self._past).get(command.step)
         try:
+            seen = dict(self._past)[command.step]
             signals, points = json.loads(command.log)
             self._correction = correction((*points["estimate"][-2:], signals["heading"]), seen.odom[:3]).tolist()
-        except (ValueError, TypeError, KeyError, AttributeError):
+        except (ValueError, TypeError, KeyError):  # any node may send any text
             return
 
     def links(self, frame: Frame) -> list[tuple[str, str, Sequence[float]]]:
