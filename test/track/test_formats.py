@@ -190,6 +190,7 @@ CONES = {
     "a header": "tag,x,y\n" + "".join(f"{tag},{x},{y}\n" for tag, x, y in TAGGED),
     "no header": "".join(f"{tag},{x},{y},0,0.01,0.01,0\n" for tag, x, y in TAGGED),
     "the colour last": "x;y;color\n" + "".join(f"{x};{y};{tag.upper()}\n" for tag, x, y in TAGGED),
+    "another colour": "".join(f"{tag.replace('yellow', 'red')},{x},{y}\n" for tag, x, y in TAGGED),
     "codes": "x,y,cone_type\n" + "".join(f"{x},{y},{len(tag)}\n" for tag, x, y in TAGGED),
     "two lists": json.dumps({"cones_left": BLUE, "cones_right": YELLOW, "cones_orange_big": [[0.5, 0]]}),
     "objects": json.dumps([{"x": x, "y": y, "color": tag} for tag, x, y in TAGGED]),

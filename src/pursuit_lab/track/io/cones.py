@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
+from itertools import permutations
 from typing import Any, Sequence
 
 import numpy as np
@@ -33,6 +34,10 @@ def side_named(word: Any) -> int:
 def sides_of(cells: Sequence[Any]) -> np.ndarray | None:
     """A side for each cell, if most of them are tags of the two sides."""
     known = {word: side_named(word) for word in set(map(str, cells))}
+    common = [word for word, count in Counter(map(str, cells)).most_common(2) if count > len(cells) / 4]
+    for word, other in permutations(common, 2):  # blue or yellow, across from a colour that is not known here
+        if known[other] == OTHER and re.search("blue|yellow", word.lower()):
+            known[other] = -known[word]
     sides = np.array([known[str(cell)] for cell in cells])
     counts = [(sides == side).sum() for side in (LEFT, RIGHT)]
     return sides if min(counts) >= 2 and sum(counts) >= len(sides) / 3 else None

@@ -109,7 +109,9 @@ class _Reader:
         roles = self.roles
         if position_in(roles) != ("x", "y"):
             return
-        third, names = Column(roles["y"].at + 1, roles["y"].unit), [name.lower() for name in self.table.names or []]
+        later = range(roles["y"].at + 1, self.values.shape[1])
+        after = next((index for index in later if not np.isnan(self.values[:, index]).all()), later.stop)
+        third, names = Column(after, roles["y"].unit), [name.lower() for name in self.table.names or []]
         if names:  # the column that is named as y is, but for that letter
             twin = re.sub(r"y(?=[^y]*$)", "z", names[roles["y"].at])
             third = third._replace(at=names.index(twin) if twin in names else len(names))

@@ -27,7 +27,7 @@ def close(rows: np.ndarray, said: bool | None, tell: Tell) -> tuple[np.ndarray, 
     lap_m = path.lap_length()
     # After a short lead-in, the start may seem to be passed only on a later lap.
     every = len(rows) // SAMPLE_ROWS + 1  # a first look at fewer rows spares most long files the search
-    inner = rows[slice(*np.searchsorted(path.s, [lap_m / 8, lap_m]), every)] if lap_m else rows[:0]
+    inner = rows[(path.s > lap_m / 8) & (path.s < lap_m)][::every] if lap_m else rows[:0]
     worth_a_look = lap_m is None or (len(inner) > 3 and _Path(inner).lap_length())
     if worth_a_look and (every == 1 or _lap_within(_Path(rows[::every]), bool(said), lambda note: None) is not None):
         lap = _lap_within(path, bool(said), tell)
