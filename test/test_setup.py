@@ -63,7 +63,7 @@ def test_a_built_root_is_not_ready_where_bubblewrap_is_denied_and_the_doctor_has
 
 
 def test_the_doctor_knows_every_extra():
-    listed = re.search(r'^all = \["pursuit_lab\[(.*)\]', (ROOT / "pyproject.toml").read_text(encoding="utf-8"), re.M)
+    listed = re.search(r'^all = \["pursuit_lab\[(.*?)\]', (ROOT / "pyproject.toml").read_text(encoding="utf-8"), re.M)
     assert set(EXTRAS) == set(listed[1].split(","))
 
 

@@ -22,6 +22,7 @@ NEEDED = ("numpy", "scipy", "yaml", "jinja2", "matplotlib", "tqdm")
 EXTRAS = {
     "bags": ("rosbags",),
     "maps": ("PIL", "skimage"),
+    "sheets": ("openpyxl",),
     "mpc": ("daqp",),
     "server": ("flask", "waitress"),
     "tune": ("cma",),
