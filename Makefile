@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo lab test lint bench generated optima
+.PHONY: demo lab test lint bench bench-quick generated optima
 
 demo: $(VENV)/.user
 	$(BIN)/pursuit run gem --out runs/demo.json.gz --report runs/demo.html
@@ -26,6 +26,12 @@ lint: $(VENV)/.dev
 
 bench: $(VENV)/.dev
 	@status=0; for script in $(or $(BENCH),bench/[a-z]*.py); do echo "== $$script"; $(BIN)/python $$script || status=1; done; exit $$status
+
+# The headline ratios, in under five minutes.
+QUICK = "speed.py against_release step_cost duckiebot start_up" "racer.py gem f1tenth" "lidar.py filter_update" \
+	"tuning.py --quick" "leaderboard.py --quick"
+bench-quick: $(VENV)/.dev
+	@status=0; for words in $(QUICK); do echo "== $$words"; $(BIN)/python bench/$$words || status=1; done; exit $$status
 
 generated: $(VENV)/.user
 	$(BIN)/python -m pursuit_lab.course.generate

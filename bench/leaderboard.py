@@ -26,7 +26,8 @@ from pursuit_lab.leaderboard.login import Login
 from pursuit_lab.leaderboard.runs import store_run, stored_record
 from pursuit_lab.leaderboard.teams import add_teams
 
-TEAMS = 200
+QUICK = "--quick" in sys.argv  # the rush alone, with fewer teams
+TEAMS = 60 if QUICK else 200
 FEW_RUNS, MANY_RUNS = 100, 10_000
 DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
@@ -163,8 +164,8 @@ def main():
         data = (folder / "lap.json.gz").read_bytes()
         met = [
             the_rush_is_faster(folder, data),
-            nothing_acknowledged_is_lost(folder, data),
-            a_full_board_loads_as_fast(folder),
+            QUICK or nothing_acknowledged_is_lost(folder, data),
+            QUICK or a_full_board_loads_as_fast(folder),
         ]
     return 0 if all(met) else 1
 

@@ -89,6 +89,16 @@ def against_release():
     return all(met)
 
 
+def duckiebot():
+    def cost(prepared):
+        began = time.process_time()
+        simulated_s = run(*prepared).trace["t"][-1]
+        return 1e3 * (time.process_time() - began) / simulated_s
+
+    mine, other, ratio = paired(partial(cost, prepare(load_assignment("duckiebot"))), partial(cost, GEM), 9)
+    return show("a second of duckiebot / of gem", f"{mine:.2f} ms against {other:.2f} ms", ratio, at_most=5)
+
+
 def against_gym():
     examples = gym_examples()
     if not examples:
@@ -162,6 +172,6 @@ def memory():
 
 
 if __name__ == "__main__":
-    rows = (against_release, step_cost, against_gym, against_free_gazebo, start_up, memory)
+    rows = (against_release, step_cost, duckiebot, against_gym, against_free_gazebo, start_up, memory)
     met = [row() for row in rows if row.__name__ in sys.argv or len(sys.argv) == 1]
     sys.exit(not all(met))

@@ -19,10 +19,13 @@ def tune(*words):
 
 
 if __name__ == "__main__":
-    rounds = [tune("--grid") for _ in range(8)][1:]
+    quick = "--quick" in sys.argv  # the grid alone
+    rounds = [tune("--grid") for _ in range(3 if quick else 8)][1:]
     grid, wall_s = rounds[0][0], median(seconds for _, seconds in rounds)
     detail = f"{grid['simulated_s']:.0f} s in {wall_s:.2f} s; {grid['finished']} of {grid['runs']} finish"
     fast = show("grid / real time", detail, grid["simulated_s"] / wall_s, at_least=1500)
+    if quick:
+        sys.exit(not fast)
     evolved, wall_s = tune()
     times = [found["best"]["time_s"] for found in (evolved, grid)]
     detail = f"{times[0]:.2f} s against {times[1]:.2f} s, from {evolved['runs']} sets in {wall_s:.1f} s"

@@ -119,13 +119,13 @@ def test_later_laps_join_the_one_before_and_take_as_long_as_when_solved_together
     one = minimum_time(scenario_of("kart", track=ring, laps=1), 3.0)
     many = minimum_time(scenario_of("kart", track=ring, laps=6), 3.0, shares.append)
     assert many.laps_s[1:5] == pytest.approx([many.laps_s[2]] * 4, abs=0.01)
-    assert many.laps_s[-1] == pytest.approx(one.laps_s[-1], abs=0.05)
+    assert many.laps_s[0] == pytest.approx(one.time_s, abs=0.05)
     assert np.abs(np.diff(many.trace["vx"])[50:]).max() < 1 and shares == sorted(shares) and shares[-1] == 1
 
 
 def test_a_solve_that_fails_says_where_and_stores_nothing(tmp_path):
     (tmp_path / "slot.csv").write_text("x,y,w_right,w_left\n0,0,.2,.2\n20,0,.2,.2\n20,20,.2,.2\n")
-    done = pursuit("optimum", "gem", "--track", tmp_path / "slot.csv", "--open", env=cached_in(tmp_path))
+    done = pursuit("optimum", "gem", "--track", tmp_path / "slot.csv", "--spacing", 1.9, env=cached_in(tmp_path))
     assert done.returncode == 2 and "No lap was found" in done.stderr and "(0.0, 0.0)" in done.stderr
     assert not (tmp_path / "optima").exists()
 

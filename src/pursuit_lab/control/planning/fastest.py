@@ -161,7 +161,9 @@ class Race:
         for afresh in (False, True):  # go on from where it stopped; failing that, start again with blunter tyres
             if answer.converged:
                 break
-            guess = attempt(cautious, 1.0, 4.0).rows if afresh else answer.rows
+            if afresh and not (answer := attempt(cautious, 1.0, 4.0)).feasible:
+                break
+            guess = answer.rows
             answer = attempt(guess, 1e-3)
             if answer.feasible:
                 break
