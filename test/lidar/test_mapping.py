@@ -160,6 +160,15 @@ def test_scans_that_are_blank_or_odometry_that_jumps_do_not_break_the_map():
     assert found.loops and np.abs(between(truth, found.poses)[-40:]).max() < 0.05
 
 
+def test_odometry_that_is_a_fifth_too_long_is_calibrated_where_the_walls_allow():
+    """A room, and then a bare corridor whose ends are out of the scanner's range."""
+    walls = Walls.along([(60, 1), (3, 1), (3, 3), (-3, 3), (-3, -2), (2, -2), (2, -1), (60, -1)])
+    truth, caster = np.arange(-2, 20, 0.3)[:, None] * [1, 0, 0], RayCaster(walls, -2.0, 4 / 239, 240, 6)
+    found = slam(LaserLog([Scan(caster.ranges(*pose), -2.0, 4 / 239, pose[0]) for pose in truth], 1.2 * truth))
+    assert np.ptp(found.poses[:, 0]) == pytest.approx(np.ptp(truth[:, 0]), rel=0.04)  # uncalibrated, 15% too long
+    assert "bare corridor" in " ".join(found.doubts)
+
+
 @given(POSES, POSES)
 def test_motions_undo_each_other(first, second):
     assert between(compose(first, between(first, second)), second) == pytest.approx(0, abs=1e-9)

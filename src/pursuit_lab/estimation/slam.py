@@ -1,7 +1,8 @@
 """Graph SLAM: the pose at each scan of a log, from the scans and the odometry alone.
 
 1. Follow the log. A scan is kept as a key scan each time that the vehicle has moved a little, and is matched to the
-   key scans just before it. That is far better than odometry, but it still drifts.
+   key scans just before it. That is far better than odometry, but it still drifts. The matches also calibrate
+   the odometry.
 2. Close loops on the way. Where an old key scan may be near, search for the match with it, in a window that grows with
    the distance driven between the two. A match is an edge of the pose graph, which then shares out the drift.
 3. Polish. Match each key scan with those that saw the same walls at any time, and solve the graph again.
@@ -29,6 +30,7 @@ MAX_KEY_SCANS = 20_000
 TRIAL = 100  # key scans that are matched beforehand, so that the odometry is calibrated from the start
 RECENT = 12  # key scans, to which a new one is matched
 LOOP_FROM_M = 10.0  # two poses that the graph joins by a shorter way need no loop between them
+LONG_M = 40.0  # after this far, a loop that is not closed is worth a warning
 DRIFT, DRIFT_RAD_PER_M = 0.03, 0.003  # at worst, after scan matching
 MAX_WINDOW_M, MAX_WINDOW_RAD = 12.0, 0.7
 FIRM = 0.03  # walls of this firmness fix a pose without any help from a guess
@@ -136,14 +138,14 @@ class _Graph:
     def doubts(self) -> list[str]:
         steps = max(len(self.clouds) - 1, 1)
         unmatched, blind, surprises = self.unmatched / steps, self.blind / steps, self.surprises / steps
+        one_way = not self.loops and self._driven_m()[0] > LONG_M
         found = {
             f"{unmatched:.0%} of the scans matched none before them, so the odometry placed them.": unmatched > 0.05,
             f"{blind:.0%} of the scans show only a bare corridor, whose length is then the odometry's.": blind > 0.25,
             f"The scans contradict the odometry in {surprises:.0%} of the steps. Check the scanner's mounting in tf, "
             "or give --mount, and check the odometry.": surprises > 0.2,
             "The drive ends near where it had been before, but the two views could not be matched.": self._is_open(),
-            "No loop was closed, so the drift of this long drive is still there.": self._driven_m()[0] > 40
-            and not self.loops,
+            "No loop was closed, so the drift of this long drive is still there.": one_way,
         }
         return [sentence for sentence, applies in found.items() if applies]
 
@@ -151,7 +153,7 @@ class _Graph:
         """The last pose is beside an old one that faces the same way, with a long way between them in the graph."""
         driven_m = self._driven_m()
         ahead, left, turn = between(self.poses[-1], self.poses).T
-        return bool(np.any((driven_m > 4 * LOOP_FROM_M) & (np.hypot(ahead, left) < 1.0) & (np.abs(turn) < 0.7)))
+        return bool(np.any((driven_m > LONG_M) & (np.hypot(ahead, left) < 1.0) & (np.abs(turn) < 0.7)))
 
     def _driven_m(self) -> np.ndarray:
         """From the last pose to each, by the shortest way through the graph."""
