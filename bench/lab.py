@@ -1,4 +1,8 @@
-"""The lab in Chromium: what a first visit downloads, and the time from Run to a replay against the command's."""
+"""The lab in Chromium. Name `cost`, `grades` or some assignments to run only those.
+
+cost     what a first visit downloads, and the time from Run to a replay against the command's
+grades   for each assignment, the lab's points and tags against those of `pursuit grade`
+"""
 
 import gzip
 import sys
@@ -7,12 +11,20 @@ import time
 from pathlib import Path
 
 from _measure import PURSUIT, paired, seconds, show
-from support.lab import Lab, chromium, served
+from support.lab import MISTAKES, Lab, check_grades, chromium, served
 from support.solutions import source_of
 
 
-def main():
-    with served() as address, chromium() as browser, tempfile.TemporaryDirectory() as folder:
+def grades(names):
+    with served("--assignment", *names) as address, chromium() as browser, tempfile.TemporaryDirectory() as folder:
+        lab = Lab(browser, address)
+        for name in names:
+            faulty, sound = check_grades(lab, name, Path(folder))
+            print(f"{name:16}the same: {sound} for the solution, {faulty} for the faulty one", flush=True)
+
+
+def cost():
+    with served("--assignment", "gem") as address, chromium() as browser, tempfile.TemporaryDirectory() as folder:
         lab, replies = Lab(browser, address), []
         lab.context.on("response", replies.append)
         began = time.perf_counter()
@@ -46,4 +58,8 @@ def main():
 
 
 if __name__ == "__main__":
-    sys.exit(0 if main() else 1)
+    asked = sys.argv[1:] or ["cost", "grades"]
+    met = "cost" not in asked or cost()
+    if names := [name for name in MISTAKES if name in asked or "grades" in asked]:
+        grades(names)
+    sys.exit(0 if met else 1)

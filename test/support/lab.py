@@ -6,7 +6,22 @@ import subprocess
 import sys
 from contextlib import contextmanager
 
+from support.runs import pursuit_json
+from support.solutions import source_of
+
 PATIENCE_MS = 300_000
+# A text of the solution, and the mistake that replaces it.
+MISTAKES = {
+    "pioneer": ("curvature = 2 * left", "curvature = -2 * left"),
+    "gem": ("wrap_angle(theta_ref - seen.theta)", "theta_ref - seen.theta"),
+    "kart": ("math.atan(2 * left", "math.atan(-2 * left"),
+    "kart-reverse": ("math.atan(2 * left", "math.atan(-2 * left"),
+    "kart-park": ("before.y - last.y, before.x - last.x", "before.y - last.y, before.x - lats.x"),
+    "kart-home": ("(others - pose).T", "(others - pose)"),
+    "f1tenth": ("return 2.0 * left", "return -2.0 * left"),
+    "f1tenth-lidar": ("x + ahead * cos - left * sin, y + ahead * sin + left * cos", "x + ahead, y + left"),
+    "duckiebot": ("return v, curvature * v", "return v, -curvature * v"),
+}
 
 
 @contextmanager
@@ -93,3 +108,23 @@ class Lab:
                 [...row.querySelectorAll(".tag")].map((tag) => tag.textContent),
             ])"""
         )
+
+
+def check_grades(lab, name, folder):
+    """A faulty solution and the sound one get what `pursuit grade` gives them, and the sound one finishes a run."""
+    lab.visit(name)
+    told = []
+    for edits in (MISTAKES[name], ()):
+        source = source_of(name, "reference", *edits)
+        (folder / "controller.py").write_text(source, encoding="utf-8")
+        tests = pursuit_json("grade", name, folder / "controller.py")["tests"]
+        visible = [[test["name"], test["score"], test["tags"]] for test in tests if test["visibility"] == "visible"]
+        tags, score = sorted({tag for _, _, tags in visible for tag in tags}), sum(points for _, points, _ in visible)
+        assert bool(tags) == bool(edits), visible
+        lab.write(source)
+        shown = lab.grade()
+        assert shown == visible and lab.status.startswith(f"Score: {score:g} of"), (shown, visible, lab.status)
+        told.append(f"{score:g} points {tags}")
+    lab.press("Run")
+    assert lab.report.locator(".badge").inner_text() == "finished", lab.status
+    return told
