@@ -1,4 +1,4 @@
-"""The lidar, the particle filter and SLAM. Name rows to run only those. docs/lidar.md has the method."""
+"""The lidar, the particle filter and SLAM. Name rows to run only those. docs/results.md has the method."""
 
 import importlib.util
 import subprocess

@@ -1,4 +1,4 @@
-"""The cost of a run, each figure against a yardstick measured beside it. docs/performance.md has the method."""
+"""The cost of a run, each figure against a yardstick measured beside it. docs/results.md has the method."""
 
 import os
 import signal
