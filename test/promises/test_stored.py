@@ -3,7 +3,9 @@
 import json
 from functools import lru_cache
 
+import numpy as np
 import pytest
+from PIL import Image
 from support.leaderboard import Server, packed
 from support.released import python_in
 from support.runs import drive, pursuit, pursuit_json
@@ -67,6 +69,20 @@ def test_an_assignment_file_gives_a_starter_and_full_marks_for_its_solution(rele
     assert pursuit("new", assignment, tmp_path).returncode == 0
     assert "TODO 1" in (tmp_path / "controller.py").read_text(encoding="utf-8")
     assert pursuit_json("grade", assignment, "--reference")["score"] == 100
+
+
+def test_a_record_of_the_staffs_own_assignment_on_a_map_verifies(release, tmp_path):
+    y, x = np.mgrid[-60:60, -90:90] / 20
+    radius = np.hypot(x / 1.5, y)
+    grey = np.select([abs(radius - 1.9) < 0.7, abs(radius - 1.9) < 0.85], [254, 0], 205)
+    Image.fromarray(grey.astype(np.uint8)).save(tmp_path / "hall.png")
+    (tmp_path / "hall.yaml").write_text("image: hall.png\nresolution: 0.05\norigin: [-4.5, -1.1, 0]\n")
+    (tmp_path / "ours.yaml").write_text(
+        "format: 1\nvehicle: f1tenth\ntrack: hall.yaml\nreference: pure_pursuit\nrules: {kind: laps}\n"
+    )
+    python_in(release, "-m", "pursuit_lab", "run", "ours.yaml", "--out", "lap.json", cwd=tmp_path)
+    verified = pursuit("verify", "lap.json", "--assignment", "ours.yaml", cwd=tmp_path)
+    assert verified.returncode == 0, verified.stdout + verified.stderr
 
 
 def test_a_leaderboard_keeps_its_teams_and_runs_and_its_boards_stay_current(release, tmp_path):

@@ -65,6 +65,15 @@ def map_layout(path: PathLike, reading: Mapping[str, Any], reverse: bool, driver
     return Layout(track, grid.walls() if grid.occupied.any() else None, grid=grid, from_map=True)
 
 
+def as_released(layout: Layout, path: PathLike, reverse: bool, driver: Driver) -> Layout:
+    """An assignment's own map keeps the line and the walls that the first release gave it, where they were right."""
+    from pursuit_lab.track.maps.released import released_line
+
+    grid = load_map(path, literally=True)
+    line = released_line(grid, layout.track, driver.width_m)
+    return layout._replace(track=_turned(line, reverse), walls=grid.walls(), grid=grid) if line else layout
+
+
 def on_map(layout: Layout, path: PathLike, reading: Mapping[str, Any]) -> Layout:
     """The same track, between a map's walls."""
     from pursuit_lab.track.maps.speckle import without_specks

@@ -12,13 +12,22 @@ import numpy as np
 from pursuit_lab.control.load import Design, checked_params, load_controller
 from pursuit_lab.control.wrappers import find_wrapper
 from pursuit_lab.course.assignment import Assignment
-from pursuit_lab.course.layout import Driver, Layout, barriers, given_layout, load_layout, map_layout, on_map
+from pursuit_lab.course.layout import (
+    Driver,
+    Layout,
+    as_released,
+    barriers,
+    given_layout,
+    load_layout,
+    map_layout,
+    on_map,
+)
 from pursuit_lab.course.preflight import check_line, track_command
 from pursuit_lab.errors import InputError
 from pursuit_lab.geometry import Pose, wrap_angle
 from pursuit_lab.judge.base import rules_from
 from pursuit_lab.judge.scenario import Scenario
-from pursuit_lab.resources import config_files
+from pursuit_lab.resources import config_files, find_config
 from pursuit_lab.schema import build, field_names
 from pursuit_lab.sim.interface import Scene
 from pursuit_lab.sim.sensors import Sensor, sensor_from
@@ -135,6 +144,10 @@ def _layout(assignment: Assignment, options: Options, vehicle: Vehicle) -> Layou
         return map_layout(options.map, reading, options.reverse, driver)
     else:
         layout = load_layout(assignment.track, assignment.folder, {}, options.reverse, driver._replace(start=None))
+        if layout.from_map:
+            layout = as_released(
+                layout, find_config("track", assignment.track, assignment.folder), options.reverse, driver
+            )
     return on_map(layout, options.map, reading) if options.map else layout
 
 

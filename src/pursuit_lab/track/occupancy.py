@@ -21,7 +21,7 @@ from pursuit_lab.track.walls import Walls
 MAX_PIXELS = 36_000_000
 MAX_IMAGE_BYTES = 200 * MB
 WIDTH_M, TURNING_RADIUS_M = 0.31, 0.74  # an F1TENTH car's, for when no vehicle is named
-MIN_ISLAND_SHARE = 0.05  # no longer used; programs may import it
+MIN_ISLAND_SHARE = 0.05  # for maps/released.py: from this share of the free space, a hole in it is an infield
 UNKNOWN_GREY = 205  # as every map_saver writes an unknown cell
 UNKNOWN_PROBABILITY_GREY = 128  # in an image of probabilities, a cell that was never seen
 
@@ -86,10 +86,10 @@ class OccupancyMap:
         return np.asarray((points - self.origin[:2]) @ self._axes.T / self.resolution_m - 0.5)
 
 
-def load_map(path: PathLike, tell: Tell | None = None) -> OccupancyMap:
+def load_map(path: PathLike, tell: Tell | None = None, literally: bool = False) -> OccupancyMap:
     """A map's YAML file and the PGM or PNG image that it names, read as map_server reads them.
 
-    The exception, which `tell` hears of, is a `free_thresh` that does not suit the image.
+    The exception, which `tell` hears of, is a `free_thresh` that does not suit the image, unless `literally`.
     """
     path = Path(path)
     values = read_yaml(path, "map")
@@ -103,7 +103,7 @@ def load_map(path: PathLike, tell: Tell | None = None) -> OccupancyMap:
     else:
         occupancy = grey / 255 if described.negate in (1, "1") else 1 - grey / 255
     free, occupied = occupancy < described.free_thresh, occupancy > described.occupied_thresh
-    if described.mode != "raw" and described.negate not in (1, "1"):
+    if not literally and described.mode != "raw" and described.negate not in (1, "1"):
         free = _truly_free(grey, free, described.free_thresh, tell or warn_in_python)
     return OccupancyMap(path.stem, free & ~occupied, occupied, described.resolution, described.origin)
 
