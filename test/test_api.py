@@ -68,7 +68,7 @@ def test_the_guardian_guards_a_session_too():
     session.reset()
     while not done:
         _, done = session.step((4.0, 0.0))
-    assert session.record.result.outcome != "collision" and "took the wheel" in wrappers_notes(session.record)[0]
+    assert session.record.result.outcome != "collision" and "took control" in wrappers_notes(session.record)[0]
 
 
 def test_a_session_says_what_is_out_of_order():

@@ -33,7 +33,8 @@ grading:
       the pieces of painted line that its camera sees, in its own frame: x is ahead and y is to the left, in metres.
 
       **Votes.** It drives in the right lane, with the yellow line 0.129 m to its left and a white line 0.134 m to
-      its right. So each segment votes for a point of the lane's centre: its own middle, shifted square to the line.
+      its right. So each segment votes for a point of the lane's centre: its own middle, shifted at a right angle to the
+      line.
       For a segment with the unit direction `(a, b)`, the unit vector to its left is `(−b, a)`. A white line that
       passes on the robot's left belongs to the other lane.
 

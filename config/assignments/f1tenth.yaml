@@ -31,7 +31,7 @@ grading:
 
       `γ` is the circle's curvature, one over its radius. Its denominator is the square of the real distance to the goal.
 
-      A short look-ahead tracks tightly but weaves, and a long one is smooth but cuts corners. So `L` grows with the
+      A short look-ahead tracks closely but swings, and a long one is smooth but cuts corners. So `L` grows with the
       speed `v`, by a table. Between its rows `[v₁, L₁]` and `[v₂, L₂]`,
 
           L = L₁ + (L₂ − L₁)·(v − v₁) / (v₂ − v₁)
@@ -91,7 +91,7 @@ grading:
       require:
         mean_error_m: {at_most: 0.06, none: 0.25}
         time_s: {at_most: 80, none: 240}
-      hint: A long look-ahead cuts corners, and a short one weaves.
+      hint: A long look-ahead cuts corners, and a short one swings from side to side.
     - name: Time for two laps
       points: 15
       drive: {}

@@ -17,7 +17,7 @@ grading:
   handout:
     figure: errors
     theory: |
-      A reference state `(x_ref, y_ref, θ_ref, v_ref)` moves along the track; the starter works it out for you.
+      A reference state `(x_ref, y_ref, θ_ref, v_ref)` moves along the track; the starter computes it for you.
       The car's errors from it, in the reference's frame, are
 
           δx =  cos θ_ref·(x_ref − x) + sin θ_ref·(y_ref − y)        δθ = wrap(θ_ref − θ)
@@ -28,13 +28,13 @@ grading:
           speed = k_x·δx + k_v·δv        steer = k_y·δy + k_theta·δθ
 
       `δv` and `δθ` tell how fast `δx` and `δy` are changing, so `k_x` and `k_y` are the P gains, and `k_v` and
-      `k_theta` the D gains. The first output is sent as a speed, so the car keeps pace only by trailing the reference.
+      `k_theta` the D gains. The first output is sent as a speed, so the car keeps up only by staying behind the reference.
 
       To tune a pair by hand, start from zero. Raise P until the car oscillates steadily, then raise D until that dies
       away. Repeat until D no longer helps, and keep the last stable pair. A grid to try: `k_x` 0.1, 0.5, 1.0;
       `k_y` 0.05, 0.1, 0.5; `k_v` 0.5, 1.0, 1.5; `k_theta` 0.8, 1.0, 2.0.
 
-      The judge times one lap from rest, on the road throughout. The pass mark is 130 s. Any set that stays on the
+      The judge times one lap from rest, on the road all the way. The pass mark is 130 s. Any set that stays on the
       road meets that, so the points for time are for tuning. The tyres slide if a bend is taken too fast.
   checks:
     - {name: Always gives a finite command, points: 3, probe: line/not-finite}
@@ -76,7 +76,7 @@ grading:
       drive: {}
       require: {time_s: {at_most: 130, none: 200}}  # the original course's pass mark
       partial: 0.5
-      hint: If the checks above pass, the gains need tuning. Your README.md gives a method.
+      hint: If the checks above pass, the gains need tuning. Your sheet gives a method.
     - name: Finishes a variation of the course
       points: 10
       drive: {seeds: [1], vary: {move: true, mirror: true}}
@@ -85,7 +85,7 @@ grading:
       points: 15
       drive: {}
       scale: {figure: time_s, full: 78, none: 82.5}  # the grid's sets that finish take from 73.3 to 82.2 s
-      hint: Try many sets at once with pursuit tune, as your README.md shows.
+      hint: Try more sets of gains, with pursuit tune or the lab's sliders.
     - name: Finishes unseen variations
       points: 15
       hidden: true

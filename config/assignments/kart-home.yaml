@@ -55,13 +55,13 @@ grading:
     - name: Gets home by the reverse-forward mode alone
       points: 15
       drive: {set: {rescue: false, home_mode: reverse-forward}, seeds: [0, 3]}
-      hint: Back up only until the pose is near the centre line's, in heading as well as in place.
+      hint: Reverse only until the pose is near the centre line's, in heading as well as in place.
     - name: Reverses all the way when that is quicker
       points: 7
       drive: {set: {rescue: false}, seeds: [6]}
       require:
         time_s: {at_most: 30, none: 40}
-      hint: Compare the time back with the time on round the lap.
+      hint: Compare the time to go back with the time to finish the lap.
     - name: Drives on round the lap when that is quicker
       points: 8
       drive: {set: {rescue: false}, seeds: [0]}

@@ -67,7 +67,7 @@ grading:
     - name: Finishes a lap at 2 m/s
       points: 15
       drive: {}
-      hint: The goal should stand still, and jump on as the kart comes near.
+      hint: The goal should stand still, and jump ahead when the kart comes near.
     - name: Tracks as closely as the real kart at 1.5 m/s
       points: 10
       drive: {set: {speed: 1.5, rider_kg: 55}}
@@ -87,7 +87,7 @@ grading:
       require:
         steer_rate_rms_radps: {at_most: 0.13, none: 0.3}
         time_s: {at_most: 34, none: 42}
-      hint: The ramp and a longer look-ahead both calm the steering.
+      hint: The ramp and a longer look-ahead both make the steering smoother.
     - name: Lap time at 2 m/s
       points: 10
       drive: {}

@@ -31,7 +31,7 @@ grading:
       The sign of `gy` matters, and the denominator is the square of the real distance to the goal. For a goal far
       to one side, or behind, the circle is a long way round. Then it is better to stop and turn on the spot.
 
-      The judge wants every waypoint passed in order within 0.25 m. Then `step` must return `None`, and the robot
+      The robot must pass every waypoint in order, within 0.25 m. Then `step` must return `None`, and the robot
       must come to rest within 0.5 m of the last one.
   checks:
     - {name: Always gives a finite command, points: 4, probe: goal/not-finite}

@@ -32,7 +32,7 @@ def check_beforehand(args: argparse.Namespace) -> None:
         try:
             find_login(args.server)
         except PursuitError as error:  # there is time to log in while the vehicle drives
-            print(f"The upload will fail as things stand. {error}", file=sys.stderr)
+            print(f"The upload will fail unless you fix this. {error}", file=sys.stderr)
 
 
 def conclude(record: Record, args: argparse.Namespace, announce: Callable[[Path], None]) -> int:

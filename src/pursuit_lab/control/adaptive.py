@@ -99,7 +99,7 @@ class Pursuit:
         return self.gear * self.speed(remaining_m), self.reference
 
     def goal_is_reached(self, seen: Observation) -> bool:
-        # BEGIN TODO 5: Say whether it is time to let go of `self.goal`.
+        # BEGIN TODO 5: Say whether it is time to replace `self.goal`.
         # `self.min_distance_m` was set when the goal was chosen.
         return math.dist((seen.x, seen.y), self.goal) < self.min_distance_m
         # END TODO

@@ -103,7 +103,7 @@ def account(signals: Mapping[str, np.ndarray], trace: Mapping[str, np.ndarray]) 
     for reason, logged in LOGGED_AS.items():
         if logged == value:
             t, x, y = (trace[name][int(step)] for name in ("t", "x", "y"))
-            return f"The guardian took the wheel at ({x:.2f}, {y:.2f}), at t = {t:.2f} s: the car {reason}."
+            return f"The guardian took control at ({x:.2f}, {y:.2f}), at t = {t:.2f} s: the car {reason}."
     return ""
 
 

@@ -1,6 +1,6 @@
 """Lane following by pure pursuit that allows for delay and for unequal wheels.
 
-1. Each segment votes for a point of the lane's centre, half a lane aside from it, square to its own direction.
+1. Each segment votes for a point of the lane's centre, half a lane away, at a right angle to its direction.
 2. The votes are kept for a moment, since the camera cannot see the inside of a bend.
 3. The robot steers from where it *will be* when the command has taken effect, for the votes one look-ahead from there.
 4. The wheels' gain error is learnt from the pictures, and taken out of each command.
@@ -53,7 +53,7 @@ def pick_goal(votes: np.ndarray, lookahead_m: float) -> Point:
     """The point to steer for."""
     # BEGIN TODO 3: Choose the goal among the votes.
     # Take the COUNTED_VOTES whose distance is nearest the look-ahead, or all if there are fewer.
-    # A few are false, so a mean will not do. Return the one whose arc has the median curvature.
+    # A few are false, so do not take a mean. Return the one whose arc has the median curvature.
     distances = np.hypot(votes[:, 0], votes[:, 1])
     counted = votes[abs(distances - lookahead_m).argsort()[:COUNTED_VOTES]].tolist()
     counted.sort(key=lambda vote: 2 * vote[1] / (vote[0] ** 2 + vote[1] ** 2))

@@ -1,4 +1,4 @@
-"""Reverse parking: plan a way to a pose in line with the dock, and then back straight in.
+"""Reverse parking: plan a way to a pose in line with the dock, and then reverse straight in.
 
 The track is the dock's guide line, and ends where the rear axle must stand. In the dock's frame the kart is at
 (out, left), with the heading ψ. Backing in, it steers for the curvature
@@ -6,7 +6,7 @@ The track is the dock's guide line, and ends where the rear axle must stand. In 
     κ = 2·ψ / d − left / d²
 
 so that along the way in, left'' + 2·left' / d + left / d² = 0: the error dies away over a few d without overshoot.
-Forward, the first term would have the other sign. If it does not end square, it pulls out and tries again.
+Forward, the first term would have the other sign. If it does not end straight, it drives out and tries again.
 """
 
 import math
@@ -41,7 +41,7 @@ def is_parked(seen: Observation, dock: Pose) -> bool:
 def staging_poses(dock: Pose, car: Car) -> List[Pose]:
     """Where backing in may begin. The planner takes whichever it can reach."""
     # BEGIN TODO 3: Return a few poses in line with the dock.
-    # Leave enough of a straight for the last errors to die away before the kart is between the dock's walls.
+    # Leave enough distance for the last errors to die away before the kart is between the dock's walls.
     return [Pose(*to_world(*dock, out * car.length_m, 0.0), dock.theta) for out in (1.3, 1.6, 1.9, 2.2, 2.5)]
     # END TODO
 

@@ -6,8 +6,9 @@ While another controller drives, the kart's poses are recorded. On the start sig
 - *reverse-forward*: back along the recorded path until √(Δx² + Δy² + wrap(Δθ)²) < 0.8 to some pose of the centre
   line, and then forward along the centre line, round the rest of the lap.
 
-The share of the lap already driven decides which is quicker. Neither works without room, nor once the kart has had to
-shunt; then the fallback plans a way. `seen.going_home` is the start signal. Until it is true, `step` returns None.
+The share of the lap already driven decides which is quicker. Neither works without room, nor after a turn made by
+driving back and forth; then the fallback plans a way. `seen.going_home` is the start signal.
+Until it is true, `step` returns None.
 
 Source: T. Goyal, "Pure Pursuit controller of an Autonomous Gokart", ETH Zürich, 2021.
 """

@@ -39,6 +39,6 @@ def check_line(layout: Layout, vehicle: Vehicle, command: str, tell: Tell) -> No
         # A line that has moved has other bends, so its speeds are always capped too.
         flags = ["--smooth"] * ("turn" in kinds) + ["--nudge"] * ("room" in kinds)
         flags += ["--cap-speeds"] * (layout.track.speeds is not None)
-        tell(f"To mend it, run this, and drive mended.csv: {command} {' '.join(flags)} --out mended.csv")
+        tell(f"To fix it, run this, and drive mended.csv: {command} {' '.join(flags)} --out mended.csv")
         if "turn" in kinds:
             tell("If it still turns too tightly, give --smooth a distance in metres, or enlarge it with --scale.")

@@ -161,8 +161,8 @@ def speed_saturation(record: Record) -> Hint | None:
     if past.mean() < SATURATED_SHARE:
         return None
     text = (
-        f"The speed command was past the vehicle's limits for {past.mean():.0%} of the run. The vehicle then does its"
-        " utmost, and asking for more changes nothing."
+        f"The speed command was past the vehicle's limits for {past.mean():.0%} of the run. The vehicle then does all"
+        " it can, and asking for more changes nothing."
     )
     return Hint("saturation", "Speed command saturated", text, _longest(record, past))
 

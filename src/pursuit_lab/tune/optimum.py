@@ -53,7 +53,9 @@ def minimum_time(
     """`progress` hears what share of the work is done."""
     scene, rules, car = scenario.scene, cast(LapRules, scenario.rules), cast(Car, scenario.scene.vehicle)
     if not is_a_race(scenario):
-        raise InputError(f"An optimum needs a car and timed laps, and {scenario.assignment} has not both. Try gem.")
+        raise InputError(
+            f"An optimum needs a car and timed laps, and {scenario.assignment} does not have both. Try gem."
+        )
     if scene.track.cusps or not rules.stay_on_road:
         raise InputError("An optimum needs a road to stay on, and a track without cusps.")
     judge, limits = LapJudge(rules, scene), Envelope(car, ruled_gear(scenario))

@@ -80,7 +80,7 @@ def _staging(course: Scenario, random: np.random.RandomState) -> Iterator[Case]:
                     got = f"the pose {shown(pose)}, which is {out:.3g} m out and {left:.3g} m to the left"
                     return Wrong("each pose in front of the dock, on its axis and facing as it does", got=got)
             if max(out for out, _ in places) < car.length_m / 2:
-                return Wrong("a pose that leaves a straight to back in along")
+                return Wrong("a pose that leaves room to reverse in a straight line")
             return None
 
         return verdict

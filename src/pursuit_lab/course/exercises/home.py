@@ -49,7 +49,7 @@ def _driven(leg: Any, gear: int, what: str) -> Wrong | None:
 def _rejoins(back: list[Pose], count: int, line: CentreLine) -> Verdict:
     def verdict(answer: Any) -> Wrong | None:
         if answer is None:
-            return Wrong("two legs", f"pose {count} is near the centre line, but is not found so")
+            return Wrong("two legs", f"pose {count} is near the centre line, but your function does not find it")
         retraced, onward = answer
         points = numbers(onward[0], -1, 2)
         wrong = _retraces(retraced, back, range(count - 1, count + 1), line.gear)
@@ -81,7 +81,7 @@ def _reverse(course: Scenario, random: np.random.RandomState) -> Iterator[Case]:
     def whole(back: list[Pose], gear: int) -> Verdict:
         def verdict(answer: Any) -> Wrong | None:
             if answer is None:
-                return Wrong("one leg", "the path ends at the origin, but is not found to")
+                return Wrong("one leg", "the path ends at the origin, but your function says that it does not")
             (leg,) = answer
             return _retraces(leg, back, range(len(back) - 1, len(back) + 1), gear)
 

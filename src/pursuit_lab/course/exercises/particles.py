@@ -153,9 +153,9 @@ def _resamplings(course: Scenario, random: np.random.RandomState) -> Iterator[Ca
         who = f"{len(shares)} groups of {each} particles" if each > 1 else f"{len(shares)} particles"
         return Case((particles, weights, _generator(random)), verdict, f"{who}, whose weights are {shown(shares)}")
 
-    yield case([0.0, 1.0, 0.0, 0.0], 1, "the weights are not used, or the index is one off")
-    yield case([1.0, 0.0, 0.0, 0.0], 1, "the index is one off")
-    yield case([0.0, 0.0, 0.0, 1.0], 1, "the index is one off, or the pointers do not reach the end")
+    yield case([0.0, 1.0, 0.0, 0.0], 1, "the weights are not used, or the index is off by one")
+    yield case([1.0, 0.0, 0.0, 0.0], 1, "the index is off by one")
+    yield case([0.0, 0.0, 0.0, 1.0], 1, "the index is off by one, or the pointers do not reach the end")
     for shares in ([0.5, 0.3, 0.15, 0.05], [0.1, 0.2, 0.2, 0.5], [0.25] * 4):
         yield case(shares, 200, "the pointers are not spread from 0 to 1, or the best are kept and no draw is made")
 

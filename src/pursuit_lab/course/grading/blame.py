@@ -24,7 +24,7 @@ _ADVICE = {
     "collision": "steering that reacts too weakly, swings ever wider, or cuts a corner",
     "stuck": "the commands there are zero or cancel out, or it circles a goal that it cannot turn tightly enough for",
     "timeout": "it is too slow, or never says that it is done",
-    "stopped_early": "step returned None too soon, or a waypoint was given up from too far away",
+    "stopped_early": "step returned None too soon, or a waypoint counted as reached from too far away",
 }
 
 
@@ -43,7 +43,7 @@ def cause_of(record: Record, found: Iterable[tuple[str, Finding]] = (), bench: B
         for check, finding in ranked:
             if (finding.tag in GRAVE) is grave and finding.explains and finding.explains(record):
                 is_all = bool(bench and finding.is_all and finding.is_all(record))
-                likely = "with that corrected for, it finishes, so it is " * is_all
+                likely = "with that corrected, it finishes, so it is " * is_all
                 return Cause(f'{likely}the one that the check "{check}" names', finding.tag, check, is_all)
         return None
 

@@ -81,7 +81,7 @@ class Sitting:
         ]
         if not in_order:
             small = [name for name, mark in visible.items() if not mark.passed]
-            return f'Only a small slip is left, in "{small[0]}".' if small else "Every visible check passed.", None
+            return f'Only a small mistake is left, in "{small[0]}".' if small else "Every visible check passed.", None
         name, tag = in_order[0]
         return f'Fix this first: "{name}"{f" [{tag}]" if tag else ""}.', tag or None
 

@@ -165,7 +165,7 @@ class NodeProbes:
                     return mistake(self._situation(turned), self._show(answer), expected, likely)
         ahead = self._ask(0.0)
         drives = isinstance(ahead, tuple) and not isinstance(ahead, Fault) and ahead[0] > STILL
-        return SOUND if drives else unjudged("The robot does not drive forward, even with the goal dead ahead.")
+        return SOUND if drives else unjudged("The robot does not drive forward, even with the goal straight ahead.")
 
     def _limits(self) -> Finding:
         vehicle, trace = self.scene.vehicle, self.record.trace

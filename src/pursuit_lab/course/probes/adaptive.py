@@ -90,7 +90,7 @@ def _held_goal(line: _Straight) -> Iterator[Finding | None]:
             left_to_go_m = sqrt((min_distance_m + beyond_m) ** 2 - ASIDE_M**2)
             steers = line.steering([0.0, lookahead_m - left_to_go_m], ASIDE_M, lookahead=lookahead_m)
             tried = f"with lookahead={lookahead_m:g}, moved on until its goal is {min_distance_m + beyond_m:.2f} m away"
-            likely = f"the goal is let go too {when}. Check min_distance, and the kart's distance to the goal"
+            likely = f"the goal is replaced too {when}. Check min_distance, and the kart's distance to the goal"
             yield line.compare(steers, left_to_go_m if beyond_m > 0 else lookahead_m, ASIDE_M, tried, likely)
 
 

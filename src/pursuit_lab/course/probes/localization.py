@@ -38,13 +38,13 @@ def examine(bench: Bench) -> dict[str, Finding]:
             within_m=2 * WITHIN_M,
         ),
         "drift": ride.judged(
-            "with good scans, and odometry that veers by 0.08 rad in each metre",
+            "with good scans, and odometry that drifts by 0.08 rad in each metre",
             "the scans do not correct the estimate: the weights do not favour the right particles, the best are not "
             "copied, or there is too little noise for any to be right",
             veer_per_m=0.08,
         ),
         "outlier": ride.judged(
-            "with odometry that veers a little, and something that the map does not have in a sixth of the beams",
+            "with odometry that drifts a little, and something that the map does not have in a sixth of the beams",
             "a few points that fit no wall outweigh all the others",
             spoil=lambda ranges: np.where(np.arange(len(ranges)) * 6 // len(ranges) == 1, 0.75 * ranges, ranges),
             veer_per_m=0.04,

@@ -99,7 +99,7 @@ def _held(answers: list[Answer], script: list[State], legs: list[int], steers_we
                 f"the robot was carried towards waypoint {leg + 1}, with its heading swinging to both sides",
                 "the same command all the way",
                 "a new command at every step",
-                "the command is worked out only on reaching a waypoint, or the loop has ended too early",
+                "the command is computed only on reaching a waypoint, or the loop has ended too early",
             )
         if len(middle) == whole:  # the last whole leg tells
             break
@@ -127,7 +127,7 @@ def _ending(scene: Scene, answers: list[Answer], script: list[State], legs: list
 
 
 def _script(scene: Scene) -> tuple[list[State], list[int]]:
-    """The states, and the waypoint that each is going to. It passes a hair to the side, as a real robot would."""
+    """The states, and the waypoint that each is going to. It passes slightly to the side, as a real robot would."""
     rows = [(*scene.start, 0.0, 0.0, 0)] * 5
     for leg, segment in enumerate(scene.track.segments, start=1):
         heading, steps = float(scene.track.headings[leg - 1]), max(ceil(segment.length / 0.03), 2)

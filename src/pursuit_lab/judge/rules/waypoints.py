@@ -64,7 +64,7 @@ class WaypointJudge(Judge):
             x, y = self.waypoints[self.passed]
             detail += (
                 f" It never passed waypoint {self.passed + 1} of {len(self.waypoints)}, at ({x:g}, {y:g}):"
-                f" it came within {self.nearest_m:.2f} m, and must within {self.rules.pass_within_m:g} m."
+                f" it came within {self.nearest_m:.2f} m, and must come within {self.rules.pass_within_m:g} m."
             )
         elif outcome in ("stuck", "timeout"):
             detail += " It passed every waypoint, but step never returned None to say that it was done."
