@@ -129,7 +129,7 @@ def failed_calls(name, source):
         return [check for check, each in grader.examinations.items() if not each.of(student).passed]
 
 
-MEDIAN = "return Point(*votes[median].tolist())"
+MEDIAN = "return Point(*counted[len(counted) // 2])"
 OLD_MEDIAN = "complex(votes[(votes.imag / np.abs(votes) ** 2).argsort()[len(votes) // 2]])"
 GOAL = "Chooses a goal that no false segment moves"
 
@@ -138,8 +138,8 @@ GOAL = "Chooses a goal that no false segment moves"
     ("name", "edits", "failed"),
     [
         ("f1tenth", ("low_speed, low = table[0]", "return 1.0"), ["Takes the look-ahead from its table"]),
-        ("duckiebot", (MEDIAN, "return Point(*votes[counted].mean(axis=0))"), [GOAL]),
-        ("duckiebot", (MEDIAN, "return np.median(votes[counted], axis=0)", "VOTES = 11", "VOTES = 7"), []),
+        ("duckiebot", (MEDIAN, "return Point(*np.mean(counted, axis=0))"), [GOAL]),
+        ("duckiebot", (MEDIAN, "return np.median(counted, axis=0)", "VOTES = 11", "VOTES = 7"), []),
         ("kart-home", ("((turn + np.pi) % (2 * np.pi) - np.pi)", "turn"), ["Measures the distance between poses"]),
         ("kart-home", ("back[:count]]", "back[: count - 1]]", "distances.argmin()", "(distances < 0.8).argmax()"), []),
         ("kart-park", ("< 0.07 and", "< 0 and"), ["Knows when it is parked"]),

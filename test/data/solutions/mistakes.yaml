@@ -175,7 +175,7 @@ duckiebot:
     - [median_point, "import median", "import mean as median"]
     - [gated_mean, "arcs[abs(arcs - middle_arc) < 1.0].mean()", "arcs.mean()"]
     - [lane_pose, "import median", "import mean as median"]
-    - [reference, "Point(*votes[median].tolist())", "Point(*votes[counted].mean(axis=0))"]
+    - [reference, "Point(*counted[len(counted) // 2])", "Point(*np.mean(counted, axis=0))"]
   blind:
     - [median_point, "return 0.05, 0.0", "return self.speed, 0.0"]
     - [gated_mean, "seen.t - self.last_seen < 0.5", "True"]

@@ -125,6 +125,10 @@ def tag_of(fault: Fault) -> str:
     return "not-finite" if is_arithmetic(fault) else ""
 
 
+def beside(value: float, unit: str) -> str:
+    return f"{abs(value):g} {unit} to the {'left' if value > 0 else 'right'} of"
+
+
 def show(answer: Answer, names: tuple[str, str]) -> str:
     if isinstance(answer, Fault):
         return f"it {answer.what}"

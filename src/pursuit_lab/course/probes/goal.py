@@ -25,7 +25,7 @@ from pursuit_lab.course.probes import (
     unjudged,
 )
 from pursuit_lab.course.probes.goal_evidence import ties
-from pursuit_lab.course.probes.invariance import LONG_WAY, Invariance
+from pursuit_lab.course.probes.invariance import LONG_WAY, PI_SLACK_RAD, Invariance
 from pursuit_lab.course.probes.waypoint_loop import examine_loop
 from pursuit_lab.course.sandbox.host import Answer
 from pursuit_lab.errors import InputError
@@ -38,7 +38,6 @@ from pursuit_lab.vehicle.differential import DifferentialDrive
 TAGS = ("not-finite", "turn-sign", "frame", "angle-wrap", "goal-behind", "curvature", "limits", "termination")
 NAMES = ("v", "w")
 STILL = 1e-3  # m/s or rad/s
-PI_SLACK_RAD = 0.0035  # what π written as 3.14 does to a wrapped bearing
 SMALL = (0.0137, 0.031, 0.067, 0.123)
 TINY = (0.0043, 0.0013)
 FRONT = (*SMALL, 0.23, 0.37, 0.57, 0.83, 1.13, 1.47)

@@ -26,6 +26,7 @@ LONG_WAY = (
 )
 _SHARES = (0.02, 0.22, 0.64, 0.98)
 _SPOTS = ((0.0, 0.0), (3.7, -2.9), (-41.3, 17.9), (-6.1, -8.3))
+PI_SLACK_RAD = 0.0035  # what π written as 3.14 does to a wrapped angle
 _HAIR = 1e-4
 _SEAM_SLACK = 5  # times the usual: a missing wrap is off by a whole turn
 

@@ -13,11 +13,10 @@ from itertools import product
 import numpy as np
 
 from pursuit_lab.course.probes import SOUND, Finding, Unheard, command_of, first, mistake, unjudged
-from pursuit_lab.course.probes.scripted_car import Ride, ScriptedCar, facing
+from pursuit_lab.course.probes.invariance import PI_SLACK_RAD
+from pursuit_lab.course.probes.scripted_car import SPEED, STEER, Ride, ScriptedCar, facing
 from pursuit_lab.geometry import wrap_angle
 
-SPEED, STEER = 0, 1
-PI_SLACK_RAD = 0.004  # what π written as 3.14 does to a wrapped angle
 SETTLING_STEPS = 80
 SMALL = 0.01  # metres or radians
 GAINS = {"k_x": 0.37, "k_y": 0.083, "k_v": 1.3, "k_theta": 0.71}

@@ -24,22 +24,20 @@ from pursuit_lab.course.probes import (
     is_arithmetic,
     mistake,
     show,
-    together,
     unjudged,
 )
-from pursuit_lab.course.probes.evidence import depended_on_heading, last_moments, mends, ran_out, showed, steered_away
+from pursuit_lab.course.probes.evidence import depended_on_heading, mends, showed, steered_away
 from pursuit_lab.course.probes.invariance import LONG_WAY, Invariance
 from pursuit_lab.course.probes.law import examine_law
-from pursuit_lab.course.probes.scripted_car import Ride, ScriptedCar, facing
+from pursuit_lab.course.probes.line_ending import termination
+from pursuit_lab.course.probes.scripted_car import NAMES, SPEED, STEER, WEAVING, Ride, ScriptedCar, column, facing
 from pursuit_lab.course.sandbox.host import Answer
 from pursuit_lab.geometry import Pose, wrap_angle
 from pursuit_lab.judge.record import Record
-from pursuit_lab.sim.faults import Fault, FaultKind
+from pursuit_lab.sim.faults import Fault
 from pursuit_lab.vehicle.base import State
 
 TAGS = ("not-finite", "turn-sign", "frame", "angle-wrap", "limits", "termination", "law", "speed-law")
-NAMES = ("speed", "steer")
-SPEED, STEER = 0, 1
 TINY = 1e-6
 TRIAL_GAINS = {"k_x": 0.5, "k_y": 0.1, "k_v": 1.0, "k_theta": 1.0}
 _SIDES = ((-1, 1), (-1, 0), (0, 1))  # the last two show a sign that is lost
@@ -54,10 +52,8 @@ _CASES = (
     Ride(0.43, 0.043),
     Ride(-0.31, -0.053, 0.55),
     Ride(0.11, -0.021, 1.12),
-    Ride(0.23, 0.011, 0.93, 200, weave_rad=0.03),
+    WEAVING,
 )
-_WEAVING = _CASES[-1]
-_EXPECTED = "a new command at every step, until the car has crossed the finish line"
 _CAUSES = (
     "an error is taken in the world's frame, not the reference's. Check that sine and cosine are not swapped, that the "
     "arctangent is atan2(y, x), and that the speed is the car's forward speed and not its velocity along the x axis"
@@ -77,7 +73,7 @@ def examine(bench: Bench) -> dict[str, Finding]:
     if any(isinstance(answers[-1], Fault) and is_arithmetic(answers[-1]) for _, answers in car.heard):
         findings["not-finite"] = _not_finite(car)
     elif any(answers[-1] is None for _, answers in car.heard) or _idles_between_waypoints(car):
-        findings["termination"] = _termination(car)
+        findings["termination"] = termination(car)
     return findings
 
 
@@ -135,7 +131,7 @@ def _examine(car: ScriptedCar) -> dict[str, Finding]:
         ),
         "turn-sign": turn_sign.tied_by(steered_away),
         "limits": first([*limits, None if one_sided else _past_limits(car, directions)]).tied_by(_lost_control),
-        "termination": SOUND if car.params else _termination(car),
+        "termination": SOUND if car.params else termination(car),
         "not-finite": _not_finite(car),
         **law,
     }
@@ -148,19 +144,15 @@ def _lost_control(record: Record) -> bool:
     return steered_away(record) or showed(record, (speed <= 0) | past_lock)
 
 
-def _column(answers: Sequence[Answer], channel: int) -> np.ndarray:
-    return np.array([command[channel] for command in map(command_in, answers) if command])
-
-
 def _gap(one: Sequence[Answer], other: Sequence[Answer], channel: int) -> np.ndarray:
-    first, second = _column(one, channel), _column(other, channel)
+    first, second = column(one, channel), column(other, channel)
     count = min(len(first), len(second))
     return np.asarray(first[:count] - second[:count])
 
 
 def _commands_of_both(*rides: list[Answer]) -> list[list[Answer]]:
     """As far as each has a command: a crash is no evidence of anything else."""
-    count = min(len(_column(answers, STEER)) for answers in rides)
+    count = min(len(column(answers, STEER)) for answers in rides)
     return [answers[:count] for answers in rides]
 
 
@@ -176,13 +168,13 @@ def _idle(car: ScriptedCar) -> Finding | None:
     faults = [answers[-1] for answers in rides if isinstance(answers[-1], Fault)]
     if len(faults) == len(rides):
         return crashed(faults[0])
-    if len({round(steer, 9) for answers in rides for steer in _column(answers, STEER)}) < 2:
+    if len({round(steer, 9) for answers in rides for steer in column(answers, STEER)}) < 2:
         return unjudged("The steering does not change with the car's place or heading. Are the gains still zero?")
     return None
 
 
 def _idles_between_waypoints(car: ScriptedCar) -> bool:
-    return len(set(_column(car.ride(_WEAVING), STEER))) > 1
+    return len(set(column(car.ride(WEAVING), STEER))) > 1
 
 
 def _one_sided(car: ScriptedCar) -> Finding | None:
@@ -243,9 +235,9 @@ def _speed_is_wrong(car: ScriptedCar, gain: str) -> bool:
     if gain == "k_x":
         steps = int(car.track.s[2] / (0.45 * car.reference_mps * car.dt_s))
         slow = (Ride(speed=0.45, steps=steps), Ride(speed=0.9, slip=0.5, steps=steps))
-        falls = any((np.diff(_column(car.ride(ride), SPEED)) < -TINY).any() for ride in slow)  # a ramp never does
+        falls = any((np.diff(column(car.ride(ride), SPEED)) < -TINY).any() for ride in slow)  # a ramp never does
         return falls or not car.bench.drive_course().result.finished
-    return not (_column(car.ride(Ride(speed=0.0)), SPEED)[:3] > 0).any()
+    return not (column(car.ride(Ride(speed=0.0)), SPEED)[:3] > 0).any()
 
 
 def _past_limits(car: ScriptedCar, directions: Sequence[float]) -> Finding | None:
@@ -263,7 +255,7 @@ def _past_limits(car: ScriptedCar, directions: Sequence[float]) -> Finding | Non
         likely = "the speed is not cut back when the car is too fast already, or is not in m/s"
         return mistake(str(too_fast), show(commands(too_fast)[0], NAMES), expected, likely)
     flat_out = Ride(speed=top / car.reference_mps, steps=500)
-    speeds = _column(car.ride(flat_out), SPEED)
+    speeds = column(car.ride(flat_out), SPEED)
     if len(speeds) > 1 and speeds[-1] > max(1.02 * top, speeds[0] + 1) and (np.diff(speeds) > -TINY).all():
         tried = f"{flat_out}, which is its top speed, for {flat_out.steps * car.dt_s:g} s"
         got = f"a speed that kept rising, to {speeds[-1]:.4g}"
@@ -283,57 +275,3 @@ def _not_finite(car: ScriptedCar) -> Finding:
     faults = [(str(ride), last) for ride, (*_, last) in car.heard if isinstance(last, Fault)]
     likely = "a division by something that is zero here, such as the speed, a distance or an error"
     return first_broken(faults, likely)
-
-
-def _termination(car: ScriptedCar) -> Finding:
-    steering = _column(car.ride(_WEAVING), STEER)
-    held = len(steering) == _WEAVING.steps and np.count_nonzero(np.diff(steering)) <= 1 + _waypoints_passed(car)
-    if held and np.abs(steering).max() < car.vehicle.max_steer_rad:  # not merely at its lock
-        likely = "the command is worked out only on reaching a waypoint"
-        found = mistake(str(_WEAVING), "the same steering from one waypoint to the next", _EXPECTED, likely)
-        return together(found.tied_by(_held_its_steering), _ending(car).tied_by(_ended_early))
-    return _ending(car).tied_by(_ended_early)
-
-
-def _held_its_steering(record: Record) -> bool:
-    return int(np.count_nonzero(np.diff(record.commands[last_moments(record), STEER]))) < 20
-
-
-def _ended_early(record: Record) -> bool:
-    stood = record.result.outcome == "stuck" and not record.commands[-1].any()
-    return record.result.outcome == "stopped_early" or ran_out(record) or stood
-
-
-def _ending(car: ScriptedCar) -> Finding:
-    track, expected = car.track, _EXPECTED
-    early = "the test for the end is off by one, or is already true at the start of a loop, or a branch returns nothing"
-    record = car.bench.drive_course()
-    near_the_end_m = track.length - track.lengths[-1] / 2
-    if record.result.finished:  # perhaps only by rolling on over the line
-        driven = np.flatnonzero(record.commands[:, SPEED])
-        stopped_m = record.trace["s"][driven[-1] + 1] - record.trace["s"][0]
-        if stopped_m >= near_the_end_m:
-            return SOUND
-        return mistake(
-            "a lap of the course", f"a stop {track.length - stopped_m:.1f} m before the line", expected, early
-        )
-
-    step_m = 0.98 * car.reference_mps * car.dt_s
-    lap = Ride(0.11, 0.011, steps=int((track.length - 1.0) / step_m))
-    answers = car.ride(lap)
-    car.heard.pop()  # a failure at the end of the lap is this probe's to name
-    last, tried = answers[-1], "the car was carried round a whole lap, close to the line"
-    if isinstance(last, Fault):
-        if last.kind is not FaultKind.EXHAUSTED or len(answers) * step_m < 0.8 * track.length:
-            return crashed(last, tried)
-        found = mistake(tried, f"it {last.what}", expected, "it looks for a waypoint after the last one")
-        return found._replace(fault=last)
-    commands = [index for index, answer in enumerate(answers) if answer is not None and answer != (0.0, 0.0)]
-    stopped_m = step_m * (commands[-1] + 1 if commands else 0)
-    if stopped_m < near_the_end_m:
-        return mistake(tried, f"{show(last, NAMES)}, {track.length - stopped_m:.1f} m before the line", expected, early)
-    return SOUND
-
-
-def _waypoints_passed(car: ScriptedCar) -> int:
-    return int((car.track.s < _WEAVING.speed * car.reference_mps * car.dt_s * _WEAVING.steps).sum())

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Sequence
 
 import numpy as np
 
-from pursuit_lab.course.probes import Bench, command_of
+from pursuit_lab.course.probes import Bench, beside, command_of
 from pursuit_lab.course.probes.evidence import moved
 from pursuit_lab.course.sandbox.host import Answer
 from pursuit_lab.course.variation import transformed
@@ -55,11 +55,8 @@ class Stance(NamedTuple):
     heading_rad: float = 0.0  # to the left of the line's direction
 
     def __str__(self) -> str:
-        def side(value: float, unit: str) -> str:
-            return f"{abs(value):g} {unit} to the {'left' if value > 0 else 'right'} of"
-
-        place = f"{side(self.left_m, 'm')} the line" if self.left_m else "exactly on the line"
-        return f"the car {place}, pointing {side(self.heading_rad, 'rad') if self.heading_rad else 'along'} it"
+        place = f"{beside(self.left_m, 'm')} the line" if self.left_m else "exactly on the line"
+        return f"the car {place}, pointing {beside(self.heading_rad, 'rad') if self.heading_rad else 'along'} it"
 
 
 @lru_cache(maxsize=64)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Sequence, Tuple
 import numpy as np
 
 from pursuit_lab.control.observations import CameraObservation, LineSegment
-from pursuit_lab.course.probes import Bench, command_of
+from pursuit_lab.course.probes import Bench, beside, command_of
 from pursuit_lab.errors import InputError
 from pursuit_lab.geometry import to_local
 from pursuit_lab.sim.faults import Fault
@@ -34,11 +34,8 @@ class View(NamedTuple):
     only_at_m: float = 0.0  # if set, it sees just a short piece of each line, this far along the lane
 
     def __str__(self) -> str:
-        def side(value: float, unit: str) -> str:
-            return f"{abs(value):g} {unit} to the {'left' if value > 0 else 'right'} of"
-
-        place = side(self.left_m, "m") if self.left_m else "on"
-        facing = side(self.heading_rad, "rad") if self.heading_rad else "along"
+        place = beside(self.left_m, "m") if self.left_m else "on"
+        facing = beside(self.heading_rad, "rad") if self.heading_rad else "along"
         lines = f"the {' and the '.join(self.lines)} line in view{f' {self.only_at_m:g} m on' * bool(self.only_at_m)}"
         return f"the robot {place} the lane's centre, pointing {facing} it, with {lines if self.lines else 'no line'}"
 

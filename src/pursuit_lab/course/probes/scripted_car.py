@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from math import pi, sin
-from typing import Any, Mapping
+from typing import Any, Mapping, Sequence
 
-from pursuit_lab.course.probes import Bench
+import numpy as np
+
+from pursuit_lab.course.probes import Bench, beside, command_in
 from pursuit_lab.course.probes.evidence import moved
 from pursuit_lab.course.sandbox.host import Answer
 from pursuit_lab.course.variation import transformed
@@ -14,6 +16,9 @@ from pursuit_lab.errors import InputError
 from pursuit_lab.geometry import Pose, to_world, wrap_angle
 from pursuit_lab.vehicle.base import State
 from pursuit_lab.vehicle.car import Car
+
+NAMES = ("speed", "steer")
+SPEED, STEER = 0, 1
 
 
 @dataclass(frozen=True)
@@ -27,13 +32,17 @@ class Ride:
     slip: float = 0.0  # it covers this share less ground than its speed says
 
     def __str__(self) -> str:
-        def side(value: float, unit: str) -> str:
-            return f"{abs(value):g} {unit} to the {'left' if value > 0 else 'right'} of"
-
-        place = f"{side(self.left_m, 'm')} the line" if self.left_m else "exactly on the line"
-        facing = f"pointing {side(self.heading_rad, 'rad')} it" if self.heading_rad else "pointing along it"
+        place = f"{beside(self.left_m, 'm')} the line" if self.left_m else "exactly on the line"
+        facing = f"pointing {beside(self.heading_rad, 'rad')} it" if self.heading_rad else "pointing along it"
         pace = f"at {self.speed:.0%} of the reference speed" if self.speed else "at rest"
         return f"the car {place}, {facing}{' and weaving' * bool(self.weave_rad)}, {pace}"
+
+
+WEAVING = Ride(0.23, 0.011, 0.93, 200, weave_rad=0.03)
+
+
+def column(answers: Sequence[Answer], channel: int) -> np.ndarray:
+    return np.array([command[channel] for command in map(command_in, answers) if command])
 
 
 def facing(ride: Ride, direction: float) -> Pose:
