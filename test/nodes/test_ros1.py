@@ -1,6 +1,9 @@
 """Nodes in the courses' shapes, on the real ROS 1: run, paced, sandboxed and graded."""
 
+import csv
+import json
 import re
+import shutil
 import subprocess
 import sys
 
@@ -206,3 +209,33 @@ def test_the_launch_file_serves_a_courses_own_nodes_and_an_exit_means_done(ros, 
     evaluator = ros.node("evaluate.py").expect("Waiting for a run")
     ros.start("python3", "-B", package / "main.py")
     assert "finished" in evaluator.succeeds()
+
+
+@pytest.fixture
+def one_lap(tmp_path):
+    grading = {"checks": [{"name": "Finishes", "points": 10, "drive": {}}]}
+    return shortened("f1tenth", tmp_path, track=str(ring(tmp_path)), rules={"kind": "laps", "laps": 1}, grading=grading)
+
+
+def test_a_class_may_hand_in_both_forms(one_lap, tmp_path):
+    (tmp_path / "class").mkdir()
+    for team, name in {"ana": "follower.py", "bo": "same_law.py"}.items():
+        shutil.copy(NODES / name, tmp_path / "class" / f"{team}.py")
+    assert pursuit("grade", one_lap, "--class", "class", "--out", "grades", cwd=tmp_path).returncode == 0
+    with open(tmp_path / "grades/gradebook.csv", encoding="utf-8-sig") as file:
+        assert {row["team"]: float(row["score"]) for row in csv.DictReader(file)} == {"ana": 10, "bo": 10}
+
+
+def test_grade_test_takes_a_node_for_an_ordinary_user(one_lap, ros, tmp_path):
+    user = ["bwrap", "--dev-bind", "/", "/", "--unshare-user", "--uid", "1000", "--gid", "1000"]
+    words = [f"assignment:={one_lap}", f"controller:={NODES / 'follower.py'}", "sim:=builtin", "out:=graded"]
+    done = subprocess.run(
+        [*user, ROS_ENV, "rostest", "pursuit_lab", "grade.test", *words],
+        cwd=tmp_path,
+        env={**ros.environment, "PWD": str(tmp_path)},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    results = json.loads((tmp_path / "graded/results.json").read_text())
+    assert results["score"] == 10 and results["extra_data"]["isolated"] and results["extra_data"]["form"] == "node"
