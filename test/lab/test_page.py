@@ -2,6 +2,7 @@
 
 import functools
 import re
+import sys
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
@@ -108,7 +109,7 @@ def test_a_static_site_works_by_keyboard_on_a_tablet(web_host, student, tmp_path
     page.get_by_role("tab", name="Sheet").press("ArrowLeft")
     assert page.locator("#guide h2:visible").all_inner_texts()[:2] == ["The controller", "Reading the feedback"]
 
-    for slip, told in (("x = (1 +* 2)", "SyntaxError"), ("print('t', seen.t); seen.speed", "AttributeError")):
+    for slip, told in (("x = (1 +* 2)", "SyntaxError"), ("print('t', seen.t, end=''); seen.speed", "AttributeError")):
         lab.write(doing_first(slip))
         keys.press("Control+Enter")
         assert told in lab.wait() and told in lab.output
@@ -118,6 +119,9 @@ def test_a_static_site_works_by_keyboard_on_a_tablet(web_host, student, tmp_path
     lab.write(doing_first("import scipy"))
     keys.press("Control+Shift+Enter")
     assert "Nothing is scored" in lab.wait()
+
+    lab.write(doing_first('f"{"t"}"'))
+    assert ("cannot read your file. Line" in lab.press("Grade")) == (sys.version_info < (3, 12))
 
     (tmp_path / "mine.py").write_text(doing_first("print(seen.t)"), encoding="utf-16")
     page.locator("#file").set_input_files(tmp_path / "mine.py")

@@ -24,6 +24,7 @@ from support.solutions import MISBEHAVING, doing_first, source_of, zipped
 from pursuit_lab.errors import ComponentError, InputError
 from pursuit_lab.lab.parameters import sliders, with_values
 from pursuit_lab.lab.runtime import PINS
+from pursuit_lab.lab.syntax import newer_syntax
 from pursuit_lab.lab.workbench import Workbench
 
 
@@ -116,6 +117,11 @@ def test_each_number_gets_a_slider_that_holds_its_value():
     assert list(found) == ["gain", "count", "offset", "auto", "speed"]
     assert found["gain"]["step"] < 1 == found["count"]["step"] and found["offset"]["low"] == -1
     assert found["speed"] == dict(value=9.0, low=2, high=9.0, step=0.01, fixed=True)
+
+
+def test_syntax_that_the_staffs_python_cannot_read_is_warned_of():
+    assert "Line 2 is too new" in newer_syntax("x = 1\nprint(y := 2)", (3, 7))
+    assert newer_syntax("print(y := f\"{'a'}\")", (3, 8)) == newer_syntax("x = (", (3, 7)) == ""
 
 
 def test_a_slider_drives_until_its_value_in_the_file_is_edited(bench):

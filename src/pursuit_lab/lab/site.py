@@ -50,7 +50,7 @@ def site_files(assignments: Sequence[Assignment], board: str | None = None) -> d
     folder = f"runtime/{_digest(*runtime.values())}"
     files.update({f"{folder}/{name}": content for name, content in runtime.items()})
     index = {"format": FORMAT, "version": __version__, "runtime": folder, "board": board, "assignments": listed}
-    return {**files, "index.json": json.dumps(index).encode()}
+    return {**files, "index.json": json.dumps({**index, "python": sys.version_info[:2]}).encode()}
 
 
 def _add_assignment(files: dict[str, bytes], assignment: Assignment) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from contextlib import redirect_stderr, redirect_stdout, suppress
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Callable, Iterable, Mapping, Sequence
 
 from pursuit_lab.control.load import file_design, run_file
 from pursuit_lab.course.assignment import load_assignment
@@ -18,6 +18,7 @@ from pursuit_lab.errors import InputError, PursuitError
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.run import run, wrappers_notes
 from pursuit_lab.lab.parameters import sliders, with_values
+from pursuit_lab.lab.syntax import newer_syntax
 from pursuit_lab.report.page import render_page
 from pursuit_lab.sim.faults import Fault
 
@@ -109,6 +110,10 @@ class Workbench:
                 breach = error.told(submission)
         faults = [each.fault for each in sitting.marks.values()] + [each.fault for each in sitting.records.values()]
         return {"results": grader.conclude(sitting, breach), "printed": student.printed, "mark": _mark(faults)}
+
+    def warning(self, source: str, version: Sequence[int]) -> str:
+        """`version` is that of the Python which built the site."""
+        return newer_syntax(source, version)
 
     def keep(self, source: str, values: Mapping[str, float]) -> str:
         return with_values(source, values)

@@ -127,7 +127,12 @@ async function main() {
     rerun();
   }
 
-  const unkept = () => (Object.keys(moved).length ? " This uses the values in your file, not those of the sliders." : "");
+  // For a grade or a hand-in: adds what may make the staff's result differ from what the student expects.
+  async function sayWithDoubts(source, text, kind) {
+    const warning = await python.ask("warning", { source, version: site.python });
+    const unkept = Object.keys(moved).length ? "This uses the values in your file, not those of the sliders." : "";
+    say([text, unkept, warning].filter(Boolean).join(" "), warning ? "bad" : kind);
+  }
 
   const grade = () => job("Grading…", async () => {
     $("output").replaceChildren();
@@ -138,7 +143,7 @@ async function main() {
     showGrade(results);
     showTab("grades");
     const passed = results.tests.every((test) => test.status === "passed");
-    say(`Score: ${results.score} of ${results.extra_data.max_score}.${unkept()}`, passed ? "good" : "bad");
+    await sayWithDoubts(source, `Score: ${results.score} of ${results.extra_data.max_score}.`, passed ? "good" : "bad");
   });
 
   const keep = () => job("Writing the values…", async () => {
@@ -187,9 +192,9 @@ async function main() {
   });
   ask("restart", "restart-dialog", () => { editor.text = starter; editor.mark(null); });
   ask("hand-in", "hand-in-dialog", () => job("Packing…", async () => {
-    const archive = await python.ask("pack", { source: editor.text, team: $("team").value.trim() });
+    const source = editor.text, archive = await python.ask("pack", { source, team: $("team").value.trim() });
     download(archive.name, blobOf(archive.data));
-    say(`Downloaded ${archive.name}. Give it to the staff.${unkept()}`);
+    await sayWithDoubts(source, `Downloaded ${archive.name}. Give it to the staff.`);
   }));
   ask("upload", "upload-dialog", () => job("Uploading…", async (signal) => {
     say(await upload(site.board, $("token").value.trim(), blobOf(await python.ask("record")), say, signal), "good");

@@ -33,7 +33,7 @@ async function start({ runtime, folder, name }) {
   pyodide.unpackArchive(ours, "zip", { extractDir: "/pursuit" });
   pyodide.runPython("import sys; sys.path.append('/pursuit/src')");
   workbench = pyodide.pyimport("pursuit_lab.lab.workbench").Workbench(name, "/home/pyodide", (progress) => postMessage({ progress }));
-  return () => pyodide.runPython("import sys; sys.stdout.flush(); sys.stderr.flush()");
+  return () => pyodide.runPython("import os, sys; sys.__stdout__.flush(); os.fsync(1)"); // a last line may have no end
 }
 
 let flush;
