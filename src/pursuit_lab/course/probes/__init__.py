@@ -41,7 +41,7 @@ class Finding(NamedTuple):
         return self._replace(explains=explains) if self.named else self
 
 
-SOUND = Finding(True, "No such mistake showed in any situation tried.")
+SOUND = Finding(True, "This mistake did not appear in any situation that was tried.")
 
 
 def mistake(tried: str, got: str, expected: str, likely: str) -> Finding:

@@ -54,7 +54,9 @@ class Goal(NamedTuple):
         if not self.distance:
             return "a goal exactly where the robot stands"
         side = f"{abs(self.bearing):.3g} rad to the {'left' if self.bearing > 0 else 'right'}"
-        return f"a goal {self.distance:g} m away, { {0: 'dead ahead', pi: 'straight behind'}.get(self.bearing, side) }"
+        return (
+            f"a goal {self.distance:g} m away, { {0: 'straight ahead', pi: 'straight behind'}.get(self.bearing, side) }"
+        )
 
     @property
     def curvature(self) -> float:
@@ -131,7 +133,7 @@ class _Steering:
 
         cases = _goals((0.031, 0.123, 0.37, 0.83, 1.47, 2.17, 2.93), (0.61, 2.9))
         causes = (
-            "an angle or an offset is used in the world's frame, not the robot's. Check that the heading is taken off, "
+            "an angle or offset is used in the world's frame, not the robot's. Check that the heading is subtracted, "
             "that sine and cosine are not swapped, and that the arctangent is atan2(y, x), with two arguments"
         )
         frame, wrap = Invariance(
@@ -249,7 +251,7 @@ class _Steering:
         if not moving:
             ahead = self._commands(heading, [Goal(0.0, 2.9)])
             drives = any(v > STILL for v, _ in ahead.values())
-            return SOUND if drives else unjudged("The robot does not drive forward, even with the goal dead ahead.")
+            return SOUND if drives else unjudged("The robot does not drive forward, even with the goal straight ahead.")
         # Past its second threshold a design may creep as it turns.
         top = {far: max(v for goal, (v, _) in commands.items() if goal.distance == far) for _, far in moving}
         brisk = {goal: pair for goal, pair in moving.items() if pair[0] >= 0.7 * top[goal.distance]}
@@ -280,7 +282,7 @@ class _Steering:
                     f"{goal}, with heading {pose.theta:.3g} rad",
                     show(answer, NAMES),
                     f"|v| at most {top_v:g} m/s and |w| at most {top_w:.3f} rad/s",
-                    "a speed or a rate is too large, is in degrees, or grows with the distance or bearing uncapped",
+                    "a speed or a rate is too large, is in degrees, or grows without a limit with distance or bearing",
                 )
         return SOUND
 
@@ -305,8 +307,8 @@ class _Steering:
         beside = self._commands(0.0, [edges[0], *_goals(TINY[-1:], (2.0,))])
         ahead = beside.pop(edges[0], (0.0, 0.0))
         if abs(ahead[1]) > 0.5 and all(abs(w) < 0.05 for _, w in beside.values()):
-            likely = "the turn rate is NaN or infinite here, and a cap hides that: min(5, nan) is 5"
-            return mistake(str(edges[0]), show(ahead, NAMES), "no turn, as for a goal a hair to either side", likely)
+            likely = "the turn rate is NaN or infinite here, and a limit hides that: min(5, nan) is 5"
+            return mistake(str(edges[0]), show(ahead, NAMES), "no turn, as for a goal slightly to either side", likely)
         if faults:
             note = "Note: this costs nothing, as long as step takes the next waypoint before the robot is on this one."
             return Finding(True, f"{faults[0][1].text}\n{note}", share=1.0)

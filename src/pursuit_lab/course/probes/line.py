@@ -183,7 +183,7 @@ def _one_sided(car: ScriptedCar) -> Finding | None:
     answers = [command_in(car.ride(ride, facing(ride, pi / 2))[-1]) for ride in rides]
     if not (answers[0] and answers[1]) or abs(abs(answers[0][STEER]) - abs(answers[1][STEER])) < 0.04:
         return None
-    tried = "the car on the line, pointing a hair to the left of it, and then a hair to the right"
+    tried = "the car on the line, pointing slightly to the left of it, and then slightly to the right"
     return mistake(tried, ", and then ".join(show(each, NAMES) for each in answers), "almost no steering", LONG_WAY)
 
 
@@ -252,7 +252,7 @@ def _past_limits(car: ScriptedCar, directions: Sequence[float]) -> Finding | Non
     # A design that ramps from its present speed is past the limit here, but never when it drives by itself.
     runs_away = all(speed > 1.02 * top for speed, _ in commands(too_fast))
     if runs_away and (car.bench.drive_course().commands[:, SPEED] > 1.02 * top).any():
-        likely = "the speed is not cut back when the car is too fast already, or is not in m/s"
+        likely = "the speed is not reduced when the car is too fast already, or is not in m/s"
         return mistake(str(too_fast), show(commands(too_fast)[0], NAMES), expected, likely)
     flat_out = Ride(speed=top / car.reference_mps, steps=500)
     speeds = column(car.ride(flat_out), SPEED)

@@ -17,7 +17,7 @@ def termination(car: ScriptedCar) -> Finding:
     steering = column(car.ride(WEAVING), STEER)
     held = len(steering) == WEAVING.steps and np.count_nonzero(np.diff(steering)) <= 1 + _waypoints_passed(car)
     if held and np.abs(steering).max() < car.vehicle.max_steer_rad:  # not merely at its lock
-        likely = "the command is worked out only on reaching a waypoint"
+        likely = "the command is computed only on reaching a waypoint"
         found = mistake(str(WEAVING), "the same steering from one waypoint to the next", _EXPECTED, likely)
         return together(found.tied_by(_held_its_steering), _ending(car).tied_by(_ended_early))
     return _ending(car).tied_by(_ended_early)
