@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from pursuit_lab.course.nodes.process import Process
-from pursuit_lab.course.nodes.program import Node, code_of, packages_in
+from pursuit_lab.course.nodes.program import CPP, Node, code_of, packages_in
 from pursuit_lab.course.nodes.room import Room
 from pursuit_lab.course.rubric import Limits
 from pursuit_lab.course.sandbox.host import printable
@@ -40,7 +40,7 @@ def needs_building(node: Node) -> bool:
 def build(node: Node, room: Room, limits: Limits) -> Path:
     """Returns the prefix that holds what was built."""
     workspace, packages = room.folder / "ws", packages_in(node.files)
-    lay_out(laid_out(node), workspace / "src")
+    lay_out({name: _counting_from_zero(name, text) for name, text in laid_out(node).items()}, workspace / "src")
     room.max_bytes = BUILD_BYTES
     if node.version == 1:
         command = ["catkin_make", "-j1", "-DCATKIN_ENABLE_TESTING=OFF", f"-DPYTHON_EXECUTABLE={room.install.python}"]
@@ -75,6 +75,11 @@ def built_program(node: Node, prefix: Path) -> Path:
     if not named:
         raise BuildFailed(f"The package was built, but made no program called {node.entry}.")
     return min(named, key=lambda path: (prefix not in path.parents, prefix.with_name("src") in path.parents))
+
+
+def _counting_from_zero(name: str, text: bytes) -> bytes:
+    """The Pioneer course's own skeleton has `for(int i; ...)`. C++ leaves that value to chance; a grade must not."""
+    return re.sub(rb"(\bfor\s*\(\s*int\s+\w+)\s*;", rb"\1=0;", text) if name.lower().endswith(CPP) else text
 
 
 def _is_a_program(path: Path) -> bool:

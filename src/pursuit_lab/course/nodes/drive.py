@@ -83,6 +83,9 @@ class _Turns:
 
     def say_farewell(self) -> None:
         if self.process.status is None:
+            self.process.output()
+            if self.stage.echo:
+                self.stage.echo("The run is over, so the node now gets Ctrl-C.\n")
             self.process.request("interrupt")
         for _ in range(round(FAREWELL_S / self.scene.dt_s)):
             if self.process.status is None:

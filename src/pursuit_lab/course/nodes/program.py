@@ -14,7 +14,7 @@ from pursuit_lab.course.submission import BadSubmission, NotCode, Submission, co
 from pursuit_lab.errors import InputError
 from pursuit_lab.files import MB, read_bytes
 
-_CPP = (".cpp", ".cc", ".cxx", ".c++", ".h", ".hpp")
+CPP = (".cpp", ".cc", ".cxx", ".c++", ".h", ".hpp")
 _STARTS = {
     1: re.compile(r"\binit_node\s*\(|\bros::init\s*\("),
     2: re.compile(r"\brclpy\s*\.\s*init\s*\(|\brclcpp::init\s*\("),
@@ -111,7 +111,7 @@ def code_of(path: str, content: bytes) -> str:
     """A file's text, less the lines that are only comments."""
     text = content[:500_000].decode(errors="replace")
     comment = r"<!--.{0,5000}?-->" if path.endswith(".xml") else r"^[ \t]*#[^\n]*"
-    comment = r"^[ \t]*//[^\n]*|/\*.{0,5000}?\*/" if path.lower().endswith(_CPP) else comment
+    comment = r"^[ \t]*//[^\n]*|/\*.{0,5000}?\*/" if path.lower().endswith(CPP) else comment
     return re.sub(comment, "", text, flags=re.M | re.S)
 
 
@@ -150,16 +150,16 @@ def _programs(files: Mapping[str, bytes]) -> Iterator[_Program]:
     code = {
         path: code_of(path, content)
         for path, content in files.items()
-        if (path.lower().endswith((".py", *_CPP)) or re.match(rb"#!.*python", content))
+        if (path.lower().endswith((".py", *CPP)) or re.match(rb"#!.*python", content))
         and package_of(path) not in ours
         and "pursuit_lab" not in PurePosixPath(path).parts
     }
     for path, text in code.items():
-        if not path.lower().endswith(_CPP) and re.search(r"\b(rospy|rclpy)\b", text):
+        if not path.lower().endswith(CPP) and re.search(r"\b(rospy|rclpy)\b", text):
             for version in (version for version, starts in _STARTS.items() if starts.search(text)):
                 yield _Program(path, version, False, package_of(path), bool(_DRIVES.search(_imported(path, code))))
     for folder, name in packages.items():
-        own = {path: text for path, text in code.items() if path.lower().endswith(_CPP) and package_of(path) == folder}
+        own = {path: text for path, text in code.items() if path.lower().endswith(CPP) and package_of(path) == folder}
         lists = code_of("CMakeLists.txt", files.get(_within(folder, "CMakeLists.txt"), b""))
         for target, listed in _targets(lists, name):
             sources = [text for path, text in own.items() if PurePosixPath(path).name in listed]

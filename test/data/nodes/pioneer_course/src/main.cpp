@@ -9,7 +9,7 @@ const std::vector<Point> path = {{-4, -4}, {-4, 0}, {-4, 4}, {0, 4}, {0, 0}, {0,
 Point robot;
 
 void on_states(const gazebo_msgs::ModelStates& states) {
-  for (size_t i = 0; i < states.name.size(); i++) {
+  for (int i; i < (int)states.name.size(); i++) {  // not initialised, as in the course's skeleton
     const auto& pose = states.pose[i];
     if (states.name[i] != "RosAria") continue;
     robot = {pose.position.x, pose.position.y, 2 * std::atan2(pose.orientation.z, pose.orientation.w)};
