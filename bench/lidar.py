@@ -69,7 +69,9 @@ def range_libc_costs(grid, views):
         return
     import range_libc
 
-    cells, reach = range_libc.PyOMap(np.ascontiguousarray(grid.occupied.T)), round(10 / grid.resolution_m)
+    # Its PyOMap swaps an array's height and width, and writes outside one that is not square.
+    square = np.pad(grid.occupied, [(0, max(grid.free.shape) - side) for side in grid.free.shape])
+    cells, reach = range_libc.PyOMap(np.ascontiguousarray(square.T)), round(10 / grid.resolution_m)
     angles = np.linspace(-2.35, 2.35, BEAMS, dtype=np.float32)
     ranges, weights = np.zeros(PARTICLES * BEAMS, dtype=np.float32), np.zeros(PARTICLES)
     methods = {"ray marching": range_libc.PyRayMarching(cells, reach), "CDDT": range_libc.PyCDDTCast(cells, reach, 112)}
