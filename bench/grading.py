@@ -22,13 +22,13 @@ from support.solutions import FAULTY, MISBEHAVING, SOUND, doing_first, hand_in, 
 TARGET = 150  # simulated seconds per second of CPU
 
 
-def grade_class(assignment, sources, folder, environment=None):
+def grade_class(assignment, sources, folder):
     """Each team's results, and the CPU and wall time of the whole command, sandboxes included."""
     for way, (team, source) in enumerate(sources.items()):
         hand_in(folder, team, source, way)
     command = [sys.executable, "-m", "pursuit_lab", "grade", assignment, "--class", str(folder)]
     cpu_s, wall_s = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]), time.perf_counter()
-    subprocess.run(command, check=True, stdout=subprocess.DEVNULL, env=environment)
+    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
     cpu_s, wall_s = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - cpu_s, time.perf_counter() - wall_s
     saved = Path(f"{folder}-grades", "results").glob("*.json")
     return {path.stem: json.loads(path.read_text()) for path in saved}, cpu_s, wall_s
@@ -66,25 +66,27 @@ def speed(scratch):
     return met
 
 
-def cost(scratch):
+def grade_each(assignment, sources, folder, environment):
+    """The CPU time of one `pursuit grade` for each."""
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    for team, source in sources.items():
+        command = [sys.executable, "-m", "pursuit_lab", "grade", assignment, str(hand_in(folder, team, source, 0))]
+        assert subprocess.run(command, stdout=subprocess.DEVNULL, env=environment).returncode in (0, 1)
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+
+
+def cost(scratch, assignments=FAULTY):
     """Against the release, on its own solution, another sound one, and two with a mistake."""
     met = True
     with released() as environment:
-        for assignment in FAULTY:
-            solution = Path(
-                environment["PYTHONPATH"], f"pursuit_lab/control/{load_assignment(assignment).reference}.py"
-            )
-            sources = {"solution": solution.read_text(encoding="utf-8")}
+        for assignment in assignments:
+            folder = Path(environment["PYTHONPATH"], "pursuit_lab/control")
+            sources = {"solution": (folder / f"{load_assignment(assignment).reference}.py").read_text(encoding="utf-8")}
             for tag in ("turn-sign", "frame"):
                 edits = next(each for each in FAULTY[assignment][tag] if each[0] != "reference")
                 sources.update({tag: source_of(assignment, *edits)}, sound=source_of(assignment, edits[0]))
-            now, before = (
-                grade_class(assignment, sources, scratch / f"{assignment} {label}", where)[1]
-                for label, where in (("now", None), ("released", environment))
-            )
-            met &= show(
-                f"{assignment}, against the release", f"{now:.1f} s of CPU, and {before:.1f}", now / before, 1.5
-            )
+            now, before = (grade_each(assignment, sources, scratch, where) for where in (None, environment))
+            met &= show(f"{assignment}, to the release", f"{now:.1f} s of CPU, and {before:.1f}", now / before, 1.5)
     return met
 
 
