@@ -71,14 +71,21 @@ def _goals(course: Scenario, random: np.random.RandomState) -> Iterator[Case]:
 
 def _median_goals(course: Scenario, random: np.random.RandomState) -> Iterator[Case]:
     """Today's starter also says which of the votes to return."""
-    votes = _rows([_on_arc(*each) for each in ((1.0, 0.3), (2.0, 0.28), (3.0, 0.1), (4.0, 0.2), (5.0, 0.12))])
 
-    def verdict(answer: Any) -> Wrong | None:
-        chosen = np.flatnonzero(np.hypot(*(votes - numbers(answer, 2)).T) < 1e-9).tolist()
-        return None if chosen in ([], [2]) else Wrong(shown(votes[2]), "the votes are not ranked by their curvature")
+    def is_the_third(votes: np.ndarray) -> Verdict:
+        def verdict(answer: Any) -> Wrong | None:
+            chosen = np.flatnonzero(np.hypot(*(votes - numbers(answer, 2)).T) < 1e-9).tolist()
+            return None if chosen in ([], [2]) else Wrong(shown(votes[2]), "the votes are not ranked by curvature")
+
+        return verdict
 
     yield from _goals(course, random)
-    yield Case((votes, 0.2), verdict, unreachable=True)
+    for curvatures, distances in (
+        ((1, 2, 3, 4, 5), (0.3, 0.28, 0.1, 0.2, 0.12)),
+        ((1, 2, 4, 5, 6), (0.2, 0.2, 0.4, 0.1, 0.1)),
+    ):
+        votes = _rows(list(map(_on_arc, curvatures, distances)))
+        yield Case((votes, 0.2), is_the_third(votes), unreachable=True)
 
 
 def _near_the_arc(curvature: float, lookahead_m: float, with_false: bool) -> Verdict:
