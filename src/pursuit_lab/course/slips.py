@@ -48,16 +48,17 @@ def unread_settings(settings: Iterable[str], scenario: Scenario, path: Path) -> 
     return warnings
 
 
-def _sources(path: Path) -> Iterator[bytes]:
-    """The file, the neighbours that it has imported, and those of our controllers that it has."""
-    yield path.read_bytes()
-    folder = path.resolve().parent
+def _sources(path: Path) -> list[bytes]:
+    """The file, the neighbours that it has imported, and our controllers if any of those builds on one."""
+    folder, own, ours = path.resolve().parent, [path.read_bytes()], []
     for name, module in list(sys.modules.items()):
         file = vars(module).get("__file__") if hasattr(module, "__dict__") else None
         if isinstance(file, str) and file.endswith(".py") and Path(file).is_file():
-            ours = name.startswith("pursuit_lab.control.") and "PARAMS" in vars(module)
-            if ours or (_is_beside(file, folder) and not name.startswith("pursuit_lab")):
-                yield Path(file).read_bytes()
+            if name.startswith("pursuit_lab.control.") and "PARAMS" in vars(module):
+                ours.append(Path(file).read_bytes())
+            elif _is_beside(file, folder) and not name.startswith("pursuit_lab"):
+                own.append(Path(file).read_bytes())
+    return own + ours if any(b"pursuit_lab.control" in source for source in own) else own
 
 
 def _is_beside(file: str, folder: Path) -> bool:
