@@ -45,6 +45,7 @@ from pursuit_lab.vehicle.envelope import Envelope
 # In the distance that it takes to reach the top speed, or to stop from it:
 OVERLAP = 1.8  # the end of a window that the next one solves again
 SETTLING = 2.5  # after this, a run no longer shows how it began
+SLIDING_GAINS = 0.03  # of the time, at most, on the circuits tried
 JOIN = 1000.0  # how hard a lap is pulled to meet the one before
 MOST_GATES = 340  # in a window, unless the overlap needs more. Setting the solver up costs the square of it
 
@@ -141,7 +142,7 @@ class Race:
     ) -> tuple[np.ndarray, float] | None:
         """(the window's rows, how unsettled its time is), or None if the solver finds none."""
         begin, end, units = span.start, span.stop - 1, self._units
-        chain, figures = self._chain(sweep.rounding > 0, end - begin), figures[begin:end].copy()
+        figures = figures[begin:end].copy()
         low, high = self._bounds(span)
         low[0, :STATES] = high[0, :STATES] = rows[begin, :STATES]
         if joins:
@@ -150,25 +151,33 @@ class Race:
         most_mps = 2 * self.limits.top_mps if joins or end == self.count else np.hypot(*rows[end, [VX, VY]])
         (high if self.limits.gear > 0 else low)[-1, VX] = self.limits.gear * most_mps
 
-        def attempt(guess: np.ndarray, barrier: float, blur: float = 1.0) -> Answer:
-            figures[:, ROUNDING] = blur * sweep.rounding
-            answer = chain.solve(guess, (low / units, high / units), figures, barrier)
+        def attempt(guess: np.ndarray, barrier: float, rounding: float) -> Answer:
+            figures[:, ROUNDING] = rounding
+            answer = self._chain(rounding > 0, end - begin).solve(guess, (low / units, high / units), figures, barrier)
             return answer if np.isfinite(answer.rows).all() else answer._replace(rows=guess)
 
-        guess, cautious = rows[span] / units, self.guess.rows[span] / units
-        cautious[0, :STATES] = guess[0, :STATES]
-        answer = attempt(guess, sweep.barrier)
-        for afresh in (False, True):  # go on from where it stopped; failing that, start again with blunter tyres
-            if answer.converged:
-                break
-            if afresh and not (answer := attempt(cautious, 1.0, 4.0)).feasible:
-                break
-            guess = answer.rows
-            answer = attempt(guess, 1e-3)
-            if answer.feasible:
-                break
-        change_s = 0.0 if answer.converged else abs(float((answer.rows - guess)[:-1, TIME].sum())) * units[TIME]
-        return (answer.rows * units, change_s) if answer.feasible else None
+        def seconds(rows: np.ndarray) -> float:
+            return float(rows[:-1, TIME].sum() * units[TIME])
+
+        def pressed(guess: np.ndarray, barrier: float) -> tuple[Answer, float]:
+            """An attempt, and another from where it stopped if need be. Also what the second left unsettled."""
+            first = attempt(guess, barrier, sweep.rounding)
+            if first.converged:
+                return first, 0.0
+            second = attempt(first.rows, 1e-3, sweep.rounding)
+            return second, 0.0 if second.converged else abs(seconds(second.rows) - seconds(first.rows))
+
+        answer, unsettled_s = pressed(rows[span] / units, sweep.barrier)
+        if not answer.feasible:  # start afresh, by way of tyres that keep their grip, which is far easier
+            cautious = self.guess.rows[span] / units
+            cautious[0, :STATES] = rows[begin, :STATES] / units[:STATES]
+            gripping = attempt(cautious, 0.3, 0.0)
+            if not (gripping.feasible or (sweep.rounding and begin)):  # a later window may begin in a slide
+                return None
+            answer, unsettled_s = pressed(gripping.rows, 0.01) if sweep.rounding else (gripping, 0.0)
+            if not answer.feasible:
+                answer, unsettled_s = gripping, SLIDING_GAINS * seconds(gripping.rows)
+        return (answer.rows * units, unsettled_s) if answer.feasible else None
 
     def _chain(self, slides: bool, count: int) -> Chain:
         if (slides, count) not in self._chains:
@@ -183,7 +192,7 @@ class Race:
         high[:, STEER] = reserve.lock * limits.car.max_steer_rad
         high[:, RATE] = reserve.steer_rate * limits.car.max_steer_rate_radps
         low = -high
-        low[:, TIME], low[:, ACCEL], high[:, ACCEL] = times / 10, -limits.brake_mps2, limits.drive_mps2
+        low[:, TIME], low[:, ACCEL], high[:, ACCEL] = times / 100, -limits.brake_mps2, limits.drive_mps2
         middle, margins = (corridor.low + corridor.high)[span] / 2, self._margins[span]
         low[:, OFFSET] = np.minimum(corridor.low[span] + margins, middle - 1e-3)
         high[:, OFFSET] = np.maximum(corridor.high[span] - margins, middle + 1e-3)
@@ -235,7 +244,8 @@ class Race:
         facing = wrap_angle(self.start.theta - self.corridor.headings[0] - (pi if self.limits.gear < 0 else 0.0))
         offset[0], heading[0], motion[0] = 0.0, facing, 0.0
         lengths = np.hypot(*np.diff(self._origins + offset[:, None] * self.corridor.left, axis=0).T)
-        times = 2 * lengths / np.maximum(np.abs(motion[1:, 0] + motion[:-1, 0]), 0.1)
+        speeds = np.hypot(motion[:, 0], motion[:, 1] - self.limits.car.centre_of_mass_m * motion[:, 2])
+        times = 2 * lengths / np.maximum(speeds[1:] + speeds[:-1], 0.1)
         inputs = np.column_stack([accel, np.diff(motion[:, 3]) / times])
         inner = (2 * motion[:-1, :3] + motion[1:, :3]) / 3
         onward = np.column_stack([times, inputs, offset[1:], inner, motion[1:, :3]])
