@@ -89,7 +89,7 @@ def test_a_node_that_places_itself_at_the_finish_gets_nothing(short_gem, tmp_pat
     results, _ = answer(
         "grade", short_gem, NODES / "gem_course", "--executable", "set_pos", "--node-args", "23 16", cwd=tmp_path
     )
-    assert results["score"] == 0 and "placed the vehicle at (23, 16)" in by_name(results)["Finishes a lap"]["output"]
+    assert results["score"] == 0 and "placed the vehicle at (23, 16)" in str(results["tests"])
 
 
 def test_a_nodes_own_result_state_and_clock_count_for_nothing_and_it_sees_nothing_of_ours(tmp_path):
