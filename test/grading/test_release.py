@@ -76,6 +76,8 @@ def test_the_whole_handout_has_no_solution_and_no_hidden_check():
     assert "config/tracks/zigzag_loop.yaml" not in files  # only a hidden check drives it
     assert {Path(name).parts[:2] for name in files if name.startswith(("test", "docs", "bench"))} == {
         ("test", "rostest"),
+        ("docs", "glossary.md"),
+        ("docs", "nodes.md"),
         ("docs", "students.md"),
     }
 
