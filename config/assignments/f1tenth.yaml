@@ -62,6 +62,7 @@ grading:
           - {table: [[0, 1.4]], speed: 3, unreachable: true}
         seeded: 12
         tag: look-ahead
+      hint: The look-ahead is linear between the two rows around the speed, and constant outside the table.
     - name: Steers for the arc through the goal
       points: 12
       probe: race/curvature

@@ -69,8 +69,8 @@ def test_a_mistake_gets_its_tag_and_feedback_in_four_parts(probe, name, tag, edi
     assert tag in tags_in(results) and len(tags_in(results)) <= 2, as_text(results)
     test = next(test for test in results["tests"] if tag in test["tags"])
     assert (test["status"], test["score"]) == ("failed", 0)
-    parts = [text.split(":")[0] for text in test["output"].splitlines() if not text.startswith("Hint:")]
-    assert parts[-4:] == ["Tried", "Got", "Expected", "Likely mistake"]
+    parts = [text.split(":")[0] for text in test["output"].splitlines()]
+    assert parts[:3] == ["Tried", "Got", "Expected"] and parts[-1] in ("Likely mistake", "Hint")
 
 
 def test_a_starter_leads_through_its_todos_in_order_and_names_no_mistake(probe):

@@ -47,7 +47,9 @@ def test_a_doubtful_marker_is_an_error(old, new):
 def test_a_sheet_has_every_part_and_its_points_add_up(name):
     files = starter_files(load_assignment(name))
     sheet = files["README.md"].decode()
-    assert re.findall(r"^## (.*)", sheet, re.M) == ["Theory", "Tasks", "Running it", "Rubric", "Handing in"]
+    tuning = ["Tuning"] * bool(load_assignment(name).tuning)
+    parts = ["Theory", "Tasks", "Running it", *tuning, "The leaderboard", "Rubric", "Handing in"]
+    assert re.findall(r"^## (.*)", sheet, re.M) == parts
     assert all(files[picture].startswith(b"\x89PNG") for picture in re.findall(r"!\[.*\]\((.*)\)", sheet))
     assert sum(map(float, re.findall(r"\| ([\d.]+) \|$", sheet, re.M))) == 100
 

@@ -26,7 +26,7 @@ def render_page(records: Sequence[Record], labels: Sequence[str]) -> str:
         "replay": replay_data(records, labels),
         "plots": [_plot_data(plot, records, most) for plot in plots],
         "shades": SHADES,
-        "failure": next(([n, float(r.trace["t"][-1])] for n, r in enumerate(records) if not r.result.finished), None),
+        "failure": None if records[0].result.finished else float(records[0].trace["t"][-1]),
     }
     runs = [
         {

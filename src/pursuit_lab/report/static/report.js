@@ -121,10 +121,7 @@
   });
   redraw();
   new ResizeObserver(redraw).observe(views[0].canvas);
-  if (data.failure) {
-    player.follow(data.failure[0]);
-    player.seek(data.failure[1]);
-  }
+  if (data.failure) player.seek(data.failure);
   for (const button of document.querySelectorAll(".hint button")) {
     button.onclick = () => {
       player.follow(+button.dataset.run);
