@@ -46,7 +46,7 @@ class DistanceField:
         reach = ceil(self.far_m / grid.resolution_m)
         self._border = border = reach + 1  # so the outermost cells are far from any wall, as all beyond them are
         self._table: np.ndarray = np.full(np.add(grid.occupied.shape, 2 * border), self.far_m, dtype=np.float32)
-        width, cells = self._table.shape[1], self._table.reshape(-1)
+        width, cells = len(self._table[0]), self._table.reshape(-1)
         rows, columns = np.nonzero(_faces(grid))
         walls = (rows + border) * width + columns + border
         steps = range(-reach, reach + 1)

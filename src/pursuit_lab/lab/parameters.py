@@ -54,9 +54,9 @@ def with_values(source: str, values: Mapping[str, float]) -> str:
     added = (f"PARAMS[{json.dumps(name)}] = {value!r}\n" for name, value in values.items() if name not in places)
     lines[end - 1] += "".join(added).encode()
     changed = [(places[name], value) for name, value in values.items() if name in places]
-    for node, value in sorted(changed, key=lambda each: (each[0].lineno, each[0].col_offset), reverse=True):
+    for node, number in sorted(changed, key=lambda each: (each[0].lineno, each[0].col_offset), reverse=True):
         first, last = node.lineno - 1, (node.end_lineno or 0) - 1
-        line = lines[first][: node.col_offset] + repr(value).encode() + lines[last][node.end_col_offset :]
+        line = lines[first][: node.col_offset] + repr(number).encode() + lines[last][node.end_col_offset :]
         lines[first : last + 1] = [line]
     return b"".join(lines).decode()
 
