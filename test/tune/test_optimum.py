@@ -124,8 +124,10 @@ def test_later_laps_join_the_one_before_and_take_as_long_as_when_solved_together
 
 
 def test_a_solve_that_fails_says_where_and_stores_nothing(tmp_path):
-    (tmp_path / "slot.csv").write_text("x,y,w_right,w_left\n0,0,.2,.2\n20,0,.2,.2\n20,20,.2,.2\n")
-    done = pursuit("optimum", "gem", "--track", tmp_path / "slot.csv", "--spacing", 1.9, env=cached_in(tmp_path))
+    (tmp_path / "slot.csv").write_text(
+        "x,y,w_right,w_left\n0,0,1,1\n3,0,1,1\n4,0,.1,.1\n6,0,.1,.1\n"
+    )  # the car is wider
+    done = pursuit("optimum", "f1tenth", "--track", tmp_path / "slot.csv", "--spacing", 0.25, env=cached_in(tmp_path))
     assert done.returncode == 2 and "No lap was found" in done.stderr and "(0.0, 0.0)" in done.stderr
     assert not (tmp_path / "optima").exists()
 

@@ -6,6 +6,7 @@ this changes is the stated error.
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 from math import atan2, pi
 from typing import Callable, Mapping, cast
@@ -30,6 +31,7 @@ from pursuit_lab.vehicle.envelope import Envelope
 
 MOST_GATES = 10_000
 ROUGH = Pass(barrier=0.1, rounding=0.06, smoothing=0.01)
+ANOTHER_WAY = 1.005  # the spacing alone changes the time by less than this ratio
 FINE = Pass(barrier=1e-3, rounding=0.06, smoothing=0.015)
 
 
@@ -78,6 +80,9 @@ def minimum_time(
     try:
         for race, sweep in sweeps:
             ways.append(race.solve(sweep, ways[-1] if ways else None, advance))
+        if ways[0].t[-1] > ANOTHER_WAY * ways[1].t[-1]:  # the wide gates' answer is a poorer local optimum
+            with suppress(NoSolutionError):
+                ways[0] = coarse.solve(FINE, ways[1])
     except NoSolutionError as error:
         raise InputError(f"No lap was found: {error}. Is a bend too tight, or the road too narrow?") from error
     rough, best = _written_up(coarse, ways[0], judge.untimed), _written_up(fine, ways[1], judge.untimed)
