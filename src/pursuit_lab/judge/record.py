@@ -113,7 +113,7 @@ def load_record(path: PathLike) -> Record:
     return Record.from_dict(decode(read_bytes(path, "run record", MAX_BYTES), str(path)), str(path))
 
 
-def decode(data: bytes, where: str, limit: int = MAX_BYTES) -> Any:
+def decode(data: bytes, where: str, limit: int = MAX_BYTES, loads: Callable[[bytes], Any] = json.loads) -> Any:
     """The JSON in a record's bytes, gzipped or not. It never unpacks more than `limit` bytes."""
     try:
         if data.startswith(b"\x1f\x8b"):
@@ -123,7 +123,7 @@ def decode(data: bytes, where: str, limit: int = MAX_BYTES) -> Any:
                 raise ValueError("the gzip data ends early")
         if len(data) > limit:
             raise InputError(f"{where} is over the limit of {limit / MB:g} MB when unpacked.")
-        return json.loads(data)
+        return loads(data)
     except (zlib.error, ValueError, RecursionError) as error:
         raise InputError(f"{where} is not a whole run record; it is truncated or not JSON ({error}).") from error
 

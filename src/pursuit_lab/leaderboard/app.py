@@ -65,9 +65,19 @@ def create_app(database: Database, course: Course, policy: Policy) -> Flask:
     return app
 
 
+def _loads(data: bytes) -> Any:
+    """orjson reads a record's numbers four times as fast. Whatever it refuses, Python's own reader decides."""
+    try:
+        import orjson
+
+        return orjson.loads(data)
+    except (ImportError, ValueError):
+        return json.loads(data)
+
+
 def _checked(course: Course, policy: Policy, data: bytes) -> tuple[Record, bytes]:
     """All the work on an upload that needs no database: its verified record, and its ghost."""
-    record = course.verify(decode(data, "The upload", UNPACKED_FACTOR * policy.max_bytes), "The upload")
+    record = course.verify(decode(data, "The upload", UNPACKED_FACTOR * policy.max_bytes, _loads), "The upload")
     return record, ghost_of(record) if record.result.finished else b""
 
 

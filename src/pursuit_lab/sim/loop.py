@@ -72,7 +72,7 @@ class Loop:
         if self.done:
             raise InputError("The run is over, so it takes no more commands. Call reset() for a new one.")
         first, second = command if type(command) is tuple and len(command) == 2 else (None, None)
-        if not (type(first) is float and type(second) is float and isfinite(first + second)):
+        if not (type(first) is type(second) is float and isfinite(first + second)):
             first, second = self._interpreted(command)
             if self.done:
                 return True

@@ -71,7 +71,7 @@ def single_track(car: Chassis, start: Pose, moving: tuple[float, float, float] =
 
     x, y, theta = start
     vx, vy, w = moving[0], moving[1] + b * moving[2], moving[2]
-    ticks = 0
+    ticks, ticks_per_s = 0.0, float(TICKS_PER_S)
 
     def side_limit(accel: float, share: float, extra_share: float) -> float:
         """(5), for an axle that has `share` of the load, and `extra_share` more than that of the force along."""
@@ -80,7 +80,7 @@ def single_track(car: Chassis, start: Pose, moving: tuple[float, float, float] =
 
     def move(accel: float, steer: float) -> State:
         nonlocal x, y, theta, vx, vy, w, ticks
-        if abs(accel) > traction:
+        if accel * accel > traction_squared:
             accel = copysign(traction, accel)
         bias = brake_bias if accel < 0.0 < vx else 0.0
         cos_steer, sin_steer = cos(steer), sin(steer)
@@ -117,10 +117,10 @@ def single_track(car: Chassis, start: Pose, moving: tuple[float, float, float] =
         else:
             side_grip = sqrt(traction_squared - accel * accel) * dt
             front_limit, rear_limit = side_grip * front_share, side_grip * rear_share
-        if abs(front) > front_limit:
+        if front > front_limit or front < -front_limit:
             front = copysign(front_limit, front)
             rear = -(rear_slide + coupling * front) / on_rear
-        if abs(rear) > rear_limit:
+        if rear > rear_limit or rear < -rear_limit:
             rear = copysign(rear_limit, rear)
             front = clamp(-(front_slide + coupling * rear) / on_front, -front_limit, front_limit)
 
@@ -138,9 +138,9 @@ def single_track(car: Chassis, start: Pose, moving: tuple[float, float, float] =
         x += cos_heading * ahead - sin_heading * left
         y += sin_heading * ahead + cos_heading * left
         theta += turn
-        if not -pi < theta < pi:
+        if theta >= pi or theta <= -pi:
             theta = wrap_angle(theta)
-        ticks += 1
-        return state_from((ticks / TICKS_PER_S, x, y, theta, vx, w, steer, v_lat))
+        ticks += 1.0
+        return state_from((ticks / ticks_per_s, x, y, theta, vx, w, steer, v_lat))
 
     return move
