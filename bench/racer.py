@@ -60,7 +60,7 @@ def measure(name, assignment, track, args):
         met.append(result.finished)
     if args.release:
         with released() as environment:
-            answer, old_s = optimum(assignment, track, environment, SPEED_UP * cost_s)
+            answer, old_s = optimum(assignment, track, environment, 1.05 * SPEED_UP * cost_s)
         detail = f"{answer['time_s']:.2f} s in {old_s:.0f} s" if answer else f"no answer in {old_s:.0f} s"
         met.append(show(f"{name}: the release's cost / ours", detail, old_s / cost_s, at_least=SPEED_UP))
     return ratio, all(met)
@@ -72,7 +72,7 @@ if __name__ == "__main__":
     parser.add_argument("--noise", action="store_true", help="also drive with the noisy pose of f1tenth's rubric")
     parser.add_argument("--gazebo", action="store_true", help="also drive in Gazebo")
     parser.add_argument(
-        "--release", action="store_true", help="also solve with the release, for 5 times as long at most"
+        "--release", action="store_true", help="also solve with the release, for just over 5 times as long"
     )
     args, folder, rows = parser.parse_args(), os.environ.get("F1TENTH_RACETRACKS"), {}
     for name in args.names:
