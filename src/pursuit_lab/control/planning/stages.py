@@ -33,7 +33,6 @@ class Answer(NamedTuple):
     rows: np.ndarray  # each stage's unknowns, and then a row that holds only the last state
     feasible: bool
     converged: bool
-    iterations: int
 
 
 class Chain:
@@ -80,8 +79,7 @@ class Chain:
         x, g = (np.array(found[name]).ravel() for name in "xg")
         feasible = bool((np.concatenate([g, self._low - g, x - high, low - x]) < FEASIBLE).all())
         rows = np.append(x, np.zeros(self._width - self._states)).reshape(-1, self._width)
-        facts = solver.stats()
-        return Answer(rows, feasible, feasible and facts["success"], facts["fatrop"]["iterations_count"])
+        return Answer(rows, feasible, feasible and solver.stats()["success"])
 
     def _chained(self, stage: Stage, rows: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         """The whole problem, and its derivatives by the names that the solver looks for."""
