@@ -64,6 +64,23 @@ def test_the_field_of_view_is_the_cameras():
     assert sensor.in_view(x, y).tolist() == [False, True, True, False, False]
 
 
+@pytest.mark.parametrize(("pitch", "field"), [(0.33, 1.3), (0.45, 0.6), (1.4, 2.0), (0.0, 0.8)])
+def test_a_picture_holds_the_segments_that_a_pinhole_projects_into_it(pitch, field):
+    """The second camera does not see the horizon, and the third sees the ground behind itself."""
+    camera = {"camera_pitch_rad": pitch, "vertical_field_rad": field}
+    scene = scenario_of("duckiebot").scene
+    ends = np.vstack([each.centre_lines for each in scene.markings if each.paint != "dark"])
+    x, y = ends[..., 0] - 0.7, ends[..., 1] - (0.2925 - 0.129)
+    depth = (x - 0.066) * math.cos(pitch) + 0.108 * math.sin(pitch)
+    up = (x - 0.066) * math.sin(pitch) - 0.108 * math.cos(pitch)
+    half = depth * math.tan(field / 2)
+    inside = (abs(up) <= half) & (abs(y) <= half * 1.33333) & (np.hypot(x, y) <= 0.6)
+    expected = sorted(zip(*(np.round(each[inside.all(axis=1)].sum(axis=1), 6) for each in (x, y))))
+    seen = frames(1, **CLEAN, **camera)[0].segments
+    assert expected and sorted((round(s.x1 + s.x2, 6), round(s.y1 + s.y2, 6)) for s in seen) == expected
+    assert (scenario_of("duckiebot", settings=camera).sensor.in_view(x, y) == inside).all()
+
+
 def test_pictures_come_at_30_hz_and_late():
     seen = frames(501, camera_delay_s=0.1)
     assert seen[4].segments == () and len({each.stamp for each in seen[5:-1]}) in (297, 298)

@@ -55,7 +55,7 @@ def pick_goal(votes: np.ndarray, lookahead_m: float) -> Point:
     # Take the COUNTED_VOTES whose distance is nearest the look-ahead, or all if there are fewer.
     # A few are false, so do not take a mean. Return the one whose arc has the median curvature.
     distances = np.hypot(votes[:, 0], votes[:, 1])
-    counted = votes[abs(distances - lookahead_m).argsort()[:COUNTED_VOTES]].tolist()
+    counted = votes.take(abs(distances - lookahead_m).argsort()[:COUNTED_VOTES], axis=0).tolist()
     counted.sort(key=lambda vote: 2 * vote[1] / (vote[0] ** 2 + vote[1] ** 2))
     return Point(*counted[len(counted) // 2])
     # END TODO
@@ -96,5 +96,5 @@ class Controller:
         """Slower at the start, and where the robot cannot see a whole look-ahead past where it will be."""
         top = (self.robot.max_wheel_speed_mps or self.robot.max_speed_mps) * (1 - abs(self.memory.wheels.gain_error))
         starting = 0.3 + 0.7 * t / (START_S + 10 * self.robot.delay_s)
-        seeing = float(np.hypot(self.goal.x, self.goal.y)) / self.params["lookahead"] + 0.1
+        seeing = abs(complex(*self.goal)) / self.params["lookahead"] + 0.1
         return min(self.params["speed"], top) * min(starting, seeing, 1.0)

@@ -43,10 +43,11 @@ class DifferentialDrive(Vehicle):
 
         def within_limits(v: float, w: float) -> tuple[float, float]:
             """What the wheels make of a command."""
-            v, w = clamp(v, -top_v, top_v), clamp(w, -top_w, top_w)
+            if not (-top_v <= v <= top_v and -top_w <= w <= top_w):
+                v, w = clamp(v, -top_v, top_v), clamp(w, -top_w, top_w)
             if top_wheel or error:
                 left, right = v - w * half_track, v + w * half_track
-                if top_wheel:
+                if top_wheel and not (-top_wheel <= left <= top_wheel and -top_wheel <= right <= top_wheel):
                     left, right = clamp(left, -top_wheel, top_wheel), clamp(right, -top_wheel, top_wheel)
                 left, right = left * (1 - error), right * (1 + error)
                 v, w = (left + right) / 2, (right - left) / (2 * half_track)

@@ -6,7 +6,7 @@ ahead + i·left, since turning them all into another frame is then one multiplic
 
 from __future__ import annotations
 
-from cmath import exp
+from cmath import rect
 from collections import deque
 from math import cos
 from typing import NamedTuple, Sequence
@@ -33,16 +33,18 @@ class Picture(NamedTuple):
     @property
     def own_lane(self) -> np.ndarray:
         """Which segments bound the robot's lane. White that passes on the left is the other lane's."""
-        return np.asarray(self.yellow | ((as_complex(self.middles) * as_complex(self.directions).conj()).imag < 0))
+        return _own_lane(as_complex(self.middles), as_complex(self.directions), self.yellow)
 
 
 def picture_of(segments: Sequence[LineSegment]) -> Picture:
-    colors, *numbers = zip(*segments) if segments else [()] * 5
-    x1, y1, x2, y2 = np.array(numbers, dtype=float)
-    middles = np.empty((len(colors), 2))
-    middles[:, 0], middles[:, 1] = x1 + x2, y1 + y2
-    directions = np.exp(1j * np.arctan2(y2 - y1, x2 - x1))
-    return Picture(middles / 2, as_rows(directions), np.array([color == "yellow" for color in colors], dtype=bool))
+    middles, aheads, lefts, yellow = [], [], [], []
+    for color, x1, y1, x2, y2 in segments:
+        middles += [(x1 + x2) / 2, (y1 + y2) / 2]
+        aheads.append(x2 - x1)
+        lefts.append(y2 - y1)
+        yellow.append(color == "yellow")
+    directions = np.exp(np.arctan2(lefts, aheads) * 1j).view(float)
+    return Picture(np.array(middles, float).reshape(-1, 2), directions.reshape(-1, 2), np.array(yellow, bool))
 
 
 class LaneMemory:
@@ -58,8 +60,9 @@ class LaneMemory:
     def add(self, stamp: float, picture: Picture, votes: np.ndarray) -> None:
         """Take in a picture that was taken at `stamp`, with a vote for each of its segments."""
         place, heading = self.odometry.at(stamp)
-        directions, own, old = as_complex(picture.directions) * heading, picture.own_lane, self._counts[0]
-        self.wheels.see(place, place + as_complex(picture.middles) * heading, directions, picture.yellow)
+        middles, directions, yellow = as_complex(picture.middles), as_complex(picture.directions), picture.yellow
+        own, old, directions = _own_lane(middles, directions, yellow), self._counts[0], directions * heading
+        self.wheels.see(place, middles * heading + place, directions, yellow)
         placed = as_complex(votes)[own] * heading + place
         self._votes = np.concatenate([self._votes[old:], placed])
         self._directions = np.concatenate([self._directions[old:], directions[own]])
@@ -67,10 +70,10 @@ class LaneMemory:
 
     def votes_ahead(self, lead_s: float) -> np.ndarray:
         """The votes that can be reached from where the robot will be, `lead_s` after its next command takes effect."""
-        state = self.odometry.ahead
-        self._place = complex(state.x, state.y) + state.v * lead_s * exp(1j * (state.theta + state.w * lead_s / 2))
-        self._heading = exp(1j * (state.theta + state.w * lead_s))
-        return as_rows(reachable(self._votes - self._place, self._directions, self._heading) / self._heading)
+        _, x, y, theta, v, w, _, _ = self.odometry.ahead
+        self._place = complex(x, y) + rect(v * lead_s, theta + w * lead_s / 2)
+        self._heading = heading = rect(1.0, theta + w * lead_s)
+        return as_rows(reachable(self._votes - self._place, self._directions, heading) / heading)
 
     def as_seen(self, point: Point, t: float) -> Point:
         """A point in the frame of `votes_ahead`, in the frame that the robot has at the time t."""
@@ -87,13 +90,17 @@ class LaneMemory:
 def reachable(votes: np.ndarray, directions: np.ndarray, heading: complex = 1) -> np.ndarray:
     """The votes that are ahead, and at which an arc would arrive roughly along the lane."""
     distances, mirrored = abs(votes), votes.conj()
-    ahead = ((mirrored * heading).real > AHEAD_COS * distances) & (distances > NEAREST_M)
-    return np.asarray(votes[ahead & ((mirrored * directions).real > ALONG_COS * distances)])
+    ahead, along = (mirrored * (heading * ALONG_COS / AHEAD_COS)).real, (mirrored * directions).real
+    return votes[(np.minimum(ahead, along) > ALONG_COS * distances) & (distances > NEAREST_M)]
+
+
+def _own_lane(middles: np.ndarray, directions: np.ndarray, yellow: np.ndarray) -> np.ndarray:
+    return yellow | (middles.imag * directions.real < middles.real * directions.imag)
 
 
 def as_rows(points: np.ndarray) -> np.ndarray:
-    return np.ascontiguousarray(points, dtype=complex).view(float).reshape(-1, 2)
+    return np.ascontiguousarray(points, complex).view(float).reshape(-1, 2)
 
 
 def as_complex(rows: np.ndarray) -> np.ndarray:
-    return np.ascontiguousarray(rows, dtype=float).ravel().view(complex)
+    return np.asarray(rows, float).ravel().view(complex)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from cmath import rect
 from collections import deque
 from dataclasses import replace
-from math import cos, sin
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from pursuit_lab.vehicle.differential import DifferentialDrive
 MEMORY_S = 12.0  # longer than any delay of the camera
 COMPARE_FRAMES = 6  # a picture is compared with the one this many before it
 MATCH_M = 0.05
+COLOUR_APART_M = 1000.0  # yellow segments are matched this far from the white ones, so that they find only each other
 MAX_GAIN_ERROR = 0.4
 
 
@@ -40,7 +41,7 @@ class Odometry:
         states = self._states
         back = round((states[-1].t - t + self._delay_s) * TICKS_PER_S)
         state = states[-1 - back] if 0 <= back < len(states) else states[-1 if back < 0 else 0]
-        return complex(state.x, state.y), complex(cos(state.theta), sin(state.theta))
+        return complex(state.x, state.y), rect(1.0, state.theta)
 
     def command(self, v: float, w: float) -> None:
         states = self._states
@@ -59,22 +60,21 @@ class WheelCalibration:
 
     def see(self, place: complex, middles: np.ndarray, directions: np.ndarray, yellow: np.ndarray) -> None:
         """Take in a picture's segments, in the odometry's frame."""
-        self._pictures.append((place, middles, directions, yellow))
-        then, old_middles, old_directions, old_yellow = self._pictures[0]
+        keys = np.where(yellow, middles + COLOUR_APART_M, middles)
+        self._pictures.append((place, middles, directions.conj(), keys))
+        then, old_middles, old_mirrored, old_keys = self._pictures[0]
         travel = abs(place - then)
         if travel < 0.02 or not len(middles) or not len(old_middles):
             return
-        apart = abs(middles[:, None] - old_middles)
-        apart += yellow[:, None] != old_yellow
-        nearest = apart.argmin(axis=1)
-        matched = apart[np.arange(len(nearest)), nearest] < MATCH_M
+        nearest = abs(keys[:, None] - old_keys).argmin(1)
+        matched = abs(keys - old_keys[nearest]) < MATCH_M
         old, middles = nearest[matched], middles[matched]
         if len(old) < 4:
             return
-        along = old_directions[old].conj()
+        along = old_mirrored[old]
         aside = ((middles - old_middles[old]) * along).imag
         lever = ((middles - (place + then) / 2) * along).real  # how far each moves aside, per radian
-        veer = -float(aside @ lever) / (float(lever @ lever) + 0.05)
+        veer = -float(aside.dot(lever)) / (float(lever.dot(lever)) + 0.05)
         self.gain_error = clamp(
             self.gain_error + self._rate * veer * self._half_track / max(travel, 0.06), -MAX_GAIN_ERROR, MAX_GAIN_ERROR
         )
