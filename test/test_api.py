@@ -17,7 +17,7 @@ from pursuit_lab.control import pd
 from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.course.markers import starter_of
 from pursuit_lab.course.prepare import prepare
-from pursuit_lab.judge.run import wrappers_notes
+from pursuit_lab.judge.run import run_notes
 from pursuit_lab.resources import config_files
 from pursuit_lab.sim.faults import FaultKind
 
@@ -68,7 +68,7 @@ def test_the_guardian_guards_a_session_too():
     session.reset()
     while not done:
         _, done = session.step((4.0, 0.0))
-    assert session.record.result.outcome != "collision" and "took control" in wrappers_notes(session.record)[0]
+    assert session.record.result.outcome != "collision" and "took control" in run_notes(session.record)[0]
 
 
 def test_a_session_says_what_is_out_of_order():

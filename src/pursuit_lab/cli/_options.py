@@ -69,6 +69,11 @@ def node_options(args: argparse.Namespace) -> NodeOptions:
     return NodeOptions(args.executable, args.node_args)
 
 
+def add_assignments_argument(parser: argparse.ArgumentParser, verb: str) -> None:
+    what = f"{verb} only these, your own among them (default: all that are shipped)"
+    parser.add_argument("--assignment", metavar="NAME|FILE", action="extend", nargs="+", default=[], help=what)
+
+
 def add_sim_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--sim", choices=("builtin", "gazebo"), default="builtin", help="default: builtin")
 

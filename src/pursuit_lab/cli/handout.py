@@ -5,16 +5,12 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
+from pursuit_lab.cli._options import add_assignments_argument
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", metavar="DIR", help="a new or empty folder, which becomes the package")
-    parser.add_argument(
-        "--assignment",
-        metavar="NAME|FILE",
-        action="extend",
-        nargs="+",
-        help="hand out only these, your own among them (default: all that are shipped)",
-    )
+    add_assignments_argument(parser, "hand out")
 
 
 def main(args: argparse.Namespace) -> int:

@@ -8,19 +8,13 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
+from pursuit_lab.cli._options import add_assignments_argument
 from pursuit_lab.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", metavar="DIR", help="write the site to a new or empty folder, and do not serve it")
-    parser.add_argument(
-        "--assignment",
-        metavar="NAME|FILE",
-        action="extend",
-        nargs="+",
-        default=[],
-        help="only these, your own among them (default: all that are shipped)",
-    )
+    add_assignments_argument(parser, "offer")
     parser.add_argument("--port", type=int, default=8080, metavar="N", help="default: 8080; 0 takes a free one")
 
 

@@ -41,7 +41,7 @@ def main(args: argparse.Namespace) -> int:
     from pursuit_lab.course.known_map import with_known_map
     from pursuit_lab.course.prepare import make_scenario, prepare
     from pursuit_lab.files import check_writable
-    from pursuit_lab.judge.run import wrappers_notes
+    from pursuit_lab.judge.run import run_notes
     from pursuit_lab.report.write import check_report, write_report
 
     if args.out:
@@ -67,7 +67,7 @@ def main(args: argparse.Namespace) -> int:
         print_json(record.result.to_dict())
     else:
         print(record.result.summary())
-    for note in wrappers_notes(record):
+    for note in run_notes(record):
         print(note, file=sys.stderr if args.json else sys.stdout)
     if args.report:
         write_report([record], args.report)

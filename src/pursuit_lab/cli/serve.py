@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import argparse
 
+from pursuit_lab.cli._options import add_assignments_argument
 from pursuit_lab.cli._staff import add_db_argument
 from pursuit_lab.errors import InputError, require
 
@@ -15,14 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_db_argument(parser)
     parser.add_argument("--host", default="127.0.0.1", help="default: 127.0.0.1, this computer alone")
     parser.add_argument("--port", type=int, default=8000, metavar="N", help="default: 8000; 0 takes a free one")
-    parser.add_argument(
-        "--assignment",
-        action="extend",
-        nargs="+",
-        default=[],
-        metavar="NAME|FILE",
-        help="rank only these (default: all the shipped ones)",
-    )
+    add_assignments_argument(parser, "rank")
     parser.add_argument(
         "--seed",
         action="extend",

@@ -42,7 +42,7 @@ def judge_run(
     return Session(scenario, simulator_name, controller_name, world).play(make, observe, logbook or Logbook())
 
 
-def wrappers_notes(record: Record) -> list[str]:
+def run_notes(record: Record) -> list[str]:
     """What the wrappers did in a run, and how good its estimate was. The judge sees only the vehicle."""
     notes = (find_wrapper(name).account(record.signals, record.trace) for name in record.scenario.wrappers)
     return [note for note in (*notes, estimate_note(record)) if note]

@@ -16,7 +16,7 @@ from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.course.prepare import Options, make_scenario
 from pursuit_lab.errors import InputError, PursuitError
 from pursuit_lab.judge.record import Record
-from pursuit_lab.judge.run import run, wrappers_notes
+from pursuit_lab.judge.run import run, run_notes
 from pursuit_lab.lab.parameters import sliders, with_values
 from pursuit_lab.lab.syntax import newer_syntax
 from pursuit_lab.report.page import render_page
@@ -79,7 +79,7 @@ class Workbench:
         todo = record.fault.todo if record.fault else ""
         return {
             "verdict": f"Next: {todo}" if todo else record.result.detail,
-            "summary": "\n".join([record.result.summary(), *wrappers_notes(record)]) if record.result.steps else "",
+            "summary": "\n".join([record.result.summary(), *run_notes(record)]) if record.result.steps else "",
             "finished": record.result.finished,
             "report": render_page(records, labels) if record.result.steps else None,
             "traceback": record.fault.traceback if record.fault and not todo else "",

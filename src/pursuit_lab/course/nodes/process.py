@@ -11,6 +11,7 @@ import subprocess
 import time
 from contextlib import ExitStack, suppress
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any, Callable, Mapping, Sequence
 
@@ -147,28 +148,16 @@ class Process:
         self._link, theirs = socket.socketpair()
         self._cleanup.enter_context(self._link)
         self._link.settimeout(BLOCKED_S)
-        info, their_info = os.pipe()
         guest = [room.install.python, "-B", "-m", "pursuit_lab.course.nodes.guest", str(theirs.fileno())]
         # A file, since a node that waited on a full pipe would seem to have finished its step.
-        with theirs, open(info, "rb") as info_file, open(room.log, "ab") as log:
+        with theirs, open(room.log, "ab") as log:
+            options = dict(cwd="/", env=room.environment(), stdin=subprocess.DEVNULL, stdout=log, stderr=log)
             try:
-                process = subprocess.Popen(
-                    room.command(guest, their_info),
-                    cwd="/",
-                    env=room.environment(),
-                    stdin=subprocess.DEVNULL,
-                    stdout=log,
-                    stderr=log,
-                    pass_fds=[theirs.fileno(), *([their_info] if room.jail.bubblewrap else [])],
-                    start_new_session=True,  # so it has no terminal, and Ctrl-C is ours alone
-                )
+                process, pid = room.jail.start(partial(room.command, guest), [theirs.fileno()], **options)
             except OSError as error:
                 raise ComponentError(f"The node's sandbox could not start ({error.strerror}).") from error
-            finally:
-                os.close(their_info)
-            found = re.search(rb'"child-pid": *(\d+)', info_file.read())
         self._log = self._cleanup.enter_context(open(room.log, "rb", 0))  # noqa: SIM115
-        self.family = Family(int(found[1]) if found else process.pid)
+        self.family = Family(pid)
         for step in (self._read_output, self.family.close, process.wait):
             self._cleanup.callback(step)
         self._cleanup.callback(lambda: self.family.kill() if process.poll() is None else None)

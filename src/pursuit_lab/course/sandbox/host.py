@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import os
 import pickle
-import re
 import shutil
 import signal
 import subprocess
@@ -13,6 +12,7 @@ import sys
 import tempfile
 from contextlib import ExitStack, suppress
 from dataclasses import asdict
+from functools import partial
 from math import ceil, isfinite
 from pathlib import Path
 from typing import Any, NamedTuple, Sequence, Tuple, Union
@@ -171,27 +171,14 @@ class Student:
         raise self._breach("garbled")
 
     def _start(self, jail: Jail, work: Path) -> None:
-        info, theirs = os.pipe()
-        with open(info, "rb") as info_file:
-            try:
-                self._process = process = subprocess.Popen(
-                    jail.command(work, theirs),
-                    cwd=work,
-                    env=jail.environment(work),
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    stderr=subprocess.PIPE,
-                    pass_fds=[theirs] if jail.bubblewrap else [],
-                    start_new_session=True,  # so it has no terminal, and Ctrl-C is ours alone
-                )
-            except OSError as error:
-                raise _ours(f"could not start ({error.strerror})") from error
-            finally:
-                os.close(theirs)
-            found = re.search(rb'"child-pid": *(\d+)', info_file.read())
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        try:
+            process, pid = jail.start(partial(jail.command, work), (), cwd=work, env=jail.environment(work), **pipes)
+        except OSError as error:
+            raise _ours(f"could not start ({error.strerror})") from error
+        self._process = process
         assert process.stdin and process.stdout and process.stderr
         self._requests, self._replies = process.stdin, process.stdout
-        pid = int(found[1]) if found else process.pid
         self._watchdog = watchdog.Watchdog(pid, process.stderr, work, self._limits, self._kill)
         self._cleanup.callback(self._end)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import compileall
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -11,7 +12,7 @@ import tempfile
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Iterable, Iterator, Mapping
+from typing import Any, Callable, Iterable, Iterator, Mapping, Sequence
 
 from pursuit_lab.course.assignment import Assignment
 from pursuit_lab.course.markers import solution_path
@@ -58,6 +59,24 @@ class Jail:
             return python
         mounts = ["--bind", str(work), _WORK, "--chdir", _WORK, "--remount-ro", "/"]
         return [*self.bubblewrap, *mounts, "--info-fd", str(info_fd), *python]
+
+    def start(
+        self, command: Callable[[int], list[str]], pass_fds: Sequence[int] = (), **options: Any
+    ) -> tuple[subprocess.Popen[bytes], int]:
+        """The new process, and the id of the guest in it. `command` is given an `info_fd`. Raises OSError."""
+        info, theirs = os.pipe()
+        with open(info, "rb") as info_file:
+            try:
+                process = subprocess.Popen(
+                    command(theirs),
+                    pass_fds=[*pass_fds, *([theirs] if self.bubblewrap else [])],
+                    start_new_session=True,  # so it has no terminal, and Ctrl-C is ours alone
+                    **options,
+                )
+            finally:
+                os.close(theirs)
+            found = re.search(rb'"child-pid": *(\d+)', info_file.read())
+        return process, int(found[1]) if found else process.pid
 
     def environment(self, work: Path) -> dict[str, str]:
         """Nothing of ours, such as a token, is passed on."""
