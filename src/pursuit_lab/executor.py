@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import multiprocessing
 import os
 import queue
@@ -134,6 +135,7 @@ class Pool:
 
 def _serve(work: Callable[[Any], Any], pipe: Any, inherited: list[Any]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    gc.freeze()  # or the collector goes through all that was inherited, again and again
     for end in inherited:  # or the parent's death would not close the pipe
         end.close()
     with suppress(EOFError, ConnectionError):

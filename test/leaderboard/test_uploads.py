@@ -8,6 +8,8 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import count
+from types import SimpleNamespace
 
 import pytest
 from support.forgeries import edited_time
@@ -161,6 +163,22 @@ def test_an_upload_that_was_turned_away_keeps_its_first_arrival_time(monkeypatch
         pass
     with admission.turn(2, b"made later") as other_file:
         assert (same_file, other_file) == (101.0, 141.0)
+
+
+@pytest.mark.parametrize("check_s", [0.05, 0.4])
+def test_those_turned_away_come_back_spread_out_and_before_the_checkers_run_dry(monkeypatch, check_s):
+    monkeypatch.setattr("pursuit_lab.leaderboard.admission.PLACES", 1)
+    monkeypatch.setattr("pursuit_lab.leaderboard.admission.time", SimpleNamespace(monotonic=count(0, check_s).__next__))
+    admission, waits = Admission(1000, clock=lambda: 0.0), []
+    for _ in range(100):
+        with admission.turn(0, b""):
+            pass
+    with admission.turn(0, b""):
+        for team in range(100):
+            with pytest.raises(TryLater) as refusal, admission.turn(team, b""):
+                pass
+            waits.append(refusal.value.wait_s)
+    assert waits == sorted(waits) and waits[0] == 1 and 50 * check_s < waits[-1] < 100 * check_s
 
 
 def test_a_failed_upload_prints_a_command_that_works_later(server):

@@ -11,6 +11,10 @@ from typing import Callable, Iterator
 
 WINDOW_S = 60.0
 PLACES = 4  # for each checker: one upload is being checked, and the others here wait for it
+# Coming back too soon costs one more refusal, but coming back too late leaves the checkers idle. So these err on the
+# early side: what a check is taken to last until some have been timed, and the share of that time between two returns.
+QUICK_CHECK_S = 0.04
+OVERBOOKING = 0.7
 MAX_WAIT_S = 60
 REMEMBERED_PER_TEAM = 8
 REMEMBER_S = 900.0
@@ -32,7 +36,7 @@ class Admission:
         self._recent: dict[int, deque[float]] = defaultdict(deque)
         self._turned_away: dict[int, OrderedDict[bytes, float]] = defaultdict(OrderedDict)
         self._inside = 0
-        self._check_s = 0.2  # a running mean
+        self._check_s = QUICK_CHECK_S  # a running mean; slow, since a rush's arrival holds its first checks up
         self._booked_until = 0.0
 
     @contextmanager
@@ -49,7 +53,7 @@ class Admission:
                 try:
                     yield arrived
                 finally:
-                    self._check_s += (time.monotonic() - began - self._check_s) / 8
+                    self._check_s += (time.monotonic() - began - self._check_s) / 32
         finally:
             with self._lock:
                 self._inside -= 1
@@ -66,7 +70,7 @@ class Admission:
             if len(turned_away) > REMEMBERED_PER_TEAM:
                 turned_away.popitem(last=False)
             # Each is given a later time than the one before, so that they do not all come back at once.
-            slot_s = self._check_s / self._checkers
+            slot_s = OVERBOOKING * self._check_s / self._checkers
             self._booked_until = min(max(self._booked_until, now) + slot_s, now + MAX_WAIT_S)
             raise TryLater(503, self._booked_until - now, "The server is busy checking other runs.")
         recent.append(now)
