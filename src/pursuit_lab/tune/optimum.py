@@ -30,9 +30,10 @@ from pursuit_lab.vehicle.car import Car
 from pursuit_lab.vehicle.envelope import Envelope
 
 MOST_GATES = 10_000
-ROUGH = Pass(barrier=0.1, rounding=0.06, smoothing=0.01)
+# With the tyres' limit well rounded off, the first pass finds more of the bends where a slide pays.
+ROUGH = Pass(barrier=0.1, rounding=0.15, smoothing=0.01, pull=1.0, most_gates=150)
+FINE = Pass(barrier=1e-3, rounding=0.06, smoothing=0.015, pull=10.0, overlap=0.5, most_gates=150)
 ANOTHER_WAY = 1.005  # the spacing alone changes the time by less than this ratio
-FINE = Pass(barrier=1e-3, rounding=0.06, smoothing=0.015)
 
 
 @dataclass(frozen=True)

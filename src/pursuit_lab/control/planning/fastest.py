@@ -57,6 +57,9 @@ class Pass:
     barrier: float  # see Chain.solve
     rounding: float  # of the tyres' limit; at 0 no tyre may slide
     smoothing: float  # the weight of changing an input
+    pull: float = 0.0  # on a window's end, to the earlier answer. A free end invites a spin, which is slow to solve
+    overlap: float = 1.0  # as a share of OVERLAP. Where the earlier answer is good, little of it is needed
+    most_gates: int = MOST_GATES
 
 
 @dataclass(frozen=True)
@@ -111,10 +114,14 @@ class Race:
         """`earlier` may have other gates. `done` hears of each advance. Raises NoSolutionError."""
         rows, figures = self._from(earlier or self.guess), self._figures(sweep)
         reached, unsettled_s = 0, 0.0
-        for begin, end, joins in self._windows():
-            found = self._window(sweep, rows, figures, slice(begin, end + 1), joins)
+        for first, end, joins in self._windows(sweep):
+            # The window before may have handed over a state from which there is no way on. Then go back a little.
+            for begin in dict.fromkeys([first, max(first - self.overlap, 0)]):
+                found = self._window(sweep, rows, figures, slice(begin, end + 1), joins)
+                if found:
+                    break
             if found is None:
-                x, y = self._origins[begin]
+                x, y = self._origins[first]
                 raise NoSolutionError(f"the solver found no way through the stretch that begins at ({x:.1f}, {y:.1f})")
             rows[begin:end], rows[end, :STATES] = found[0][:-1], found[0][-1, :STATES]
             for gate in range(end, self.count + 1 if joins else end):
@@ -124,15 +131,16 @@ class Race:
             reached = end
         return Way(self.corridor, rows, unsettled_s)
 
-    def _windows(self) -> list[tuple[int, int, bool]]:
+    def _windows(self, sweep: Pass) -> list[tuple[int, int, bool]]:
         """The first and the last gate of each, and whether it ends by joining the lap before."""
         plain_from = int(np.flatnonzero(np.append(0.0, self.weights) != 1)[-1])
         join, last = plain_from + self.settling + self.per_lap, self.count - self.settling
-        most = max(MOST_GATES, 3 * self.overlap)
+        overlap = ceil(sweep.overlap * self.overlap)
+        most = max(sweep.most_gates, 3 * overlap)
         joins = join < last - self.settling // 2 and self.per_lap > 1.5 * self.overlap
         end, most = (join, min(most, self.per_lap)) if joins else (self.count, most)
-        number = max(ceil((end - self.overlap) / (most - self.overlap)), 1)
-        size = min(ceil((end - self.overlap) / number) + self.overlap, end)
+        number = max(ceil((end - overlap) / (most - overlap)), 1)
+        size = min(ceil((end - overlap) / number) + overlap, end)
         begins = np.linspace(0, end - size, number).round().astype(int).tolist()
         windows = [(begin, begin + size, joins and begin + size == end) for begin in begins]
         return [*windows, (last, self.count, False)] if joins else windows
@@ -147,8 +155,11 @@ class Race:
         low[0, :STATES] = high[0, :STATES] = rows[begin, :STATES]
         if joins:
             figures[-1, PULL], figures[-1, TARGET:WALLS] = JOIN, (rows[end - self.per_lap] / units)[: STEER + 1]
-        # What lies beyond the window allows the speed that it was last given there.
-        most_mps = 2 * self.limits.top_mps if joins or end == self.count else np.hypot(*rows[end, [VX, VY]])
+        elif end < self.count:
+            figures[-1, PULL], figures[-1, TARGET:WALLS] = sweep.pull, (rows[end] / units)[: STEER + 1]
+        # With no pull, what lies beyond the window allows the speed that it was last given there.
+        free = joins or sweep.pull or end == self.count
+        most_mps = 2 * self.limits.top_mps if free else np.hypot(*rows[end, [VX, VY]])
         (high if self.limits.gear > 0 else low)[-1, VX] = self.limits.gear * most_mps
 
         def attempt(guess: np.ndarray, barrier: float, rounding: float) -> Answer:
@@ -210,11 +221,22 @@ class Race:
         """Another way's rows, at these gates."""
         if way.corridor is self.corridor:
             return way.rows.copy()
-        s, theirs, headings = self.corridor.s, way.corridor.s, self.corridor.headings
-        offset, *motion = (np.interp(s, theirs, way[name]) for name in ("offset", "vx", "vy", "w", "steer"))
-        heading = np.interp(s, theirs, way["heading"] + way.corridor.headings) - headings
-        within = np.searchsorted(theirs, (s[1:] + s[:-1]) / 2) - 1
-        return self._rows(offset, heading, np.column_stack(motion), way["accel"][within])
+        corridor, t = self.corridor, way.t
+        now = np.interp(corridor.s, way.corridor.s, t)
+        for _ in range(4):  # Newton's method, for when it passes each gate
+            x, y, theta, v, v_lat = self._at(way, now).T[:5]
+            beyond = ((np.column_stack([x, y]) - self._origins) * corridor.forward).sum(axis=1)
+            closing = v * np.cos(theta - corridor.headings) - v_lat * np.sin(theta - corridor.headings)
+            spare = np.gradient(now) / 3
+            now[1:-1] -= np.clip(beyond / np.maximum(closing, 0.1), -spare, spare)[1:-1]
+            now.sort()
+        times = np.diff(now)
+        at_gates, inner = self._at(way, now), self._at(way, now[:-1] + times / 3)
+        for table in (at_gates, inner):
+            table[:, 4] += self.limits.car.centre_of_mass_m * table[:, 5]
+        offset = ((at_gates[:, :2] - self._origins) * corridor.left).sum(axis=1)
+        heading = at_gates[:, 2] - at_gates[0, 2] + way["heading"][0] + way.corridor.headings[0] - corridor.headings
+        return _rows(offset, heading, at_gates[:, 3:7], inner[:, 3:6], times, _mean_accel(way, now))
 
     def _cautious(self) -> Way:
         """A first guess: a smooth line near the middle, at speeds that leave much of the grip unused."""
@@ -237,32 +259,30 @@ class Race:
         heading = np.arctan2((along * corridor.left).sum(axis=1), (along * corridor.forward).sum(axis=1)) + gear * slip
         steer = np.clip(gear * np.arctan(bend * car.wheelbase_m), -car.max_steer_rad, car.max_steer_rad)
         motion = np.column_stack([gear * speed, speed * (bend * car.centre_of_mass_m - slip), speed * bend, steer])
-        return Way(corridor, self._rows(offset, heading, motion, np.diff(speed**2) / (2 * line.lengths)))
-
-    def _rows(self, offset: np.ndarray, heading: np.ndarray, motion: np.ndarray, accel: np.ndarray) -> np.ndarray:
-        """Whole rows from the state at each gate. The first state is the start's."""
-        facing = wrap_angle(self.start.theta - self.corridor.headings[0] - (pi if self.limits.gear < 0 else 0.0))
-        offset[0], heading[0], motion[0] = 0.0, facing, 0.0
-        lengths = np.hypot(*np.diff(self._origins + offset[:, None] * self.corridor.left, axis=0).T)
-        speeds = np.hypot(motion[:, 0], motion[:, 1] - self.limits.car.centre_of_mass_m * motion[:, 2])
+        offset[0], motion[0] = 0.0, 0.0
+        heading[0] = wrap_angle(self.start.theta - corridor.headings[0] - (pi if gear < 0 else 0.0))
+        lengths = np.hypot(*np.diff(self._origins + offset[:, None] * corridor.left, axis=0).T)
+        speeds = np.hypot(motion[:, 0], motion[:, 1] - car.centre_of_mass_m * motion[:, 2])
         times = 2 * lengths / np.maximum(speeds[1:] + speeds[:-1], 0.1)
-        inputs = np.column_stack([accel, np.diff(motion[:, 3]) / times])
-        inner = (2 * motion[:-1, :3] + motion[1:, :3]) / 3
-        onward = np.column_stack([times, inputs, offset[1:], inner, motion[1:, :3]])
-        states = np.column_stack([offset, heading, motion, np.vstack([(0.0, 0.0), inputs])])
-        return np.hstack([states, np.vstack([onward, onward[-1]])])
+        inner, accel = (2 * motion[:-1, :3] + motion[1:, :3]) / 3, np.diff(speed**2) / (2 * line.lengths)
+        return Way(corridor, _rows(offset, heading, motion, inner, times, accel))
 
     def poses(self, way: Way) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The rear axle's x, y and heading at each gate."""
-        x, y = (self._origins + way.rows[:, OFFSET, None] * self.corridor.left).T
-        theta = way.rows[:, HEADING] + self.corridor.headings
+        origins = np.vstack([self.start[:2], way.corridor.origins[1:]])
+        x, y = (origins + way.rows[:, OFFSET, None] * way.corridor.left).T
+        theta = way.rows[:, HEADING] + way.corridor.headings
         return x, y, theta - theta[0] + self.start.theta
 
     def ticks(self, way: Way) -> np.ndarray:
         """The way at every tick of the simulator, in the columns of parts/plan_follower.py."""
+        now = np.arange(0.0, way.t[-1], TICK_S)
+        return np.column_stack([self._at(way, now), _mean_accel(way, np.append(now, now[-1] + TICK_S))])
+
+    def _at(self, way: Way, now: np.ndarray) -> np.ndarray:
+        """The rear axle's x, y, heading, forward and sideways speed, yaw rate and the steering, at these times."""
         (x, y, theta), t, to_rear = self.poses(way), way.t, self.limits.car.centre_of_mass_m
-        now = np.arange(0.0, t[-1], TICK_S)
-        gate = np.searchsorted(t, now, side="right") - 1
+        gate = np.searchsorted(t[:-1], now, side="right") - 1
         time = way["time"][gate]
         part = (now - t[gate]) / time
 
@@ -280,6 +300,20 @@ class Race:
         v, v_lat, c, s = way["vx"], way["vy"] - to_rear * way["w"], np.cos(theta), np.sin(theta)
         poses = cubic(x, v * c - v_lat * s), cubic(y, v * s + v_lat * c), cubic(theta, way["w"])
         vx, vy, w = map(through_radau_points, ("vx", "vy", "w"))
-        gained = np.append(0.0, np.cumsum((way["accel"] * way["time"])[:-1]))
-        accel = (np.interp(now + TICK_S, t, gained) - np.interp(now, t, gained)) / TICK_S
-        return np.column_stack([*poses, vx, vy - to_rear * w, w, np.interp(now, t, way["steer"]), accel])
+        return np.column_stack([*poses, vx, vy - to_rear * w, w, np.interp(now, t, way["steer"])])
+
+
+def _mean_accel(way: Way, times: np.ndarray) -> np.ndarray:
+    """Between each of these times and the next."""
+    gained = np.append(0.0, np.cumsum((way["accel"] * way["time"])[:-1]))
+    return np.diff(np.interp(times, way.t, gained)) / np.diff(times)
+
+
+def _rows(
+    offset: np.ndarray, heading: np.ndarray, motion: np.ndarray, inner: np.ndarray, times: np.ndarray, accel: np.ndarray
+) -> np.ndarray:
+    """Whole rows, from the state at each gate and the rest for each interval."""
+    inputs = np.column_stack([accel, np.diff(motion[:, 3]) / times])
+    onward = np.column_stack([times, inputs, offset[1:], inner, motion[1:, :3]])
+    states = np.column_stack([offset, heading, motion, np.vstack([(0.0, 0.0), inputs])])
+    return np.hstack([states, np.vstack([onward, onward[-1]])])
