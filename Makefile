@@ -2,6 +2,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# Many tests spend their time waiting for ROS or a browser, so three keep two cores busy.
+WORKERS ?= 3
 
 .PHONY: demo lab test lint bench bench-quick generated optima
 
@@ -17,7 +19,7 @@ test: $(VENV)/.dev
 	@command -v npm >/dev/null || scripts/system-packages nodejs npm || echo "No npm: the lab's tests are left out."
 	@scripts/ros-env true || echo "Gazebo cannot run here: the ROS and Gazebo tests are left out."
 	@$(BIN)/python test/support/ros2.py || echo "ROS 2's wheels do not install here: the ROS 2 tests are left out."
-	$(BIN)/pytest -n 2 --dist worksteal --durations=15 $(TESTS)
+	$(BIN)/pytest -n $(WORKERS) --dist worksteal --durations=15 $(TESTS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

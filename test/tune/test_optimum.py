@@ -12,6 +12,7 @@ from support.runs import drive, pursuit, pursuit_json, scenario_of, shared_track
 from pursuit_lab.control import racer
 from pursuit_lab.control.load import Design
 from pursuit_lab.control.parts.pose_filter import PoseFilter
+from pursuit_lab.control.planning.fastest import Race
 from pursuit_lab.geometry import Pose
 from pursuit_lab.judge.hints import hints_for
 from pursuit_lab.judge.replay import states
@@ -121,6 +122,18 @@ def test_later_laps_join_the_one_before_and_take_as_long_as_when_solved_together
     assert many.laps_s[1:5] == pytest.approx([many.laps_s[2]] * 4, abs=0.01)
     assert many.laps_s[0] == pytest.approx(one.time_s, abs=0.05)
     assert np.abs(np.diff(many.trace["vx"])[50:]).max() < 1 and shares == sorted(shares) and shares[-1] == 1
+
+
+def test_a_window_with_no_way_on_is_solved_again_from_further_back(monkeypatch):
+    scenario, begins, solve = scenario_of("gem"), [], Race._window
+
+    def second_one_fails(race, sweep, rows, figures, span, joins):
+        begins.append(span.start)
+        return None if len(begins) == 2 else solve(race, sweep, rows, figures, span, joins)
+
+    monkeypatch.setattr(Race, "_window", second_one_fails)
+    found = minimum_time(scenario)
+    assert begins[2] < begins[1] and abs(found.time_s - known_optimum_s(scenario)) < 0.06
 
 
 def test_a_solve_that_fails_says_where_and_stores_nothing(tmp_path):
