@@ -194,3 +194,12 @@ def test_the_first_loop_of_a_real_log_meets_the_benchmarks_relations():
     starts, ends = (found.poses[np.abs(log.stamps[:, None] - stamps).argmin(axis=0)] for stamps in relations.T[:2])
     assert found.loops and not found.doubts and len(relations) > 5
     assert np.hypot(*(between(starts, ends) - relations[:, 2:]).T[:2]).mean() < 0.05
+
+
+def test_a_noisy_scanner_finds_no_corners_in_a_bare_corridor():
+    """If it did, the map's length would come from the noise, and with no warning."""
+    caster = RayCaster(Walls.along([(-40, -1), (60, -1)], [(-40, 1.2), (60, 1.2)]), -2.35, 4.7 / 1079, 1080, 10)
+    truth, random = np.column_stack([np.arange(0, 20, 0.4), np.zeros((50, 2))]), np.random.RandomState(0)
+    scans = [Scan(caster.ranges(*pose) + random.normal(0, 0.03, 1080), -2.35, 4.7 / 1079, pose[0]) for pose in truth]
+    found = slam(LaserLog(scans, truth))
+    assert np.abs(found.poses - truth).max() < 0.1 and "bare corridor" in " ".join(found.doubts)

@@ -45,7 +45,7 @@ class Cloud:
     def of(cls, scan: Scan) -> Cloud:
         """In the vehicle's frame."""
         points = scan.points()
-        points = points[np.hypot(*points.T) < REACH_M]
+        points = _evened(points[np.hypot(*points.T) < REACH_M], scan)
         cells = _cell_numbers(points, SPACING_M)
         firsts = np.flatnonzero(np.append(True, cells[1:] != cells[:-1]))  # of each run of beams into one cell
         if len(firsts) < MIN_POINTS:
@@ -133,9 +133,9 @@ def align(
         arms = cloud.points @ rotation
         gaps, nearest = onto.tree.query(arms + pose[:2], distance_upper_bound=gate_m)
         nearest[gaps > gate_m] = 0
-        normals = onto.normals[nearest]
+        normals, own = onto.normals[nearest], cloud.normals @ rotation
         # The two faces of a thin wall are near each other, but are not the same thing.
-        paired = (gaps <= gate_m) & (np.einsum("ij,ij->i", cloud.normals @ rotation, normals) > 0.3)
+        paired = (gaps <= gate_m) & (np.einsum("ij,ij->i", own, normals) > 0.3)
         if paired.sum() < MIN_POINTS:
             return nothing
         arms, normals = arms[paired], normals[paired]
@@ -143,10 +143,12 @@ def align(
         forgiven_m = max(gate_m / 2 ** (iteration + 1), 0.03)
         weights = 1 / (1 + (errors / forgiven_m) ** 2)  # Cauchy's: a person who walks by counts for little
 
-        slopes = np.column_stack([normals, arms[:, 0] * normals[:, 1] - arms[:, 1] * normals[:, 0]])
+        slopes = _slopes(arms, normals)
         information = (slopes.T * weights) @ slopes / SIGMA_M**2
         gradient = (weights * errors) @ slopes / SIGMA_M**2
-        firmness, measured = _weakest(information, arms, weights)
+        # Noise tilts the normals, so that even a bare wall seems to have corners. But two scans' tilts do not agree.
+        agreed = (slopes.T * weights) @ _slopes(arms, own[paired]) / SIGMA_M**2
+        firmness, measured = _weakest((agreed + agreed.T) / 2, arms, weights)
         if firmness < blind:  # what it seems to say along the corridor is only the noise of the normals
             information, gradient = measured.T @ information @ measured, gradient @ measured
         if prior is not None:
@@ -156,6 +158,22 @@ def align(
         if forgiven_m <= 0.03 and np.abs(step).max() < 1e-3:
             break
     return Match(pose, information + known, float((np.abs(errors) < ON_WALL_M).sum() / len(cloud.points)), firmness)
+
+
+def _evened(points: np.ndarray, scan: Scan) -> np.ndarray:
+    """Where beams are close together, each point is the mean of those beside it. Or noise would make a wall a band."""
+    numbers = np.arange(len(points))
+    apart_m = np.hypot(*(points - scan.mount[:2]).T) * abs(scan.angle_increment)
+    each_side = np.minimum(SPACING_M / 2 // np.maximum(apart_m, 1e-3), np.minimum(numbers, numbers[::-1])).astype(int)
+    sums = np.cumsum(np.vstack([(0.0, 0.0), points]), axis=0)
+    means = (sums[numbers + each_side + 1] - sums[numbers - each_side]) / (2 * each_side + 1)[:, None]
+    at_an_edge = np.hypot(*(means - points).T) > ON_WALL_M
+    return np.where(at_an_edge[:, None], points, means)
+
+
+def _slopes(arms: np.ndarray, normals: np.ndarray) -> np.ndarray:
+    """How each point's distance from its wall changes with the pose's x, y and theta."""
+    return np.column_stack([normals, arms[:, 0] * normals[:, 1] - arms[:, 1] * normals[:, 0]])
 
 
 def _weakest(information: np.ndarray, arms: np.ndarray, weights: np.ndarray) -> tuple[float, np.ndarray]:
