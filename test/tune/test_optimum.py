@@ -220,3 +220,15 @@ def test_the_racer_beats_each_reference_between_walls(assignment, laps):
 def test_the_racer_falls_back_on_a_track_with_a_cusp():
     record = drive("f1tenth", "racer", track=Track([(0, 0), (5, 0), (2, 0.1)]))
     assert "no racing line" in record.signals and record.trace["x"].max() > 4
+
+
+@pytest.mark.filterwarnings("error:The racer")
+@pytest.mark.parametrize("reverse", [False, True])
+def test_the_racer_keeps_its_fast_plan_round_corners_that_are_tighter_than_the_road_is_wide(reverse, tmp_path):
+    corners = np.array([(4, 0), (14, 0), (15.2, 0.5), (14.6, 1.4), (8, 5), (8, 9), (0, 9), (0, 0), (4, 0)])
+    along = np.append(0, np.cumsum(np.hypot(*np.diff(corners, axis=0).T)))
+    x, y = (np.interp(np.arange(0, along[-1] - 0.2, 0.45), along, each) for each in corners.T)
+    np.savetxt(tmp_path / "a.csv", np.column_stack([x, y, x * 0 + 1.1, x * 0 + 1.1]), header="x y w_right w_left")
+    options = dict(track=str(tmp_path / "a.csv"), reverse=reverse, laps=1)
+    fast, cautious = (drive("f1tenth", "racer", settings={"plan": each}, **options) for each in ("auto", "point-mass"))
+    assert fast.result.finished and fast.result.time_s < 0.9 * (cautious.result.time_s or math.inf)

@@ -11,6 +11,7 @@ and logs "no racing line".
 
 from __future__ import annotations
 
+import warnings
 from contextlib import suppress
 from dataclasses import replace
 from math import hypot
@@ -146,8 +147,10 @@ class Controller:
         limits = Envelope(self.car, facing_gear(progress, here.theta))
         if not task.track.cusps and (task.track.closed or progress.s < task.track.length - self.car.wheelbase_m):
             if limits.gear > 0 and task.start and self._may_reach_the_limit(seen):
-                with suppress(NoSolutionError):
+                try:
                     return AtTheLimit(task, task.start, Progress(task.track, *task.start).s, limits, here)
+                except NoSolutionError as error:
+                    warnings.warn(f"The racer drives its slower, cautious plan: {error}.", stacklevel=2)
             with suppress(NoSolutionError):
                 line = plan(task, here, progress.s, limits)
                 return LineFollower(task, line, limits, task.params.get("response"))
