@@ -96,5 +96,5 @@ class Controller:
         """Slower at the start, and where the robot cannot see a whole look-ahead past where it will be."""
         top = (self.robot.max_wheel_speed_mps or self.robot.max_speed_mps) * (1 - abs(self.memory.wheels.gain_error))
         starting = 0.3 + 0.7 * t / (START_S + 10 * self.robot.delay_s)
-        seeing = abs(complex(*self.goal)) / self.params["lookahead"] + 0.1
+        seeing = float(np.hypot(self.goal.x, self.goal.y)) / self.params["lookahead"] + 0.1
         return min(self.params["speed"], top) * min(starting, seeing, 1.0)
