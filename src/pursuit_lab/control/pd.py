@@ -74,15 +74,14 @@ class Reference:
         """(x_ref, y_ref, θ_ref, v_ref), one control period on."""
         if self.index < 0:
             self._begin(seen)
-        segment = self.segment
         # The next segment begins when the car crosses the perpendicular at its waypoint.
-        while segment.cos * (seen.x - segment.x) + segment.sin * (seen.y - segment.y) >= segment.length:
+        while self.cos * (seen.x - self.x) + self.sin * (seen.y - self.y) >= self.length:
+            passed_m = self.length
             if not self._next_segment(seen.t):
                 break
-            self.along -= segment.length
-            segment = self.segment
+            self.along -= passed_m
         self.along += self.v_ref * self.dt
-        return segment.x + segment.cos * self.along, segment.y + segment.sin * self.along, self.theta_ref, self.v_ref
+        return self.x + self.cos * self.along, self.y + self.sin * self.along, self.theta_ref, self.v_ref
 
     def _begin(self, seen: Observation) -> None:
         progress = Progress(self.track, seen.x, seen.y, seen.theta)
@@ -100,9 +99,9 @@ class Reference:
 
     def _enter(self, index: int) -> None:
         waypoint = (index + 1) % len(self.track.points)
-        segment = self.track.segments[index]
-        self.index, self.segment = index, segment
-        self.theta_ref = atan2(segment.sin, segment.cos)
+        self.index, self.segment = index, self.track.segments[index]
+        self.x, self.y, self.cos, self.sin, self.length, _ = self.segment  # its start, direction and length
+        self.theta_ref = atan2(self.sin, self.cos)
         self.v_ref = self.speeds[waypoint]
         self.mark("goal", *self.track.points[waypoint])
 

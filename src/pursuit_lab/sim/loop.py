@@ -76,10 +76,10 @@ class Loop:
             first, second = self._interpreted(command)
             if self.done:
                 return True
-        judge = self._judge
+        judge, move = self._judge, self._move
         t, x, y, theta, v, w, steer, v_lat = self.state
         self._rows += _pack_row(t, x, y, theta, v, w, steer, v_lat, judge.error, judge.s, first, second)
-        self.state = state = self._move(first, second)
+        self.state = state = move(first, second)
         self._logbook.step += 1
         self.done = done = judge.observe(state)
         self.seen = state if self._observe is None else self._observe(state)
