@@ -8,10 +8,11 @@ import sys
 import tempfile
 import time
 from contextlib import contextmanager
+from functools import partial
 from itertools import cycle, islice
 from pathlib import Path
 
-from _measure import released, show
+from _measure import paired, released, show
 
 from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.executor import core_count
@@ -85,8 +86,9 @@ def cost(scratch, assignments=FAULTY):
             for tag in ("turn-sign", "frame"):
                 edits = next(each for each in FAULTY[assignment][tag] if each[0] != "reference")
                 sources.update({tag: source_of(assignment, *edits)}, sound=source_of(assignment, edits[0]))
-            now, before = (grade_each(assignment, sources, scratch, where) for where in (None, environment))
-            met &= show(f"{assignment}, to the release", f"{now:.1f} s of CPU, and {before:.1f}", now / before, 1.5)
+            grade = partial(grade_each, assignment, sources, scratch)
+            now, before, ratio = paired(partial(grade, None), partial(grade, environment), 3)
+            met &= show(f"{assignment}, to the release", f"{now:.1f} s of CPU, and {before:.1f}", ratio, 1.5)
     return met
 
 
