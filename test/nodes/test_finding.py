@@ -100,6 +100,28 @@ def test_paths_from_the_authors_computer_lead_to_the_files_that_were_handed_in(t
     assert best_folder([source, tmp_path], paths_in(files)) == tmp_path
 
 
+@pytest.mark.parametrize("value", ["/sim_ws/src/a.csv", '"/sim_ws/src/a.csv"  # the line', "/sim_ws/src/a.csv\r"])
+def test_a_parameter_file_may_hold_such_a_path(value):
+    text = f"node:\n  ros__parameters:\n    topic: /drive\n    waypoints: {value}\n"
+    assert paths_in({"config/sim.yaml": text.encode()}) == [PurePosixPath("/sim_ws/src/a.csv")]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "warned"),
+    [
+        ("a.launch", '<launch><node type="drive.py"><param name="speed" value="3"/></node></launch>', True),
+        ("a.launch", '<launch><node type="drive.py"><!-- <param name="speed" value="3"/> --></node></launch>', False),
+        ("a.launch", '<launch><node type="other.py"><param name="speed" value="3"/></node></launch>', False),
+        ("launch/a.py", "def generate_launch_description(): Node(executable='drive', parameters=[config])", True),
+        ("launch/a.py", "def generate_launch_description(): Node(executable='drive')", False),
+    ],
+)
+def test_a_launch_files_parameters_are_not_dropped_in_silence(name, text, warned):
+    files = {"scripts/drive.py": b"", name: text.encode()}
+    assert (name in Node("scripts/drive.py", files).warning) == warned
+    assert not Node("scripts/drive.py", files, arguments=("_speed:=3",)).warning
+
+
 def test_zeros_do_not_start_the_clock_and_silence_brakes_and_then_ends_the_run():
     run = NodeRun(pl.make("gem"))
     for command in [(0.0, 0.0)] * 50 + [(5.0, 0.0)]:

@@ -14,6 +14,17 @@ import pursuit_lab as pl
 SCRIPT = "scripts/pursuit_node.py"
 ON_A_TIMER = """self.pose = message.pose.pose
         self.timer = getattr(self, "timer", None) or self.create_timer(0.04, lambda: self.control(self.pose))"""
+TRUSTING = """
+import sys, rclpy
+from nav_msgs.msg import Odometry
+from tf2_msgs.msg import TFMessage
+rclpy.init()
+node, heard = rclpy.create_node("trusting"), []
+node.create_subscription(TFMessage, "/tf", lambda message: heard.append("tf"), 100)
+node.create_subscription(Odometry, "/ego_racecar/odom", lambda message: heard.append("pose"), 10)
+node.create_timer(0.02, lambda: sys.exit(print("First came", heard[:2])))
+rclpy.spin(node)
+"""
 LISTENER = """
 import json, rclpy
 from geometry_msgs.msg import PoseWithCovarianceStamped, Twist
@@ -104,6 +115,14 @@ def test_a_timer_follows_the_paced_clock_and_a_parameter_may_name_a_file(short, 
     (first, said), (second, _) = (answer(*words, cwd=tmp_path, env=ros2.environment()) for _ in range(2))
     assert first["outcome"] == "finished" and "may vary" not in said
     assert second["time_s"] == pytest.approx(first["time_s"], rel=0.005)
+
+
+@pytest.mark.ros2
+def test_at_every_start_tf_comes_before_the_first_pose_and_that_before_the_first_tick(tmp_path):
+    (tmp_path / "trusting.py").write_text(TRUSTING)
+    for _ in range(4):
+        said = answer("run", "f1tenth", "--node", "trusting.py", cwd=tmp_path, env=ros2.environment())[1]
+        assert "First came ['tf', 'pose']" in said
 
 
 @pytest.mark.ros2

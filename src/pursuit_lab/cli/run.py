@@ -108,8 +108,8 @@ def _run_node(args: argparse.Namespace, assignment: Assignment, scenario: Scenar
     limits = rubric_of(assignment).limits if assignment.grading else Limits()
     keep = Path("runs", f"{Path(node.name).stem}-files")
     with open_jail(assignment) as jail:
-        if jail.warning:
-            print(jail.warning, file=sys.stderr)
+        for warning in filter(None, (jail.warning, node.warning)):
+            print(warning, file=sys.stderr)
         with Stage(node, assignment, jail, limits, lambda text: print(text, end="", flush=True), keep) as stage:
             driven = drive(stage, scenario, args.sim)
     fault = driven.record.fault

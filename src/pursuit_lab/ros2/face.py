@@ -19,6 +19,9 @@ from pursuit_lab.course.nodes.face import Face, Tell
 STREAM = QoSProfile(depth=10)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+# DDS connects a node's topics in any order, and we see a reader before it can hear us. Without this wait, it is
+# chance whether a first pose comes before its tf, or a timer's first tick before any pose.
+CONNECT_S = 0.3
 
 
 class Ros2Face(Face):
@@ -84,6 +87,7 @@ class Ros2Face(Face):
 
 def private_face(offer: Mapping[str, Any], tell: Tell) -> Face:
     face = Ros2Face(tell)
+    face.connect_s = CONNECT_S
     face.offer(offer)
     face.offer_clock()
     face.spin()

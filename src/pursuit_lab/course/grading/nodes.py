@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 
 def grade_node(grader: Grader, node: Node, jail: Jail, runs: list[Record] | None) -> tuple[dict[str, Any], str]:
     """The results, and the start of what the node printed."""
-    sitting, breach, printed, notes = Sitting(grader), "", "", [jail.warning]
+    sitting, breach, printed, notes = Sitting(grader), "", "", [jail.warning, node.warning]
     rubric = grader.rubric
     with ExitStack() as cleanup:
         try:

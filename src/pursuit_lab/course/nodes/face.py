@@ -9,6 +9,7 @@ it may run in the sandbox. The two ROS versions name the fields of these message
 
 from __future__ import annotations
 
+import time
 from abc import ABC, abstractmethod
 from array import array
 from base64 import b64decode
@@ -57,6 +58,7 @@ class Face(ABC):
     """`missing` are the message packages that are not installed. Their topics are left out."""
 
     WORLD, BODY, LASER = "map", "base_link", "laser"
+    connect_s = 0.0  # on the wall: `postings` waits until no topic has gained its first reader for so long
     drifts = False  # the frame `odom` is that of the wheels, and not the world's
 
     def __init__(self, tell: Tell):
@@ -124,16 +126,20 @@ class Face(ABC):
 
     def postings(self, frame: Frame) -> list[Callable[[], None]]:
         """One call for each message that this frame makes and somebody reads, in a fixed order."""
-        for topic in self._latched.keys() - self._read:
-            if self.is_read(self._latched[topic]):
-                self.note_read(topic)
+        while self._note_new_readers() and self.connect_s:
+            time.sleep(self.connect_s)
         calls = [partial(self._latched[MAP].publish, self._grid(frame))] if "map" in frame else []
         for topic, needs, publisher, make in self._outputs:
-            if self.is_read(publisher):
-                self.note_read(topic)
-                if needs in frame:
-                    calls.append(partial(publisher.publish, make(frame)))
+            if needs in frame and topic in self._read and self.is_read(publisher):
+                calls.append(partial(publisher.publish, make(frame)))
         return calls  # type: ignore[return-value]
+
+    def _note_new_readers(self) -> bool:
+        publishers = [*self._latched.items(), *((topic, publisher) for topic, _, publisher, _ in self._outputs)]
+        new = [topic for topic, publisher in publishers if topic not in self._read and self.is_read(publisher)]
+        for topic in new:
+            self.note_read(topic)
+        return bool(new)
 
     def note_read(self, topic: str) -> None:
         if topic not in self._read:

@@ -15,16 +15,19 @@ MAX_PATHS = 200
 _SYSTEM = {"usr", "etc", "var", "bin", "sbin", "lib", "lib32", "lib64", "dev", "proc", "sys", "opt", "run"}
 _SOURCES = (".py", ".cpp", ".cc", ".cxx", ".h", ".hpp")
 _TEXT = r"""["']([\w~/. +-]{1,300})["']"""
+_YAML_PATH = r""": +["']?(~?/[\w.+-]{1,100}/[\w/.+-]{1,200})["']? *(?:#|\r?$)"""
 
 
 def paths_in(files: Mapping[str, bytes]) -> list[PurePosixPath]:
-    """The quoted texts in the code that may be paths, with `join("a", "b")` read as a/b."""
+    """The quoted texts in the code that may be paths, with `join("a", "b")` read as a/b, and YAML's full paths."""
     texts: list[str] = []
     for name, content in files.items():
         if name.lower().endswith(_SOURCES):
             code = content[:500_000].decode(errors="replace")
             texts += re.findall(_TEXT, code)
             texts += ["/".join(re.findall(_TEXT, each)) for each in re.findall(r"\bjoin\(([^()]{0,300})\)", code)]
+        elif name.lower().endswith((".yaml", ".yml")):
+            texts += re.findall(_YAML_PATH, content[:500_000].decode(errors="replace"), re.M)
     return [PurePosixPath(text) for text in dict.fromkeys(texts) if "/" in text.strip("/") or text.endswith(DATA)]
 
 

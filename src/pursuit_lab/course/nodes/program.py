@@ -21,6 +21,8 @@ _STARTS = {
 }
 _DRIVES = re.compile(r"(?:[pP]ublisher|advertise)\s*[(<][^;]{0,200}?(?:Ackermann|Twist)")
 _HELPERS = re.compile(r"set_?pos|teleop|key|joy|logger|record|test|plot|visual", re.IGNORECASE)
+_LAUNCH_FILE = re.compile(r"<launch\b|\bgenerate_launch_description\b")
+_SETTINGS = re.compile(r"<(?:param|rosparam|remap)\b|\b(?:parameters|remappings)\s*=")
 
 
 class NodeOptions(NamedTuple):
@@ -44,6 +46,19 @@ class Node(Submission):
     @property
     def digest(self) -> str:
         return hashlib.sha256(ascii((super().digest, self.arguments)).encode()).hexdigest()
+
+    @property
+    def warning(self) -> str:
+        """That it may drive otherwise than it does for its author, who starts it by a launch file."""
+        starts = re.compile(rf"""\b(type|exec|executable)\s*=\s*["']{re.escape(Path(self.name).stem)}(\.py)?["']""")
+        for path in sorted(each for each in self.files if "launch" in each and not self.arguments):
+            code = code_of(path, self.files[path])
+            if _LAUNCH_FILE.search(code) and starts.search(code) and _SETTINGS.search(code):
+                return (
+                    f"Launch files are not run, so the node does not get what {path!a} sets. "
+                    "Make those values the node's defaults, or give them with --node-args."
+                )
+        return ""
 
 
 class _Program(NamedTuple):
@@ -110,7 +125,7 @@ def packages_in(files: Mapping[str, bytes]) -> dict[str, str]:
 def code_of(path: str, content: bytes) -> str:
     """A file's text, less the lines that are only comments."""
     text = content[:500_000].decode(errors="replace")
-    comment = r"<!--.{0,5000}?-->" if path.endswith(".xml") else r"^[ \t]*#[^\n]*"
+    comment = r"<!--.{0,5000}?-->" if path.endswith((".xml", ".launch")) else r"^[ \t]*#[^\n]*"
     comment = r"^[ \t]*//[^\n]*|/\*.{0,5000}?\*/" if path.lower().endswith(CPP) else comment
     return re.sub(comment, "", text, flags=re.M | re.S)
 
