@@ -45,6 +45,7 @@ class Policy:
     extensions: Dict[str, str] = field(default_factory=dict)  # a time, or "2 days"
     submitted: Dict[str, str] = field(default_factory=dict)  # where the download has no time, or a wrong one
     scores: Dict[str, Ruling] = field(default_factory=dict)
+    files: Dict[str, str] = field(default_factory=dict)  # which of a team's files to grade, by its path in the hand-in
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,7 @@ class Adjuster:
         }
         extended = [(self._extension(name, text), name) for name, text in policy.extensions.items()]
         self._extended = {team: due for due, name in sorted(extended) for team in self._teams_of(name, "extensions")}
+        self.files = {team: path for name, path in policy.files.items() for team in self._teams_of(name, "files")}
         self.team_rulings: dict[str, Ruling] = {}
         self.own_rulings: dict[Student, Ruling] = {}  # of one member of a team, or of someone who handed nothing in
         for name, ruling in policy.scores.items():
