@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import hashlib
-import json
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Callable, Iterable, NamedTuple
 
-from pursuit_lab import __version__
 from pursuit_lab.control.load import Design
 from pursuit_lab.course.assignment import Assignment
-from pursuit_lab.course.exercises.written import answers_of, exercise_for
+from pursuit_lab.course.exercises.written import exercise_for
 from pursuit_lab.course.grading.calling import Examination
+from pursuit_lab.course.grading.fingerprint import fingerprint_of
 from pursuit_lab.course.grading.grade import forfeit, results_of
 from pursuit_lab.course.grading.sitting import Sitting
 from pursuit_lab.course.markers import solution_path
@@ -58,10 +56,8 @@ class Grader:
     @property
     def fingerprint(self) -> str:
         """Changes with anything of ours that may change a grade."""
-        parts = [__version__, self.simulator, repr(self.rubric), [each.to_dict() for each in self.scenarios.values()]]
-        calls = [check.call for check in self.rubric.checks if check.call and not check.call.exercise]
-        parts += [answers_of(call, self.assignment) for call in calls]
-        return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
+        scenarios = [each.to_dict() for each in self.scenarios.values()]
+        return fingerprint_of(self.assignment, self.simulator, repr(self.rubric), scenarios)
 
     def scenario(self, drive: Drive, seed: int) -> Scenario:
         """The same object for the same run, which is then driven once."""
