@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import importlib
 import multiprocessing
 import os
 import queue
@@ -12,6 +13,7 @@ import threading
 import time
 from collections import deque
 from contextlib import closing, suppress
+from functools import partial
 from multiprocessing.connection import wait
 from typing import Any, Callable, Generator, Iterable, NamedTuple, TypeVar
 
@@ -19,6 +21,8 @@ from pursuit_lab.errors import ComponentError, InputError, require
 
 Job = TypeVar("Job")
 Answer = TypeVar("Answer")
+_SLOW_TO_IMPORT = ("numpy", "scipy", "matplotlib", "pandas", "pursuit_lab")
+LOOK_S = 0.5  # at least so often, each job's time is looked at
 
 
 class Crashed(NamedTuple):
@@ -39,12 +43,16 @@ def run_jobs(
     scheduler: str | None = None,
     timeout_s: float | None = None,
     pinned: bool = False,
+    fresh: bool = False,
 ) -> Generator[tuple[int, Answer | Crashed], None, None]:
     """Yield (the job's index, `work(job)`) as each ends. `work` and the jobs must pickle.
 
     A job that kills its process, or outlasts `timeout_s`, costs only itself. An exception in `work` is raised here.
+    That time is the job's CPU time and what it spends asleep, and not what it waits for a core on a busy computer.
     With a `label`, a terminal shows a progress bar. Closing the generator, as Ctrl-C does, stops the workers.
     `pinned` is for jobs that take turns with a child process: the two then share a core, and hand over much faster.
+    `fresh` gives each job a process of its own, for code that may leave threads or other state behind.
+    That is only done on Linux, where a process is forked in milliseconds.
     """
     from tqdm import tqdm
 
@@ -54,7 +62,7 @@ def run_jobs(
     if scheduler and listed:
         answers = _on_cluster(work, listed, scheduler, timeout_s)
     else:
-        answers = _on_cores(work, listed, workers or core_count(), timeout_s, pinned)
+        answers = _on_cores(work, listed, workers or core_count(), timeout_s, pinned, fresh and sys.platform == "linux")
     with closing(answers), tqdm(total=len(listed), desc=label, disable=None if label else True, leave=False) as bar:
         for answer in answers:
             bar.update()
@@ -82,7 +90,7 @@ class _Worker:
         self.process.daemon = daemon
         self.process.start()
         theirs.close()
-        self.index, self.began, self.core = -1, 0.0, -1
+        self.index, self.core = -1, -1
 
     def pin(self, core: int) -> None:
         self.core = core
@@ -90,8 +98,24 @@ class _Worker:
             os.sched_setaffinity(self.process.pid, {core})
 
     def give(self, index: int, job: Any) -> None:
-        self.index, self.began = index, time.monotonic()
+        self.index, self._looked, self._asleep_s = index, time.monotonic(), 0.0
+        self._cpu_before_s = self._usage()[0]
         self.pipe.send(job)
+
+    def used_s(self) -> float:
+        """The job's CPU time so far, and the time for which it has been found asleep."""
+        (cpu_s, asleep), before, self._looked = self._usage(), self._looked, time.monotonic()
+        self._asleep_s += min(self._looked - before, 2 * LOOK_S) if asleep else 0.0
+        return cpu_s - self._cpu_before_s + self._asleep_s
+
+    def _usage(self) -> tuple[float, bool]:
+        """Without /proc it always counts as asleep, which gives the wall clock."""
+        try:
+            with open(f"/proc/{self.process.pid}/stat", "rb", 0) as file:
+                fields = file.read().rpartition(b")")[2].split()
+            return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK"), fields[0] == b"S"
+        except (OSError, IndexError):
+            return 0.0, True
 
     def stop(self) -> None:
         self.process.kill()
@@ -149,9 +173,9 @@ def _serve(work: Callable[[Any], Any], pipe: Any, inherited: list[Any]) -> None:
 
 
 def _on_cores(
-    work: Any, jobs: list[Any], count: int, timeout_s: float | None, pinned: bool = False
+    work: Any, jobs: list[Any], count: int, timeout_s: float | None, pinned: bool = False, fresh: bool = False
 ) -> Generator[Any, None, None]:
-    waiting = deque(enumerate(jobs))
+    waiting, work = deque(enumerate(jobs)), partial(_with_imports, work) if fresh else work
     # With fewer workers than cores, the system knows better which cores are free.
     cores = os.sched_getaffinity(0) if pinned and count == core_count() and sys.platform == "linux" else set()
     busy: dict[Any, _Worker] = {}
@@ -163,7 +187,7 @@ def _on_cores(
                     worker.pin(min(cores - {other.core for other in busy.values()}))
                 busy[worker.pipe] = worker
                 worker.give(*waiting.popleft())
-            ready = wait(list(busy), timeout=0.5)
+            ready = wait(list(busy), timeout=LOOK_S)
             for worker in list(busy.values()):
                 index, error = worker.index, None
                 if worker.pipe in ready:
@@ -172,13 +196,15 @@ def _on_cores(
                     except (EOFError, ConnectionError):
                         worker.process.join(1)
                         answer = Crashed(f"ended its process (status {worker.process.exitcode})")
-                elif timeout_s and time.monotonic() - worker.began > timeout_s:
+                elif timeout_s and worker.used_s() > timeout_s:
                     answer = Crashed(f"was stopped after {timeout_s:g} s")
                 else:
                     continue
                 if error:
                     raise error
-                if waiting and not isinstance(answer, Crashed):
+                if fresh and not isinstance(answer, Crashed):
+                    answer = _after_imports(*answer)
+                if waiting and not (fresh or isinstance(answer, Crashed)):
                     worker.give(*waiting.popleft())
                 else:
                     busy.pop(worker.pipe).stop()
@@ -186,6 +212,20 @@ def _on_cores(
     finally:
         for worker in busy.values():
             worker.stop()
+
+
+def _with_imports(work: Any, job: Any) -> tuple[Any, list[str]]:
+    known = set(sys.modules)
+    answer = work(job)
+    return answer, [name for name in list(sys.modules) if name not in known and name.split(".")[0] in _SLOW_TO_IMPORT]
+
+
+def _after_imports(answer: Any, modules: list[str]) -> Any:
+    """What one fresh worker had to import, the next ones inherit."""
+    for name in modules:
+        with suppress(Exception):
+            importlib.import_module(name)
+    return answer
 
 
 def _isolated(work: Any, job: Any, timeout_s: float | None) -> Any:

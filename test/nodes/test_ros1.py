@@ -114,7 +114,6 @@ for _ in range(20):
 @pytest.mark.parametrize(
     ("code", "words"),
     [
-        ("while True: print('x' * 100_000)", "printed more than"),
         (
             "import subprocess\nall = [subprocess.Popen(['sleep', '60']) for _ in range(40)]\nrospy.spin()",
             "32 processes",
@@ -127,6 +126,21 @@ def test_a_node_that_exceeds_a_limit_gets_no_points(code, words, tmp_path):
     (tmp_path / "n.py").write_text(START + code)
     grade = pl.grade(shortened("pioneer", tmp_path, grading=grading), tmp_path / "n.py")
     assert grade.score == 0 and words in grade.results["output"]
+
+
+def test_surplus_prints_of_a_node_are_dropped_and_its_last_words_are_kept(tmp_path):
+    grading = {"limits": {"output_mb": 1}, "checks": [{"name": "Finishes", "points": 1, "drive": {}}]}
+    code = "import time\nfor _ in range(6): print('x' * 10**6); time.sleep(0.15)\nraise KeyError('last words')"
+    (tmp_path / "n.py").write_text(START + code)
+    grade = pl.grade(shortened("pioneer", tmp_path, grading=grading), tmp_path / "n.py")
+    assert "last words" in grade.results["tests"][0]["output"] and grade.tags == ["crash"]
+
+
+def test_a_node_that_is_killed_from_outside_is_not_graded(tmp_path):
+    grading = {"checks": [{"name": "Finishes", "points": 1, "drive": {}}]}
+    (tmp_path / "n.py").write_text(START + "import signal; signal.raise_signal(9)")  # as the kernel does, out of memory
+    with pytest.raises(pl.PursuitError, match="killed from outside"):
+        pl.grade(shortened("pioneer", tmp_path, grading=grading), tmp_path / "n.py")
 
 
 @pytest.mark.parametrize("loop", ["rate", "timer"])

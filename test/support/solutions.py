@@ -19,7 +19,7 @@ MISBEHAVING = {
     "loops": ("while True: pass", "the loop in controller.py, line"),
     "exits": ("import sys; sys.exit(0)", "sys.exit()"),
     "asks": ("input('speed? ')", "input()"),
-    "floods": ("while True: print('x' * 10000)", "MB of output"),
+    "floods": ("while True: print('x' * 10000)", "CPU time in one call"),
     "hoards": ("bytearray(50 * 10**9)", "MB of memory"),
     "dies": ("import os; os._exit(0)", "ended its process"),
     "spawns": ("import subprocess; subprocess.run(['true'])", "start or signal a process"),

@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seeds", type=int, metavar="N", help="score each set over N runs with noise and delay")
     parser.add_argument("--confirm", type=int, default=0, metavar="N", help="drive the best N again in Gazebo")
     parser.add_argument("--out", metavar="DIR", help="the folder for the results (default: one under runs/)")
-    parser.add_argument("--timeout", type=float, default=120, metavar="S", help="for one run (default: 120 s)")
+    parser.add_argument("--timeout", type=float, default=120, metavar="S", help="CPU time for one run (default: 120 s)")
     _options.add_executor_arguments(parser)
     _options.add_json_argument(parser)
 

@@ -14,8 +14,11 @@ from typing import Any, Callable, List, Mapping
 from pursuit_lab.control.task import Controller, Task
 from pursuit_lab.errors import InputError, unknown
 from pursuit_lab.files import MB, read_bytes
+from pursuit_lab.helper_modules import Helpers
 from pursuit_lab.resources import find_module
 from pursuit_lab.schema import convert
+
+_HELPERS = Helpers()
 
 
 @dataclass(frozen=True)
@@ -59,15 +62,23 @@ def file_design(path: Path, source: bytes) -> Design:
 
 
 def run_file(path: Path, source: bytes) -> ModuleType:
-    """Run a student's file as a new module, so that nothing is left of the last run. It may import its neighbours."""
+    """Run a student's file as a new module, so that nothing is left of the last run. So are the helpers it imports."""
     folder = str(path.resolve().parent)
+    forget_helpers()
     with suppress(ValueError):
         sys.path.remove(folder)
     sys.path.insert(0, folder)
     module = sys.modules["student_controller"] = ModuleType("student_controller")  # dataclasses look it up
     module.__file__ = str(path)
-    exec(_compiled(source, str(path)), module.__dict__)
+    with _HELPERS.loading(folder):
+        exec(_compiled(source, str(path)), module.__dict__)
     return module
+
+
+def forget_helpers() -> None:
+    """Drop the file that was last run, and the modules of its own that it imported."""
+    sys.modules.pop("student_controller", None)
+    _HELPERS.forget()
 
 
 @lru_cache(maxsize=4)

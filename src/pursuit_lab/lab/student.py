@@ -6,17 +6,19 @@ The student's code and the grader share one interpreter, so this grade is advice
 from __future__ import annotations
 
 import builtins
+import datetime
+import errno
 import io
 import os
 import sys
 import time
 from contextlib import ExitStack, redirect_stderr, redirect_stdout
+from math import inf
 from pathlib import Path
 from typing import Any, Sequence
 
 import numpy as np
 
-from pursuit_lab.control.load import Design
 from pursuit_lab.course.rubric import Limits
 from pursuit_lab.course.sandbox import wire
 from pursuit_lab.course.sandbox.guest import Guest, no_input, reply_to
@@ -24,29 +26,29 @@ from pursuit_lab.course.sandbox.host import Student, printable
 from pursuit_lab.course.sandbox.packages import ALWAYS, OnlyListed
 from pursuit_lab.course.sandbox.watchdog import KEPT_OUTPUT_BYTES
 from pursuit_lab.course.submission import Submission
-from pursuit_lab.errors import ComponentError
-from pursuit_lab.files import MB
-from pursuit_lab.sim.faults import Fault
+from pursuit_lab.errors import ComponentError, PursuitError
+
+_real_time = time.monotonic
 
 
 class LocalStudent(Student):
     """Use it in a `with`, which puts back the clocks that the Guest replaces. The submission must lie in `folder`."""
 
     def __init__(self, submission: Submission, folder: Path, limits: Limits, packages: Sequence[str] = ()):
-        self.design, self.fault = Design(submission.entry, self.make), Fault("")
-        self._limits, self._folder, self._entry = limits, folder, submission.entry
-        self._output, self._imports = _Output(limits.output_mb * MB), _Imports(packages, str(folder))
+        self._prepare(submission, limits)
+        self._home, self._output, self._imports = folder, _Output(), _Imports(packages, str(folder))
 
     def __enter__(self) -> LocalStudent:
         self._before = dict(vars(time)), np.random.default_rng, builtins.input, os.getcwd(), list(sys.meta_path)
         self._cleanup = ExitStack()
-        self._cleanup.enter_context(redirect_stdout(self._output))
-        self._cleanup.enter_context(redirect_stderr(self._output))
-        os.chdir(self._folder)
+        self._cleanup.callback(setattr, datetime, "datetime", datetime.datetime)
+        self._cleanup.enter_context(redirect_stdout(self._output.stream()))
+        self._cleanup.enter_context(redirect_stderr(self._output.stream()))
+        os.chdir(self._home)
         builtins.input = no_input
         sys.meta_path.append(self._imports)  # type: ignore[arg-type]
         self._guest = Guest()
-        self._guest.begin(self._entry, {}, None)
+        self._guest.begin(self._submission.entry, {}, None)
         return self
 
     def __exit__(self, *error: object) -> None:
@@ -57,12 +59,30 @@ class LocalStudent(Student):
 
     @property
     def printed(self) -> str:
-        return printable(self._output.start)
+        return printable(self._output.start.decode(errors="replace"))
 
-    def _transfer(self, message: bytes) -> tuple[bytes, bytes]:
-        reply = reply_to(self._guest, message[:1], message[wire.HEADER.size :])
-        if self._output.is_full:
-            raise self._breach("output")
+    def _load(self, message: bytes) -> tuple[bytes, bytes]:
+        sys.stdout, sys.stderr = self._output.stream(), self._output.stream()
+        return self._transfer(message)
+
+    def _machines_fault(self, number: int) -> PursuitError:
+        why = "it cannot start a thread" if number == errno.EAGAIN else os.strerror(number)
+        return ComponentError(f"Nothing is scored: the browser is at fault ({why}). On a computer, use: pursuit grade")
+
+    def _check_machine(self, breach: str) -> None:
+        """A browser does not tell."""
+
+    def _kill(self) -> None:
+        """There is no process."""
+
+    def _transfer(self, message: bytes, may_retire: bool = False) -> tuple[bytes, bytes]:
+        self._output.deadline, self._output.overdue = _real_time() + self._limits.call_cpu_s, False
+        try:
+            reply = reply_to(self._guest, message[:1], message[wire.HEADER.size :])
+        finally:
+            self._output.deadline = inf
+        if self._output.overdue:
+            raise self._breach("call")
         if self._imports.missed:
             raise ComponentError(
                 f"Nothing is scored: your file imports {self._imports.missed}, which the lab does not have. "
@@ -71,23 +91,28 @@ class LocalStudent(Student):
         return reply[:1], reply[wire.HEADER.size :]
 
 
-class _Output(io.StringIO):
-    """Keeps the start of what is printed, and ends a flood."""
+class _Output(io.RawIOBase):
+    """Keeps the start of what is printed. It ends a call that is still printing at its deadline."""
 
-    def __init__(self, limit: float):
+    def __init__(self) -> None:
         super().__init__()
-        self.start, self._room = "", limit
+        self.start, self.deadline, self.overdue = b"", inf, False
 
-    @property
-    def is_full(self) -> bool:
-        return self._room < 0
+    def stream(self) -> io.TextIOWrapper:
+        return io.TextIOWrapper(self, "utf-8", "replace", write_through=True)  # type: ignore[arg-type]
 
-    def write(self, text: str) -> int:
-        self.start += text[: KEPT_OUTPUT_BYTES - len(self.start)]
-        self._room -= len(text.encode(errors="replace"))
-        if self.is_full:
+    def writable(self) -> bool:
+        return True
+
+    def close(self) -> None:
+        """It outlives each stream that wraps it."""
+
+    def write(self, data: Any) -> int:
+        self.start += data[: KEPT_OUTPUT_BYTES - len(self.start)]
+        if _real_time() > self.deadline:
+            self.overdue = True
             raise SystemExit
-        return len(text)
+        return len(data)
 
 
 class _Imports(OnlyListed):

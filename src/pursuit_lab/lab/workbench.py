@@ -109,7 +109,11 @@ class Workbench:
             except Breach as error:
                 breach = error.told(submission)
         faults = [each.fault for each in sitting.marks.values()] + [each.fault for each in sitting.records.values()]
-        return {"results": grader.conclude(sitting, breach), "printed": student.printed, "mark": _mark(faults)}
+        return {
+            "results": grader.conclude(sitting, breach, student.breaches),
+            "printed": student.printed,
+            "mark": _mark(faults),
+        }
 
     def warning(self, source: str, version: Sequence[int]) -> str:
         """`version` is that of the Python which built the site."""

@@ -138,7 +138,8 @@ class Tester:
         jobs = {self._name(params, index): (params, index) for params in sets for index in self._indices}
         names = [name for name in jobs if name not in self._journal.runs]
         self._progress.update(len(sets) * len(self._indices) - len(names))
-        with closing(run_jobs(self.runner, [jobs[name] for name in names], **self._execution)) as answers:
+        execution = {"fresh": self.runner.source is not None, **self._execution}  # a file may leave anything behind
+        with closing(run_jobs(self.runner, [jobs[name] for name in names], **execution)) as answers:
             for index, answer in answers:
                 if isinstance(answer, Crashed):
                     answer = Run("controller_error", f"The controller {answer.why}.")

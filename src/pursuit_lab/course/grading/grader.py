@@ -99,6 +99,7 @@ class Grader:
         if runs is not None:
             runs += sitting.records.values()
         notes = [jail.warning, *(f"This system cannot limit its {name}." for name in student.missing_limits)]
+        notes = [*student.breaches, *notes]
         return Graded(self.conclude(sitting, breach, notes, isolated=not jail.warning), student.printed)
 
     def conclude(self, sitting: Sitting, breach: str = "", notes: Iterable[str] = (), **facts: Any) -> dict[str, Any]:

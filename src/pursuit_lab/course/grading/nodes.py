@@ -44,6 +44,7 @@ def grade_node(grader: Grader, node: Node, jail: Jail, runs: list[Record] | None
                 sitting.sit()
             finally:
                 printed = stage.printed
+                notes += dict.fromkeys([*map(str, stage.breaches), *(student.breaches if student else ())])
                 notes += dict.fromkeys(each.note for each in sitting.driven.values())
         except (Breach, BuildFailed) as error:
             breach = str(error)
@@ -93,8 +94,6 @@ class NodeSitting(Sitting):
         if id(scenario) not in self.driven:
             self.driven[id(scenario)] = driven = drive(self.stage, scenario, self.grader.simulator)
             self.records[id(scenario), False] = driven.record
-            if driven.breach:
-                raise driven.breach
         return self.driven[id(scenario)]
 
     def _is_the_course(self, scenario: Scenario) -> bool:

@@ -9,6 +9,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from pursuit_lab.course.sandbox.watchdog import children_of
+
 MAX_WATCHED = 400  # threads; each holds a file open
 
 
@@ -83,7 +85,7 @@ class Family:
             with suppress(OSError):
                 own = [f"/proc/{pid}/task/{thread}" for thread in os.listdir(f"/proc/{pid}/task")]
                 folders += own
-                pids += _children(pid, own) if len(pids) < MAX_WATCHED else []
+                pids += children_of(pid, own) if len(pids) < MAX_WATCHED else []
         for folder in self._threads.keys() - set(folders):
             os.close(self._threads.pop(folder))
             self._busy = -1
@@ -105,17 +107,3 @@ def _is_at_work(descriptor: int) -> bool:
     except OSError:  # it has ended
         return False
     return stat[stat.rfind(b")") + 2] in b"RD"
-
-
-_LISTS_CHILDREN = os.path.exists("/proc/thread-self/children")
-
-
-def _children(pid: int, threads: list[str]) -> list[int]:
-    found: list[int] = []
-    for folder in threads if _LISTS_CHILDREN else Path("/proc").glob("[0-9]*"):
-        with suppress(OSError, IndexError), open(f"{folder}/{'children' if _LISTS_CHILDREN else 'stat'}", "rb", 0) as f:
-            if _LISTS_CHILDREN:
-                found += map(int, f.read().split())
-            elif int(_fields(f.read())[1]) == pid:
-                found.append(int(os.path.basename(folder)))
-    return found

@@ -18,6 +18,7 @@ from typing import Any, Callable, Mapping, Sequence
 from pursuit_lab.course.nodes.family import Family
 from pursuit_lab.course.nodes.room import Room
 from pursuit_lab.course.rubric import Limits
+from pursuit_lab.course.sandbox import machine
 from pursuit_lab.course.sandbox.host import Breach, printable
 from pursuit_lab.course.sandbox.watchdog import MAX_FOLDER_BYTES, PATIENCE_S, TICK_S, is_full
 from pursuit_lab.errors import ComponentError
@@ -31,7 +32,6 @@ BLOCKED_S = 30.0  # for so long, all in the sandbox may be asleep while we wait 
 _BREACHES = {
     "cpu": "used more CPU time than it may. Look for a loop that never sleeps, and do less work in each turn",
     "memory": "used more than {memory_mb:g} MB of memory. Look for a huge array, or a list that keeps growing",
-    "output": "printed more than {output_mb:g} MB of output. Print less often",
     "processes": f"started more than {MAX_PROCESSES} processes or {MAX_THREADS} threads",
     "disk": "wrote too much to files",
     "blocked": f"held everything up for {BLOCKED_S:g} s, doing nothing",
@@ -42,8 +42,8 @@ _BREACHES = {
 class NodeBreach(Breach):
     """`what` completes "The controller ..."."""
 
-    def __init__(self, what: str):
-        super().__init__(f"Your code {what}.")
+    def __init__(self, what: str, kind: str = ""):
+        super().__init__(f"Your code {what}.", kind)
         self.what = what
 
 
@@ -51,7 +51,8 @@ class Process:
     """A command in a room. With `offer`, a face runs beside it. Use it in a `with`.
 
     `events` fills with what the face has told, `reads` with the topics that the node has read, and `status` is the
-    command's exit status once it has ended. `cpu_limit_s` may be raised as the run goes on.
+    command's exit status once it has ended. `cpu_limit_s` may be raised as the run goes on. `breached` is the
+    breach that ended it, after which each request raises that again.
     """
 
     def __init__(
@@ -68,12 +69,15 @@ class Process:
         self.reads: set[str] = set()
         self.status: int | None = None
         self.cpu_limit_s = limits.total_cpu_s
+        self.breached: NodeBreach | None = None
+        self.may_kill_itself = False  # otherwise a node that is killed was killed from outside
         self.first_output = self.last_output = ""
         self._room, self._limits, self._echo = room, limits, echo
         self._answers: dict[str, Any] = {}
         self._unread, self._next_check, self._checks = b"", 0.0, 0
         with ExitStack() as self._cleanup:
-            self._start(room)
+            with machine.setting_up():
+                self._start(room)
             plan = dict(
                 command=command,
                 folder=str(folder),
@@ -93,10 +97,14 @@ class Process:
         return self
 
     def __exit__(self, *error: object) -> None:
-        self._cleanup.close()
+        with self._cleanup:
+            if not any(error):
+                machine.check_disk(self._room.folder)
 
     def request(self, *request: Any) -> int:
         """Returns how many messages of the last frame are still to be published, each by a request for "next"."""
+        if self.breached:
+            raise self.breached
         self._send(request)
         left = self._await("posted")
         if type(left) is not int or not 0 <= left < 100:
@@ -142,7 +150,18 @@ class Process:
         return self.last_output
 
     def breach(self, name: str) -> NodeBreach:
-        return NodeBreach(_BREACHES[name].format(**asdict(self._limits)))
+        """Raises ComponentError instead, if this computer is the likelier cause."""
+        if name in ("garbled", "blocked"):
+            self._check_machine()
+            with suppress(subprocess.TimeoutExpired):
+                if self._process.wait(TICK_S) in machine.KILLED and not self.may_kill_itself:
+                    raise machine.our_fault(machine.WAS_KILLED)
+        self.breached = NodeBreach(_BREACHES[name].format(**asdict(self._limits)), name)
+        return self.breached
+
+    def _check_machine(self) -> None:
+        machine.check_disk(self._room.folder)
+        machine.check_processes()
 
     def _start(self, room: Room) -> None:
         self._link, theirs = socket.socketpair()
@@ -157,7 +176,7 @@ class Process:
             except OSError as error:
                 raise ComponentError(f"The node's sandbox could not start ({error.strerror}).") from error
         self._log = self._cleanup.enter_context(open(room.log, "rb", 0))  # noqa: SIM115
-        self.family = Family(pid)
+        self.family, self._process = Family(pid), process
         for step in (self._read_output, self.family.close, process.wait):
             self._cleanup.callback(step)
         self._cleanup.callback(lambda: self.family.kill() if process.poll() is None else None)
@@ -191,6 +210,10 @@ class Process:
                 self.reads.add(str(content[0]))
             elif kind == "exit":
                 self.status = int(content[0])
+                if self.status in machine.KILLED and not self.may_kill_itself:
+                    raise machine.our_fault(machine.WAS_KILLED)
+                if self.status:
+                    self._check_machine()
             else:
                 self.events.append([kind, *content])
         except (TypeError, ValueError, IndexError, OverflowError, RecursionError) as error:
@@ -200,7 +223,6 @@ class Process:
         self._next_check, self._checks = time.monotonic() + TICK_S, self._checks + 1
         usage = self.family.usage()
         breaches = {
-            "output": os.fstat(self._log.fileno()).st_size > self._limits.output_mb * MB,
             "processes": usage.processes > MAX_PROCESSES or usage.threads > MAX_THREADS,
             "memory": usage.memory_bytes > self._limits.memory_mb * MB,
             "cpu": usage.cpu_s > self.cpu_limit_s,
@@ -209,6 +231,16 @@ class Process:
         if any(breaches.values()):
             raise self.breach(next(name for name, broken in breaches.items() if broken))
         self._read_output()
+        if os.fstat(self._log.fileno()).st_size > self._limits.output_mb * MB:
+            self._drop_output()
+        machine.check_disk(self._room.folder)
+
+    def _drop_output(self) -> None:
+        """All but its end. The node appends to the file, so it goes on from the start."""
+        self._log.seek(max(self._log.tell(), os.fstat(self._log.fileno()).st_size - KEPT_OUTPUT_BYTES))
+        self._read_output()
+        os.truncate(self._room.log, 0)
+        self._log.seek(0)
 
     def _read_output(self) -> None:
         with suppress(OSError, ValueError):

@@ -15,13 +15,17 @@ from pursuit_lab.course.nodes.frames import Frames
 from pursuit_lab.course.nodes.installs import find_install
 from pursuit_lab.course.nodes.names import names_for
 from pursuit_lab.course.nodes.pace import Pacer
-from pursuit_lab.course.nodes.process import Process
+from pursuit_lab.course.nodes.process import NodeBreach, Process
 from pursuit_lab.course.nodes.program import Node, code_of, packages_in
 from pursuit_lab.course.nodes.room import Room, before
 from pursuit_lab.course.rubric import Limits
+from pursuit_lab.course.sandbox.host import MAX_SLOW_BREACHES
 from pursuit_lab.course.sandbox.jail import Jail, lay_out
+from pursuit_lab.course.sandbox.machine import setting_up
+from pursuit_lab.sim.faults import ControllerFault
 
 _KEEPS_TIME = re.compile(rb"create_timer|create_rate|lookup_transform|nanoseconds")
+_KILLS = re.compile(rb"kill(all|pg)?\b|SIGKILL|SIGTERM")
 _CALL_MAIN = "import runpy, sys; sys.argv.pop(0); runpy.run_path(sys.argv[0])['main']()"
 
 
@@ -44,11 +48,12 @@ class Stage:
         self.node, self.assignment, self.jail, self.limits = node, assignment, jail, limits
         self.echo, self.keep = echo, keep
         self.kept: list[str] = []
+        self.breaches: list[NodeBreach] = []  # each cost one run
         self.printed = ""  # the start of what it printed in its first run
         self.install = find_install(node.version)
         self._paths = paths.paths_in(node.files)
         with ExitStack() as self._cleanup:
-            self._store = self._cleanup.enter_context(closing(Room(jail, self.install)))
+            self._store = self._cleanup.enter_context(self._new_room())
             self._built: Path | None = None
             if build.needs_building(node):
                 if echo:
@@ -67,7 +72,7 @@ class Stage:
     def start(self, frames: Frames) -> Iterator[Pacer]:
         node, scene = self.node, frames.scenario.scene
         offer = frames.offer(names_for(self.assignment, scene.vehicle, node.version, alone=True))
-        with closing(Room(self.jail, self.install)) as room:
+        with self._new_room() as room:
             source = room.folder / "ws" / "src"
             files = build.laid_out(node)
             lay_out(files, source)
@@ -84,13 +89,29 @@ class Stage:
                 room.shown.append(self._store.folder)  # not a folder in it, which the build could have made a link
             environment = self._environment(room, top, script)
             with Process(room, command, folder, environment, self.limits, offer, self.echo) as process:
+                process.may_kill_itself = any(map(_KILLS.search, node.files.values()))
+                process.breached = refusal = self._refusal()
                 try:
                     yield Pacer(process, scene.dt_s, self.limits.call_cpu_s, node.compiled)
+                except NodeBreach as error:
+                    raise ControllerFault(error.what) from error
                 finally:
+                    if process.breached and not refusal:
+                        self.breaches.append(process.breached)
                     process.output()
                     self.printed = self.printed or process.first_output
             if self.keep and not source.parent.is_symlink():
                 self._keep_files(source, files, folder, self.keep)
+
+    def _new_room(self) -> closing[Room]:
+        with setting_up():
+            return closing(Room(self.jail, self.install))
+
+    def _refusal(self) -> NodeBreach | None:
+        """We do not wait for a breach again and again. One of CPU time takes minutes, so it is waited for once."""
+        if len(self.breaches) >= MAX_SLOW_BREACHES or any(each.kind == "cpu" for each in self.breaches):
+            return NodeBreach(f"was not started again, since in an earlier run it {self.breaches[-1].what}")
+        return None
 
     def _command(self, script: Path) -> list[str]:
         if self.node.compiled:

@@ -15,6 +15,7 @@ from pathlib import Path
 NOBODY = 65534
 MAX_FILE_BYTES = 20_000_000
 MAX_OPEN_FILES = 64
+MAX_THREADS = 32
 
 # The numbers of each system call on x86-64 and on AArch64. The last four hold memory that RLIMIT_AS does not count.
 _MACHINES = {"x86_64": (0, 0xC000003E), "aarch64": (1, 0xC00000B7)}
@@ -36,34 +37,49 @@ _REFUSED = {
 _PR_SET_PDEATHSIG, _PR_SET_SECCOMP, _PR_SET_NO_NEW_PRIVS, _SECCOMP_MODE_FILTER = 1, 22, 38, 2
 
 
-def confine(memory_bytes: int, cpu_s: int, drop_root: bool) -> list[str]:
-    """Apply what this system offers. Returns the names of the limits that it does not."""
+def confine(memory_bytes: int, cpu_s: int, drop_root: bool, may_fork: bool = False) -> list[str]:
+    """Apply what this system offers. Returns the names of the limits that it does not.
+
+    With `may_fork`, each child must call `forbid_processes`.
+    """
     if sys.platform == "win32":
         return ["memory", "processes"]
     import resource
 
-    def limit(which: int, value: int) -> bool:
-        with suppress(ValueError, OSError):
-            hard = resource.getrlimit(which)[1]
-            value = value if hard == resource.RLIM_INFINITY else min(value, hard)
-            resource.setrlimit(which, (value, value))
-            return True
-        return False
-
-    limit(resource.RLIMIT_CORE, 0)
-    limit(resource.RLIMIT_FSIZE, MAX_FILE_BYTES)
-    limit(resource.RLIMIT_NOFILE, MAX_OPEN_FILES)
-    limit(resource.RLIMIT_CPU, cpu_s)  # in case the grader's watchdog is gone
-    missing = [] if limit(resource.RLIMIT_AS, memory_bytes) and sys.platform == "linux" else ["memory"]
+    _limit(resource.RLIMIT_CORE, 0)
+    _limit(resource.RLIMIT_FSIZE, MAX_FILE_BYTES)
+    _limit(resource.RLIMIT_NOFILE, MAX_OPEN_FILES)
+    _limit(resource.RLIMIT_CPU, cpu_s)  # in case the grader's watchdog is gone
+    missing = [] if _limit(resource.RLIMIT_AS, memory_bytes) and sys.platform == "linux" else ["memory"]
     if drop_root and os.getuid() == 0 and all(map(_open_to_all, sys.path)):
         with suppress(OSError):
             os.setgroups([])
             os.setgid(NOBODY)
             os.setuid(NOBODY)
-    # RLIMIT_NPROC counts threads too, and does not bind root, so it is only the second choice.
-    if not (_filter_system_calls() or (limit(resource.RLIMIT_NPROC, 1) and os.getuid() != 0)):
+    if not (_filter_system_calls(may_fork) or os.getuid() != 0):
         missing.append("processes")
+    if not may_fork:
+        forbid_processes()
     return missing
+
+
+def forbid_processes() -> None:
+    import resource
+
+    # RLIMIT_NPROC counts threads too, and does not bind root, so it is only the second choice.
+    if not _filter_system_calls(may_fork=False):
+        _limit(resource.RLIMIT_NPROC, 1)
+
+
+def _limit(which: int, value: int) -> bool:
+    import resource
+
+    with suppress(ValueError, OSError):
+        hard = resource.getrlimit(which)[1]
+        value = value if hard == resource.RLIM_INFINITY else min(value, hard)
+        resource.setrlimit(which, (value, value))
+        return True
+    return False
 
 
 def _open_to_all(folder: str) -> bool:
@@ -71,7 +87,7 @@ def _open_to_all(folder: str) -> bool:
     return all(each.stat().st_mode & 0o001 for each in (path, *path.parents) if each.is_dir())
 
 
-def _filter_system_calls() -> bool:
+def _filter_system_calls(may_fork: bool) -> bool:
     """Install a seccomp filter: threads are allowed, and new processes, sockets and signals to others are not."""
     if sys.platform != "linux" or platform.machine() not in _MACHINES or sys.maxsize < 2**32:
         return False
@@ -81,10 +97,13 @@ def _filter_system_calls() -> bool:
     # A row is (operation, rows to skip if true, if false, operand). Offsets: 0 the call, 4 the ABI, 16 an argument.
     rows = [(load, 0, 0, 4), (if_equal, 1, 0, architecture), refuse, (load, 0, 0, 0)]
     rows += [(if_at_least, 0, 1, 0x40000000), refuse]  # the x32 ABI has numbers of its own
-    for number in filter(None, (numbers[column] for numbers in _REFUSED.values())):
+    refused = (numbers[column] for name, numbers in _REFUSED.items() if not (may_fork and name == "fork"))
+    for number in filter(None, refused):
         rows += [(if_equal, 0, 1, number), refuse]
     rows += [(if_equal, 0, 1, _CLONE3), (answer, 0, 0, 0x50000 | errno.ENOSYS)]  # libc then falls back on clone
-    rows += [(if_equal, 0, 3, _CLONE[column]), (load, 0, 0, 16), (if_bits, 1, 0, _CLONE_THREAD), refuse, allow]
+    if not may_fork:
+        rows += [(if_equal, 0, 3, _CLONE[column]), (load, 0, 0, 16), (if_bits, 1, 0, _CLONE_THREAD), refuse]
+    rows += [allow]
     code = ctypes.create_string_buffer(b"".join(struct.pack("HBBI", *row) for row in rows))
     program = ctypes.create_string_buffer(struct.pack("HP", len(rows), ctypes.addressof(code)))
 

@@ -2,31 +2,36 @@
 
 from __future__ import annotations
 
-import builtins
 import errno
 import inspect
 import json
+import mmap
 import os
 import pickle
-import site
 import sys
-from contextlib import suppress
+import threading
 from copy import deepcopy
 from math import isfinite
 from pathlib import Path
 from types import ModuleType
-from typing import Any, Callable
+from typing import TYPE_CHECKING, Any, Callable
 
-from pursuit_lab.control.load import run_file
+from pursuit_lab.control.load import forget_helpers, run_file
 from pursuit_lab.control.task import Logbook, Task
 from pursuit_lab.course.sandbox import wire
-from pursuit_lab.course.sandbox.confine import confine
+from pursuit_lab.course.sandbox.confine import MAX_THREADS, confine
 from pursuit_lab.course.sandbox.packages import OnlyListed
 from pursuit_lab.course.sandbox.steady import Steady
 from pursuit_lab.sim.faults import ControllerFault, FaultKind, checked_command, describe
 from pursuit_lab.vehicle.base import state_from
 
+if TYPE_CHECKING:
+    from pursuit_lab.course.sandbox.threads import Scheduler
+
 MAX_REPEATS = 200
+STACK_BYTES = 16_000_000  # more than a new thread asks for
+_BREACH_OF = {errno.EPERM: "system", errno.ENOMEM: "memory", errno.EFBIG: "disk"}
+_MACHINES_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.ENFILE, errno.EIO)
 _COMMAND_HEADER = wire.HEADER.pack(wire.COMMAND, wire.PAIR.size)
 
 
@@ -40,7 +45,7 @@ class Guest:
     def __init__(self) -> None:
         self.steady = Steady()
         self.reserve = bytearray(4_000_000)  # given up to report a MemoryError
-        self._libraries: set[str] = set()  # the loaded modules that are not the student's
+        self.scheduler: Scheduler | None = None  # a browser has no threads
         self._step: Callable[[Any], Any] = lambda seen: None
         self._logbook = Logbook()
 
@@ -61,6 +66,8 @@ class Guest:
 
     def step(self, seen: Any) -> tuple[float, float] | None:
         self.steady.t = seen.t
+        if self.scheduler and (self.scheduler.sleepers or self.scheduler.awake):
+            self.scheduler.take_turns()
         command = self._step(seen)
         self._logbook.step += 1
         if type(command) is tuple and len(command) == 2:
@@ -113,30 +120,45 @@ class Guest:
             return _mere_fault(error)
         return command
 
+    def unload(self) -> None:
+        self._step, self._logbook = lambda seen: None, Logbook()
+        forget_helpers()
+
     def _load(self, seed: int) -> ModuleType:
         """The file afresh, and its neighbours too."""
-        for name in sys.modules.keys() - self._libraries:
-            if str(getattr(sys.modules[name], "__dict__", {}).get("__file__")).startswith(self._folder):
-                del sys.modules[name]
-            else:
-                self._libraries.add(name)
         self.steady.restart(seed)
         return run_file(self._path, self._source)
 
 
 def _fault(error: BaseException) -> dict[str, Any]:
-    """`breach` names the rule of the sandbox that it broke, if any."""
+    """`breach` names the rule of the sandbox that it broke, if any. It is "machine" if the computer is at fault."""
+    cause: BaseException | None = error
+    for _ in range(20):  # a chain of causes may be a loop
+        if isinstance(cause, OSError) and cause.errno in _MACHINES_FAULTS:
+            return {"breach": "machine", "errno": cause.errno}
+        cause = cause and (cause.__cause__ or cause.__context__)
     breach = ""
     if isinstance(error, (MemoryError, SystemExit, AskedForInput)):
         breach = "memory" if isinstance(error, MemoryError) else "exit" if isinstance(error, SystemExit) else "input"
     elif isinstance(error, OSError):
-        breach = {errno.EPERM: "system", errno.ENOMEM: "memory", errno.EFBIG: "disk"}.get(error.errno or 0, "")
+        breach = _BREACH_OF.get(error.errno or 0, "")
     elif isinstance(error, RuntimeError) and "start new thread" in str(error):
+        if _may_have_a_thread():
+            return {"breach": "machine", "errno": errno.EAGAIN}
         breach = "threads"
     if breach:
         return {"breach": breach}
     fault = describe(error)
     return {**fault._asdict(), "traceback": fault.traceback[-2000:], "breach": ""}
+
+
+def _may_have_a_thread() -> bool:
+    """Whether our own limits leave room for one more."""
+    try:
+        mmap.mmap(-1, STACK_BYTES).close()
+    except (OSError, MemoryError):
+        return False
+    return threading.active_count() < MAX_THREADS
 
 
 def _mere_fault(error: Exception) -> dict[str, Any]:
@@ -169,21 +191,6 @@ def reply_to(guest: Guest, kind: bytes, payload: bytes) -> bytes:
 
 
 def serve() -> None:
-    # The student's code gets an empty standard input, and both of its outputs go to standard error.
-    requests, replies = open(os.dup(0), "rb"), open(os.dup(1), "wb")  # noqa: SIM115
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
-    site.setquit()
-    builtins.input = no_input
-    guest = Guest()
-    while header := requests.read(wire.HEADER.size):
-        kind, size = wire.HEADER.unpack(header)
-        replies.write(reply_to(guest, kind, requests.read(size)))
-        replies.flush()
-    with suppress(Exception):
-        sys.stdout.flush()
-    os._exit(0)  # without waiting for the student's threads
+    from pursuit_lab.course.sandbox import server
 
-
-if __name__ == "__main__":
-    serve()
+    server.serve()

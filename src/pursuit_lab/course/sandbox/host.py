@@ -5,16 +5,14 @@ from __future__ import annotations
 import json
 import os
 import pickle
-import shutil
 import signal
 import subprocess
 import sys
-import tempfile
+from collections import Counter
 from contextlib import ExitStack, suppress
 from dataclasses import asdict
 from functools import partial
 from math import ceil, isfinite
-from pathlib import Path
 from typing import Any, NamedTuple, Sequence, Tuple, Union
 
 import numpy as np
@@ -22,12 +20,14 @@ import numpy as np
 from pursuit_lab.control.load import Design
 from pursuit_lab.control.task import Task
 from pursuit_lab.course.rubric import Limits
-from pursuit_lab.course.sandbox import watchdog, wire
-from pursuit_lab.course.sandbox.jail import Jail, lay_out
+from pursuit_lab.course.sandbox import machine, watchdog, wire
+from pursuit_lab.course.sandbox.confine import MAX_THREADS
+from pursuit_lab.course.sandbox.folder import WorkFolder
+from pursuit_lab.course.sandbox.jail import Jail
 from pursuit_lab.course.sandbox.packages import allowed_modules
 from pursuit_lab.course.slips import suspect_loops
 from pursuit_lab.course.submission import Submission
-from pursuit_lab.errors import ComponentError, PursuitError
+from pursuit_lab.errors import PursuitError
 from pursuit_lab.files import MB
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.sim.faults import ControllerFault, Fault, FaultKind
@@ -40,23 +40,27 @@ Answer = Union[Command, Fault, None]
 _BREACHES = {
     "call": "used more than {call_cpu_s:g} s of CPU time in one call. Look for an endless loop: step must return one "
     "command, and is then called again with a new pose",
-    "total": "used more than {total_cpu_s:g} s of CPU time over all the checks. Do less work in each step",
+    "total": "used more than {total_cpu_s:g} s of CPU time in one run. Do less work in each step",
     "blocked": "waited, doing nothing, for something that never came. It must answer each call without waiting",
     "memory": "asked for more than {memory_mb:g} MB of memory. Look for a huge array, or a list that keeps growing",
-    "output": "printed more than {output_mb:g} MB of output. Take out the prints, or use task.log(name, value)",
     "exit": "called sys.exit() or exit(). To say that it is done, return None from step",
     "input": "called input(), but nobody is at the keyboard during grading. Take the call out",
     "system": "tried to start or signal a process, or to use the network. Graded code may do neither",
-    "threads": f"started more than {watchdog.MAX_THREADS} threads, or more than its memory holds. It needs none",
+    "threads": f"started more than {MAX_THREADS} threads, or more than its memory holds. It needs none",
     "disk": "wrote too much to files. Take the writing out, or use task.log(name, value)",
     "died": "ended its process, by os._exit or a crash outside Python. To say that it is done, return None from step",
     "garbled": "wrote to, or closed, the grader's channel. Leave alone the files that it did not open",
 }
+_QUICK_BREACHES = ("exit", "input", "system")  # they show at once, and the guest lives to report them
+# After so many of the others we stop waiting, or an endless loop would take minutes. Drives and the questions of probes
+# and function checks are counted apart, so that a loop which only a probe meets does not cost the drives.
+MAX_SLOW_BREACHES = 2
+_LOADS = ("make", "call", "evaluate")  # the requests that begin a run
 _STATE_HEADER = wire.HEADER.pack(wire.STEP_STATE, wire.STATE.size)
 
 
 class Breach(PursuitError):
-    """The student's code broke a rule of the sandbox, and grading ends. The message says which."""
+    """The student's code broke a rule of the sandbox, and that run ends. The message says which."""
 
     def __init__(self, message: str = "", kind: str = ""):
         super().__init__(message)
@@ -64,9 +68,8 @@ class Breach(PursuitError):
 
     def told(self, submission: Submission) -> str:
         """The message, with the line of a loop that may be the reason."""
-        lines = suspect_loops(submission.files[submission.entry]) if self.kind in ("call", "output") else []
-        where = f"{submission.entry}, line {' or '.join(map(str, lines[:3]))}"
-        return f"{self} Look first at the loop in {where}." if lines else str(self)
+        hint = _loop_hint(submission) if self.kind == "call" else ""
+        return f"{str(self).rstrip('.')}{hint}."
 
 
 class Evaluation(NamedTuple):
@@ -75,34 +78,36 @@ class Evaluation(NamedTuple):
 
 
 class Student:
-    """One submission's process. Use it in a `with`. `fault` is the last exception in it, with its traceback."""
+    """One submission's sandbox. Use it in a `with`. `fault` is the last exception in it, with its traceback.
+
+    Each `make`, `play`, `call` and `evaluate` is a run: it finds a fresh process and folder, and has the limits to
+    itself. A breach of them is that run's fault, and `breaches` tells each kind once.
+    """
+
+    _playing = False
 
     def __init__(
         self, submission: Submission, jail: Jail, limits: Limits, sample: Scenario, packages: Sequence[str] = ()
     ):
-        self.design = Design(submission.entry, self.make)
-        self.fault = Fault("")
-        self._limits, self._packages = limits, allowed_modules(packages, submission.files)
-        with ExitStack() as self._cleanup:
-            work = Path(tempfile.mkdtemp(dir=jail.folder))
-            self._cleanup.callback(shutil.rmtree, work, ignore_errors=True)
-            lay_out(submission.files, work)
-            work.chmod(0o777)  # without bubblewrap, root's guest becomes nobody
-            self._start(jail, work)
-            self.missing_limits: list[str] = self._begin(submission, jail, sample)
-            self._watchdog.armed = True
-            self._cleanup = self._cleanup.pop_all()
+        self._prepare(submission, limits)
+        self._jail, self._sample, self._packages = jail, sample, allowed_modules(packages, submission.files)
+        self._printed = b""  # by the sandboxes that have ended
+        self._open()
 
     def __enter__(self) -> Student:
         return self
 
     def __exit__(self, *error: object) -> None:
-        self._cleanup.close()
+        with self._cleanup:
+            if not any(error) and self._running:
+                machine.check_disk(self._folder.path)
 
     @property
     def printed(self) -> str:
         """The start of what it printed."""
-        return printable(self._watchdog.printed.decode(errors="replace"))
+        return printable(
+            (self._printed + self._watchdog.printed)[: watchdog.KEPT_OUTPUT_BYTES].decode(errors="replace")
+        )
 
     def make(self, task: Task) -> Student:
         """Load the file afresh and make its Controller, for which this object then stands."""
@@ -110,6 +115,8 @@ class Student:
         return self
 
     def step(self, seen: Any) -> Command | None:
+        if self._breached:
+            raise ControllerFault(self.fault)
         if type(seen) is State:
             reply = self._exchange(_STATE_HEADER + wire.STATE.pack(*seen))
         else:
@@ -121,6 +128,7 @@ class Student:
     def play(self, task: Task, script: Sequence[Any]) -> list[Answer]:
         """A new controller's answers to these observations, up to and including a None or a fault."""
         answers: list[Answer] = []
+        self._playing = True
         try:
             self.make(task)
             for seen in script:
@@ -129,16 +137,21 @@ class Student:
                     break
         except ControllerFault:
             answers.append(self.fault)
+        finally:
+            self._playing = False
         return answers
 
     def marked(self, name: str, steps: int) -> np.ndarray:
         """Rows of (step, x, y): what the last controller gave `task.mark` under this name, in so many steps."""
         data = b""
         try:
-            while len(data) < 4 * 24 * steps and (more := bytes.fromhex(self._request("marked", name, len(data)))):
+            while len(data) < 4 * 24 * steps and not self._breached:
+                more = bytes.fromhex(self._request("marked", name, len(data)))
+                if not more:
+                    break
                 data += more
         except (TypeError, ValueError, ControllerFault):
-            raise self._breach("garbled") from None
+            data = b""
         return np.frombuffer(data[: len(data) // 24 * 24]).reshape(-1, 3)
 
     def call(self, function: str, calls: Sequence[tuple[Any, ...]]) -> list[Answer] | None:
@@ -152,7 +165,9 @@ class Student:
                 return replies and [self._fault(each) if type(each) is dict else _command(each) for each in replies]
         except (TypeError, ValueError, KeyError, OverflowError):
             pass
-        raise self._breach("garbled")
+        except ControllerFault:
+            return [self.fault] * len(calls)
+        return [self._breach("garbled").fault] * len(calls)
 
     def evaluate(self, function: str, calls: Sequence[tuple[Any, ...]]) -> Evaluation | Fault | None:
         """The answers of any function of the file. None if there is no such function; a Fault if it does not load."""
@@ -168,42 +183,98 @@ class Student:
                 return Evaluation([str(name) for name in reply["parameters"]], answers)
         except (TypeError, ValueError, KeyError, OverflowError):
             pass
-        raise self._breach("garbled")
+        except ControllerFault:
+            return self.fault
+        return self._breach("garbled").fault
 
-    def _start(self, jail: Jail, work: Path) -> None:
-        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-        try:
+    def _prepare(self, submission: Submission, limits: Limits) -> None:
+        self.design, self.fault = Design(submission.entry, self.make), Fault("")
+        self.breaches: list[str] = []
+        self._submission, self._limits = submission, limits
+        self._breached = self._driving = False  # of the run that is under way
+        self._slow_breaches: Counter[bool] = Counter()  # by `_driving`
+        self._last_slow_breach: dict[bool, Fault] = {}
+
+    def _open(self) -> None:
+        """Start a sandbox. None of the student's code has run in it yet, so whatever fails here is ours."""
+        jail, pipes = self._jail, dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        self._running = False
+        with machine.setting_up(), ExitStack() as self._cleanup:
+            self._folder = WorkFolder(self._submission.files, jail.folder)
+            self._cleanup.callback(self._folder.close)
+            work = self._folder.path
             process, pid = jail.start(partial(jail.command, work), (), cwd=work, env=jail.environment(work), **pipes)
-        except OSError as error:
-            raise _ours(f"could not start ({error.strerror})") from error
-        self._process = process
-        assert process.stdin and process.stdout and process.stderr
-        self._requests, self._replies = process.stdin, process.stdout
-        self._watchdog = watchdog.Watchdog(pid, process.stderr, work, self._limits, self._kill)
-        self._cleanup.callback(self._end)
+            assert process.stdin and process.stdout and process.stderr
+            self._process, self._requests, self._replies = process, process.stdin, process.stdout
+            with ExitStack() as unwatched:
+                unwatched.callback(self._end)
+                self._watchdog = watchdog.Watchdog(pid, process.stderr, work, self._limits, self._kill)
+                unwatched.pop_all()
+            self._cleanup.callback(self._watchdog.close)
+            self._cleanup.callback(self._end)
+            self.missing_limits: list[str] = self._begin()
+            self._guest_pid = self._watchdog.guest()
+            self._running = self._watchdog.armed = True
+            self._cleanup = self._cleanup.pop_all()
 
-    def _begin(self, submission: Submission, jail: Jail, sample: Scenario) -> list[str]:
-        """None of the student's code has run yet, so whatever fails here is ours."""
-        scene = sample.scene
+    def _begin(self) -> list[str]:
+        sample, scene = self._sample, self._sample.scene
         observe = sample.sensor.observer(scene, sample.seed) or (lambda state: state)
         memory_bytes, cpu_s = int(self._limits.memory_mb * MB), ceil(2 * self._limits.total_cpu_s + 60)
-        limits = dict(memory_bytes=memory_bytes, cpu_s=cpu_s, drop_root=not jail.bubblewrap)
+        limits = dict(memory_bytes=memory_bytes, cpu_s=cpu_s, drop_root=not self._jail.bubblewrap, may_fork=True)
         samples = sample.task(), observe(State(0, *scene.start))
         try:
-            return list(self._request("begin", submission.entry, limits, samples, self._packages))
-        except (Breach, ControllerFault) as error:
-            self._end()
-            last_words = self.fault.what or (self.printed.strip().splitlines() or ["no message"])[-1]
-            raise _ours(f"could not start ({last_words})") from error
+            return list(self._request("begin", self._submission.entry, limits, samples, self._packages))
+        except ControllerFault as error:
+            self._cleanup.close()
+            lines = printable(self._watchdog.printed.decode(errors="replace")).strip().splitlines()
+            last_words = (lines or ["no message"])[-1] if self._breached else self.fault.what
+            raise machine.our_fault(f"could not start ({last_words})") from error
 
     def _request(self, method: str, *arguments: Any) -> Any:
         try:
             payload = pickle.dumps((method, arguments), protocol=4)
         except (pickle.PicklingError, AttributeError, TypeError) as error:
-            raise _ours(f"cannot be sent its input ({error})") from error
-        return self._exchange(wire.frame(wire.REQUEST, payload))
+            raise machine.our_fault(f"cannot be sent its input ({error})") from error
+        if method not in _LOADS:
+            return self._exchange(wire.frame(wire.REQUEST, payload))
+        self._driving = method == "make" and not self._playing
+        self._breached = self._slow_breaches[self._driving] >= MAX_SLOW_BREACHES
+        if self._breached:
+            last = self._last_slow_breach[self._driving]
+            self.fault = last._replace(what=f"was not started again, since in an earlier run it {last.what}")
+            raise ControllerFault(self.fault)
+        return self._decode(*self._load(wire.frame(wire.LOAD, payload)))
 
-    def _transfer(self, message: bytes) -> tuple[bytes, bytes]:
+    def _load(self, message: bytes) -> tuple[bytes, bytes]:
+        """The reply to a request that begins a run, from a guest and a folder that are as good as new."""
+        if self._running:
+            machine.check_disk(self._folder.path)
+            self._watchdog.runs += 1
+            asked = wire.frame(wire.RETIRE, b"") if self._folder.is_changed() else message
+            if self._watchdog.breach:  # by a thread, after the last run's last call
+                self._running = False
+            elif (reply := self._transfer(asked, may_retire=True))[0] != wire.FRESH and asked is message:
+                return reply
+        if not (self._running and self._restore_folder()):
+            self._cleanup.close()
+            self._printed = (self._printed + self._watchdog.printed)[: watchdog.KEPT_OUTPUT_BYTES]
+            self._open()
+        return self._transfer(message)
+
+    def _restore_folder(self) -> bool:
+        """Only if the old guest is really gone. Where we cannot see that, a changed folder means a new sandbox."""
+        before, self._guest_pid = self._guest_pid, self._watchdog.guest()
+        if self._folder.is_changed():
+            if self._guest_pid == before or os.path.exists(f"/proc/{before}"):
+                return False
+            try:
+                self._folder.restore()
+            except (OSError, RecursionError):
+                return False
+        return True
+
+    def _transfer(self, message: bytes, may_retire: bool = False) -> tuple[bytes, bytes]:
         """The kind and the payload of the guest's reply."""
         self._watchdog.calls += 1
         try:
@@ -213,6 +284,9 @@ class Student:
         except OSError:
             header = b""
         if len(header) < wire.HEADER.size:
+            if may_retire and not hasattr(os, "fork"):
+                self._running = False
+                return wire.FRESH, b""
             raise self._death()
         kind, size = wire.HEADER.unpack(header)
         if size > wire.MAX_REPLY_BYTES:
@@ -224,7 +298,9 @@ class Student:
         return kind, payload
 
     def _exchange(self, message: bytes) -> Any:
-        kind, payload = self._transfer(message)
+        return self._decode(*self._transfer(message))
+
+    def _decode(self, kind: bytes, payload: bytes) -> Any:
         try:
             if kind == wire.COMMAND and len(payload) == wire.PAIR.size:
                 return _command(wire.PAIR.unpack(payload))
@@ -238,25 +314,52 @@ class Student:
         raise self._breach("garbled")
 
     def _fault(self, values: dict[str, Any]) -> Fault:
+        if values["breach"] == "machine":
+            raise self._machines_fault(int(values["errno"]))
+        self._check_machine(values["breach"])
         if values["breach"]:
             raise self._breach(values["breach"] if values["breach"] in _BREACHES else "garbled")
         what, file, todo = (printable(str(values[key])[:600]) for key in ("what", "file", "todo"))
         trace = printable(str(values["traceback"])[-2000:])
         return Fault(what, trace, FaultKind(values["kind"]), file, int(values["line"]), todo)
 
-    def _breach(self, name: str) -> Breach:
-        return Breach(f"Your code {_BREACHES[name].format(**asdict(self._limits))}.", name)
+    def _machines_fault(self, number: int) -> PursuitError:
+        return machine.our_fault(f"was refused a file or a thread by this computer ({os.strerror(number)})")
 
-    def _death(self) -> PursuitError:
+    def _check_machine(self, breach: str) -> None:
+        """Before anything is held against the student."""
+        if breach != "disk":
+            machine.check_disk(self._folder.path)
+        if breach == "memory":
+            machine.check_memory(self._limits.memory_mb * MB)
+
+    def _breach(self, name: str) -> ControllerFault:
+        """It ends the run. Unless it is a quick one, it ends the sandbox too, and the next run gets a new one."""
+        what = _BREACHES[name].format(**asdict(self._limits))
+        what += _loop_hint(self._submission) if name == "call" else ""
+        self.fault, self._breached, told = Fault(what), True, f"Your code {what}."
+        if told not in self.breaches:
+            self.breaches.append(told)
+        if name not in _QUICK_BREACHES:
+            self._slow_breaches[self._driving] += MAX_SLOW_BREACHES if name == "total" else 1
+            self._last_slow_breach[self._driving] = self.fault
+            self._running = False
+            self._kill()
+        return ControllerFault(self.fault)
+
+    def _death(self) -> Exception:
         try:
-            status = self._process.wait(30)
+            status = self._process.wait(2 * self._limits.call_cpu_s)
         except subprocess.TimeoutExpired:
-            return self._breach("garbled")
+            return self._breach(self._watchdog.breach or "garbled")
         breach = self._watchdog.breach
         if breach == "starved":
-            return _ours(f"got too little of the CPU in {watchdog.PATIENCE_S:g} s")
-        if not breach and status in (-9, -15, 128 + 9):  # bubblewrap reports a signal as a shell does
-            return _ours("was killed from outside, perhaps because the machine ran out of memory")
+            return machine.our_fault(f"got too little of the CPU in {watchdog.PATIENCE_S:g} s")
+        if not breach and status in machine.KILLED:
+            return machine.our_fault(machine.WAS_KILLED)
+        if not breach and status == wire.CANNOT_FORK:
+            return machine.our_fault("could not start a process: this computer is out of processes or memory")
+        self._check_machine(breach)
         return self._breach(breach or "died")
 
     def _kill(self) -> None:
@@ -274,7 +377,6 @@ class Student:
             self._process.wait(0.5)
         self._kill()
         self._process.wait()
-        self._watchdog.close()
         self._replies.close()
 
 
@@ -283,12 +385,13 @@ def printable(text: str) -> str:
     return "".join(each if each.isprintable() or each == "\n" else " " for each in text)
 
 
+def _loop_hint(submission: Submission) -> str:
+    lines = " or ".join(map(str, suspect_loops(submission.files[submission.entry])[:3]))
+    return f". Look first at the loop in {submission.entry}, line {lines}" if lines else ""
+
+
 def _command(pair: Any) -> Command:
     first, second = pair
     if not (isfinite(first) and isfinite(second)):
         raise ValueError("not finite")
     return float(first), float(second)
-
-
-def _ours(what: str) -> ComponentError:
-    return ComponentError(f"The grader's sandbox {what}. That is not the submission's fault, and nothing is scored.")

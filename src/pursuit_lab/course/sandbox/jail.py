@@ -16,6 +16,7 @@ from typing import Any, Callable, Iterable, Iterator, Mapping, Sequence
 
 from pursuit_lab.course.assignment import Assignment
 from pursuit_lab.course.markers import solution_path
+from pursuit_lab.course.sandbox.machine import setting_up
 from pursuit_lab.course.student_view import PACKAGE, student_library
 from pursuit_lab.errors import ComponentError
 from pursuit_lab.resources import cache_dir, share_dir
@@ -24,6 +25,7 @@ _ABOVE_THE_JUDGE = ("course", "tune", "report", "leaderboard", "cli", "ros", "ro
 _GUEST_FILES = [
     "course/__init__.py",
     *(f"course/sandbox/{name}.py" for name in ("__init__", "wire", "confine", "packages", "steady", "guest")),
+    *(f"course/sandbox/{name}.py" for name in ("leftovers", "server", "threads")),
 ]
 _NODE_FILES = [
     *(f"course/nodes/{name}.py" for name in ("__init__", "face", "guest")),
@@ -33,6 +35,8 @@ _NODE_FILES = [
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "PYTHONUTF8"), "1")
 _SYSTEM = ("/usr", "/bin", "/lib", "/lib64", "/etc/ld.so.cache", "/etc/alternatives", "/etc/fonts", "/etc/matplotlibrc")
 _DEVICES = ("/dev/null", "/dev/zero", "/dev/random", "/dev/urandom")
+# The working folder is taken off the path, or a student's file could stand in for a module that the server imports.
+_SERVE = "import sys; del sys.path[0]; from pursuit_lab.course.sandbox.server import serve; serve()"
 _LIBRARY, _WORK = "/pursuit/library", "/pursuit/submission"
 
 
@@ -54,7 +58,7 @@ class Jail:
 
     def command(self, work: Path, info_fd: int) -> list[str]:
         """The guest's command line. Bubblewrap writes the guest's process id to `info_fd`."""
-        python = [_python(), "-S", "-s", "-B", "-m", "pursuit_lab.course.sandbox.guest"]
+        python = [_python(), "-S", "-s", "-B", "-c", _SERVE]
         if not self.bubblewrap:
             return python
         mounts = ["--bind", str(work), _WORK, "--chdir", _WORK, "--remount-ro", "/"]
@@ -88,6 +92,7 @@ class Jail:
             **ONE_THREAD,
             "PYTHONPATH": os.pathsep.join([library, *_site_folders()]),
             "PYTHONHASHSEED": "0",
+            "MALLOC_ARENA_MAX": "1",  # or each thread takes 64 MB of address space
             "MPLBACKEND": "Agg",
         }
 
@@ -95,7 +100,9 @@ class Jail:
 @contextmanager
 def open_jail(assignment: Assignment, secrets: Iterable[Path] = (), precompile: bool = False) -> Iterator[Jail]:
     """`secrets` are further folders to keep out of sight. `precompile` pays off over many submissions."""
-    with tempfile.TemporaryDirectory(prefix="pursuit-grader-") as name:
+    with setting_up():
+        temporary = tempfile.TemporaryDirectory(prefix="pursuit-grader-")
+    with temporary as name:
         folder = Path(name).resolve()
         files = student_library([assignment], _ABOVE_THE_JUDGE)
         files.update({name: (PACKAGE / name).read_bytes() for name in _GUEST_FILES + _NODE_FILES})
@@ -104,7 +111,9 @@ def open_jail(assignment: Assignment, secrets: Iterable[Path] = (), precompile: 
             compileall.compile_dir(folder / "library", quiet=2)
         folder.chmod(0o711)
         hidden = [PACKAGE, share_dir(), cache_dir(), assignment.folder, solution_path(assignment).parent, *secrets]
-        yield _best_jail(folder, hidden)
+        with setting_up():
+            jail = _best_jail(folder, hidden)
+        yield jail
 
 
 def lay_out(files: Mapping[str, bytes], folder: Path) -> None:

@@ -5,6 +5,7 @@ Time is the process's own CPU time wherever the system tells it, so that a busy 
 
 from __future__ import annotations
 
+import errno
 import os
 import threading
 from contextlib import suppress
@@ -12,14 +13,16 @@ from pathlib import Path
 from typing import IO, Callable, NamedTuple
 
 from pursuit_lab.course.rubric import Limits
+from pursuit_lab.course.sandbox.confine import MAX_THREADS
 from pursuit_lab.files import MB
 
 TICK_S = 0.1
-MAX_THREADS = 32
 MAX_FOLDER_BYTES = 100 * MB
 MAX_FOLDER_FILES = 10_000
 PATIENCE_S = 600.0  # on the wall, for one call; past this the machine is at fault
 KEPT_OUTPUT_BYTES = 4000
+_HAS_PROC = os.path.exists("/proc/self/stat")
+_LISTS_CHILDREN = os.path.exists("/proc/thread-self/children")
 
 
 class Usage(NamedTuple):
@@ -29,10 +32,13 @@ class Usage(NamedTuple):
 
 
 class Watchdog:
-    """The host adds one to `calls` when it sends a request, and again when it has the answer."""
+    """The host adds one to `calls` when it sends a request, and again when it has the answer.
+
+    It adds one to `runs` when a run begins. `pid` is the fork server, and what is watched is its child, the guest.
+    """
 
     def __init__(self, pid: int, output: IO[bytes], work: Path, limits: Limits, kill: Callable[[], None]):
-        self.calls = 0
+        self.calls = self.runs = 0
         self.armed = False  # until the student's code is due, only our own patience applies
         self.breach = ""
         self.printed = b""
@@ -52,27 +58,34 @@ class Watchdog:
         self.breach = self.breach or breach
         self._kill()
 
+    def guest(self) -> int:
+        """The server's child, or between two of them the server."""
+        return [*children_of(self._pid, [f"/proc/{self._pid}/task/{self._pid}"]), self._pid][0]
+
     def _drain(self) -> None:
-        total = 0
+        """All but the start is dropped."""
         with self._output:
             while chunk := os.read(self._output.fileno(), 1 << 16):
-                total += len(chunk)
                 self.printed += chunk[: KEPT_OUTPUT_BYTES - len(self.printed)]
-                if total > self._limits.output_mb * MB:
-                    self._stop("output")
 
     def _watch(self) -> None:
         limits, calls, cpu_before, waited_s, asleep_s, busy_s = self._limits, -1, 0.0, 0.0, 0.0, 0.0
+        run, cpu_before_run = (-1, 0), 0.0
         while not (self._over.wait(TICK_S) or self.breach):
             busy_s += TICK_S * (self.calls % 2)
-            usage = self._usage() or Usage(busy_s / 2, False, 1)  # without /proc: the wall clock, with a margin
+            pid = self.guest()
+            usage = self._usage(pid) if _HAS_PROC else Usage(busy_s / 2, False, 1)  # the wall clock, with a margin
+            if usage is None:
+                continue
+            if run != (self.runs, pid):
+                run, cpu_before_run, calls = (self.runs, pid), usage.cpu_s, -1
             if self.calls != calls or not calls % 2:
                 calls, cpu_before, waited_s, asleep_s = self.calls, usage.cpu_s, 0.0, 0.0
             waited_s += TICK_S
             asleep_s += TICK_S * usage.asleep
             breaches = {
                 "call": usage.cpu_s - cpu_before > limits.call_cpu_s,
-                "total": usage.cpu_s > limits.total_cpu_s,
+                "total": usage.cpu_s - cpu_before_run > limits.total_cpu_s,
                 "blocked": asleep_s > 2 * limits.call_cpu_s,
                 "threads": usage.threads > MAX_THREADS,
                 "disk": is_full(self._work),
@@ -82,14 +95,14 @@ class Watchdog:
             elif waited_s > PATIENCE_S + limits.call_cpu_s:
                 self._stop("starved")
 
-    def _usage(self) -> Usage | None:
+    def _usage(self, pid: int) -> Usage | None:
         """Asleep means that none of its threads is running, or waiting for a core or a disk."""
 
         def fields(stat: Path) -> list[bytes]:
             return stat.read_bytes().rpartition(b")")[2].split()
 
         with suppress(OSError, IndexError):
-            process = Path(f"/proc/{self._pid}")
+            process = Path(f"/proc/{pid}")
             own = fields(process / "stat")
             threads = int(own[17])
             states = [own[0]]
@@ -99,6 +112,18 @@ class Watchdog:
             cpu_s = (int(own[11]) + int(own[12])) / os.sysconf("SC_CLK_TCK")
             return Usage(cpu_s, set(states) <= {b"S", b"Z"}, threads)
         return None
+
+
+def children_of(pid: int, threads: list[str]) -> list[int]:
+    """`threads` are the folders of its threads in /proc."""
+    found: list[int] = []
+    for folder in threads if _LISTS_CHILDREN else Path("/proc").glob("[0-9]*"):
+        with suppress(OSError, IndexError), open(f"{folder}/{'children' if _LISTS_CHILDREN else 'stat'}", "rb", 0) as f:
+            if _LISTS_CHILDREN:
+                found += map(int, f.read().split())
+            elif int(f.read().rpartition(b")")[2].split()[1]) == pid:
+                found.append(int(os.path.basename(folder)))
+    return found
 
 
 def is_full(work: Path, max_bytes: int = MAX_FOLDER_BYTES) -> bool:
@@ -112,6 +137,6 @@ def is_full(work: Path, max_bytes: int = MAX_FOLDER_BYTES) -> bool:
                         folders.append(entry.path)
         except (FileNotFoundError, NotADirectoryError):
             continue
-        except OSError:  # it has put something out of our sight
-            return True
+        except OSError as error:  # it has put something out of our sight, unless it is we who lack something
+            return error.errno not in (errno.EMFILE, errno.ENFILE, errno.ENOMEM, errno.EIO)
     return size > max_bytes or count > MAX_FOLDER_FILES

@@ -18,9 +18,13 @@ MAX_REPLY_BYTES = 4_000_000
 
 STEP_STATE = b"s"  # to the guest: step(State), packed
 REQUEST = b"p"  # to the guest: a pickled (method, arguments)
+LOAD = b"l"  # to the guest: a REQUEST that begins a run. A guest that is not fresh retires instead of answering
+RETIRE = b"r"  # to the guest: make way for a fresh one
+FRESH = b"n"  # to the host: a fresh guest is here
 COMMAND = b"c"  # to the host: a packed pair
 VALUE = b"j"  # to the host: JSON
 FAULT = b"f"  # to the host: JSON of a failure
+CANNOT_FORK = 71  # the exit status of a sandbox that the computer gave no new process
 
 
 def frame(kind: bytes, payload: bytes) -> bytes:
