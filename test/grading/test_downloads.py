@@ -13,6 +13,9 @@ from support.grading import assignment_file
 from support.runs import pursuit, pursuit_json
 
 from pursuit_lab.course.lms.download import read_download
+from pursuit_lab.course.lms.enrolment import enrol
+from pursuit_lab.course.lms.policy import Adjuster, Late, Policy
+from pursuit_lab.course.lms.roster import read_class_list
 from pursuit_lab.course.submission import NotCode, read_submission
 from pursuit_lab.errors import InputError
 
@@ -34,6 +37,11 @@ DOWNLOADS = {
 def table(path):
     with open(path, encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
+
+
+def feedback(tmp_path):
+    with zipfile.ZipFile(tmp_path / "in-grades/feedback.zip") as archive:
+        return {name: archive.read(name).decode() for name in archive.namelist()}
 
 
 def digests(paths):
@@ -171,8 +179,79 @@ def test_a_moodle_group_is_not_the_participant_with_its_number(tmp_path):
     rows = table(tmp_path / "in-grades/import.csv")
     assert [row["Grade"] for row in rows] == ["15", "15", "10", "6", "", ""]
     assert ["Did not help" in row["Feedback comments"] for row in rows[2:4]] == [False, True]
-    names = zipfile.ZipFile(tmp_path / "in-grades/feedback.zip").namelist()
-    assert sorted(name.split("_")[1] for name in names) == ["101", "102", "103", "104"]
+    sent = feedback(tmp_path)
+    assert set(sent) == {f"{group}_assignsubmission_file_/feedback.txt" for group in ("Blue 1_103", "Red_101")} | {
+        "Ana Díaz.txt"
+    }
+    assert [name for name, text in sent.items() if "Did not help" in text] == ["Ana Díaz.txt"]
+
+
+def test_a_members_own_score_never_goes_out_under_the_groups_number(tmp_path):
+    roster = as_csv(classes.moodle_roster({103: "Red", 104: "Red"}))
+    policy = (
+        "scores: {103: {add: -1, reason: Private}, 104: {add: -2, reason: Private}, 106: {score: 1, reason: Private}}"
+    )
+    grade(tmp_path, {"Red_7_assignsubmission_file/a.py": GOOD}, roster=roster, policy=policy)
+    assert not [name for name, text in feedback(tmp_path).items() if "Private" in text and "/" in name]
+
+
+def test_an_older_moodle_gets_feedback_for_each_member_of_a_group(tmp_path):
+    files = {f"Red-{name}_{number}_assignsubmission_file_/a.py": GOOD for name, _, number, _ in STUDENTS[:2]}
+    grade(tmp_path, files, roster=as_csv(classes.moodle_roster({101: "Red", 102: "Red"})))
+    assert sorted(name.split("_")[1] for name in feedback(tmp_path) if "/" in name) == ["101", "102"]
+
+
+@pytest.mark.parametrize(
+    ("status", "due", "score"),
+    [
+        ("Submitted for grading - Extension granted until: Monday, 3 June 2030, 11:59 PM", "", 15),
+        ("Submitted for grading - Graded - Extension granted until: Saturday, 1 June 2030, 11:59 PM - ", "", 13.5),
+        ("Submitted for grading\nExtension granted until: Monday, 3 June 2030, 23:59\n", "", 15),
+        ("Submitted for grading - Extension granted until: Monday, 20 May 2030, 11:59 PM", "", 12),
+        ("Submitted for grading", "Monday, 3 June 2030, 11:59 PM", 15),
+        ("Submitted for grading", "", 12),
+    ],
+)
+def test_moodles_extension_or_override_for_any_member_counts(tmp_path, status, due, score):
+    headings, *rows = classes.moodle_roster({102: "Red", 103: "Red"})
+    rows = [[*row, "Friday, 31 May 2030, 11:59 PM"] for row in rows]
+    rows[2][3], rows[2][8], rows[2][-1] = status, rows[1][8], due or rows[2][-1]
+    (tmp_path / "sheet.csv").write_text(as_csv([[*headings, "Due date"], *rows]), encoding="utf-8")
+    download = read_download(write_zip(tmp_path / "in.zip", {"Red_7_assignsubmission_file/a.py": ""}), tmp_path / "out")
+    enrolment = enrol(download, read_class_list(tmp_path / "sheet.csv"))
+    policy = Policy(deadline="2030-05-31 23:59", late=Late(10))
+    assert Adjuster(policy, "", download, enrolment, 15).score("Red", 15).final == score
+
+
+def test_work_that_is_newer_than_moodles_worksheet_does_not_keep_its_early_time(tmp_path):
+    name, rows = "Ana Díaz_104_assignsubmission_file/a.py", classes.moodle_roster()
+    assert grade(tmp_path, {name: FAST}, roster=as_csv(rows), policy=POLICY)["warnings"] == []
+    assert "Moodle skips each row" in grade(tmp_path, {name: FAST})["warnings"][0]
+
+    def refusal(files):
+        done = pursuit(
+            "grade", assignment_file(tmp_path, checks=CHECKS), "--class", write_zip(tmp_path / "in.zip", files)
+        )
+        assert done.returncode == 2
+        return done.stderr
+
+    both = {name: GOOD, "Cy Absent_106_assignsubmission_file/a.py": GOOD}
+    assert "older than the work of Ana Díaz, Cy Absent" in refusal(both)
+    assert "older than the work of Ana Díaz," in refusal({name: GOOD})
+    rows[4][8] = "Saturday, 1 June 2030, 9:00 AM"
+    summary = grade(tmp_path, {name: GOOD}, roster=as_csv(rows))
+    assert summary["scores"] == {"Ana Díaz": 13.5} and summary["warnings"] == []
+    edited = grade(tmp_path, {name: GOOD + "\n"}, policy=POLICY + "submitted: {Ana Díaz: 2030-06-01 09:00}")
+    assert edited["scores"] == summary["scores"]
+
+
+def test_anonymous_work_in_canvas_gets_its_feedback_and_a_roster_is_explained(tmp_path):
+    files = {"anon_x7Kq2_9001_controller.py": GOOD, "LATE_anon_48213_9002_controller.py": FAST}
+    grade(tmp_path, files)
+    assert set(feedback(tmp_path)) == {"anon_x7Kq2_9001_feedback.txt", "anon_48213_9002_feedback.txt"}
+    (tmp_path / "roster.csv").write_text(as_csv(classes.canvas_roster()), encoding="utf-8")
+    done = pursuit("grade", "pioneer", "--class", tmp_path / "in.zip", "--roster", tmp_path / "roster.csv")
+    assert done.returncode == 2 and "anonymously" in done.stderr and "--roster none" in done.stderr
 
 
 def test_every_member_of_a_canvas_group_gets_its_grade(tmp_path):

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support.classes import as_csv, canvas_roster, moodle_roster
+from support.classes import as_csv, blackboard_roster, canvas_roster, moodle_roster
 
 from pursuit_lab.course.lms.download import PLAIN, Download
 from pursuit_lab.course.lms.enrolment import enrol
@@ -41,10 +41,47 @@ def test_a_roster_that_was_saved_again_gives_the_same_import_file(tmp_path, rows
     assert imported(tmp_path / "roster.xlsx") == expected.replace("'=", "")
 
 
+@pytest.mark.parametrize("encoding", ["cp1252", "latin-1", "utf-16-le", "utf-16-be", "utf-32"])
+def test_a_roster_is_read_in_other_encodings_and_a_code_page_is_pointed_out(tmp_path, encoding):
+    names = ["Zoë Müller", "Ana Díaz", "Þóra Ægisdóttir", "JOÃO CONCEIÇÃO"]
+    (tmp_path / "roster.csv").write_bytes(as_csv([["Name", "Team"], *([name, "Ü"] for name in names)]).encode(encoding))
+    roster = read_class_list(tmp_path / "roster.csv")
+    assert [(student.name, student.team) for student in roster.students] == [(name, "Ü") for name in names]
+    assert ["Zoë" in text for text in roster.warnings] == ([] if "utf" in encoding else [True])
+
+
+FORMS = {
+    "full-width": lambda text: text.translate({code: code + 0xFEE0 for code in range(0x21, 0x7F)}),
+    "Arabic digits": lambda text: text.translate({ord("0") + digit: 0x660 + digit for digit in range(10)}),
+    "invisible marks": lambda text: f"\u200e{text}\u200b",
+    "wide spaces": lambda text: text.replace(" ", "\u3000"),
+}
+
+
+@pytest.mark.parametrize("rows", [canvas_roster(), moodle_roster(), blackboard_roster()])
+@pytest.mark.parametrize("form", FORMS)
+def test_other_unicode_forms_give_the_same_import_file(tmp_path, rows, form):
+    path = tmp_path / "roster.csv"
+    path.write_text(as_csv(rows), encoding="utf-8")
+    expected = imported(path)
+    path.write_text(as_csv([FORMS[form](cell) if cell.isascii() else cell for cell in row] for row in rows), "utf-8")
+    assert imported(path) == expected
+
+
+def test_one_team_may_be_spelt_in_several_forms(tmp_path):
+    teams = ["Équipe 1", "E\u0301quipe \uff11", "équipe  1"]
+    (tmp_path / "teams.csv").write_text(as_csv([["ID", "Team"], *enumerate(teams)]), encoding="utf-8")
+    assert {student.team for student in read_class_list(tmp_path / "teams.csv").students} == {"Équipe 1"}
+
+
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        ("Student,ID\nZoë,1".encode("cp1252"), "CSV UTF-8"),
+        *(
+            (f"Student,ID\n{name},1".encode(encoding), "CSV UTF-8")
+            for name, encoding in (("Иванов", "cp1251"), ("李伟", "gbk"), ("山田", "cp932"), ("Müller", "mac_roman"))
+        ),
+        ("Student,ID\nZoë,1\n".encode() + "Díaz,2".encode("cp1252"), "CSV UTF-8"),
         (b"Student,ID\nZoe,1.23E+11", "line 2: a spreadsheet has changed an id"),
         (b"Student,ID\nDoe, Jane,1", "line 2 has more cells"),
         (b"Student,ID\nA,1\nB,1", "line 3: B is there twice"),

@@ -131,6 +131,8 @@ def test_the_autograder_runs_in_gradescopes_layout(tmp_path):
     hand_in(root / "submission", "team", source_of("pioneer", "reference"), 5)
     results = autograde()
     assert results["score"] == 100 and results["tests"][-1]["visibility"] == "after_published"
+    visible = sum(test["max_score"] for test in results["tests"] if test["visibility"] == "visible")
+    assert visible < 100 and f"Visible checks: {visible:g} of {visible:g}." in results["output"]
     assert [(row["name"], row["order"]) for row in results["leaderboard"]] == [("Course time", "asc")]
 
     # As in a container that does not allow bubblewrap.

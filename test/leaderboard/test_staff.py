@@ -64,7 +64,7 @@ def test_a_roster_is_read_as_spreadsheets_save_it(tmp_path, content):
         (b"team\n", "names 0 teams"),
         (b"team\nApex\nUnder, steer\n", "line 3"),
         (b'team\n"Apex\nBrake\n', "quotation mark"),
-        ("team\nÜnder\n".encode("latin-1"), "UTF-8"),
+        ("team\nВираж\n".encode("cp1251"), "UTF-8"),
     ],
 )
 def test_a_bad_roster_is_explained(tmp_path, content, words):

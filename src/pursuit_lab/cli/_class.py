@@ -20,6 +20,7 @@ from pursuit_lab.course.lms.download import Download, own_folder, read_download
 from pursuit_lab.course.lms.enrolment import enrol
 from pursuit_lab.course.lms.policy import Adjuster, Policy, read_policy
 from pursuit_lab.course.lms.roster import Target, read_class_list
+from pursuit_lab.course.lms.worksheet import check_worksheet
 from pursuit_lab.course.markers import starter_of
 from pursuit_lab.course.sandbox.host import printable
 from pursuit_lab.course.sandbox.jail import Jail, open_jail
@@ -54,6 +55,7 @@ def grade_download(args: argparse.Namespace, grader: Grader, check_isolation: Ca
         _tell(f"Not taken for submissions: {', '.join(map(ascii, download.ignored))}")
     enrolment = enrol(download, roster, teams)
     adjuster = Adjuster(policy, chosen.get("policy", ""), download, enrolment, points)
+    enrolment.warnings += check_worksheet(download, roster, enrolment, adjuster, out)
     write_atomically(out / "options.json", json.dumps({"format": FORMAT, **chosen}, indent=1))
     own_folder(out / "runs")
     with open_jail(assignment, [source, out], precompile=True) as jail:

@@ -10,10 +10,11 @@ A group's files carry the group's name, and the id of one member.
 from __future__ import annotations
 
 import re
-from typing import Sequence
+from typing import Iterable, Sequence
 
 from pursuit_lab.course.lms.system import Column, Files, Student, System, Work, number_in, only, position
 from pursuit_lab.course.submission import ARCHIVES, DOCUMENTS
+from pursuit_lab.errors import InputError
 
 _REST = r"_(?:(?P<file>\d+)_(?P<rest>.+)|(?P<online>(?:text|link)\.html))"
 _NAMES = [
@@ -59,6 +60,14 @@ class Canvas(System):
     def wrote(self, headings: Sequence[str]) -> bool:
         return "id" in headings and ("student" in headings or {"lastname", "firstname"} <= set(headings))
 
+    def check_named(self, works: Iterable[Work]) -> None:
+        if any(map(_is_anonymous, works)):
+            raise InputError(
+                "Canvas grades this assignment anonymously, and its roster does not say who has which code. "
+                "Run again with --roster none --teams none, and upload feedback.zip, which gives you each score in "
+                "SpeedGrader. To get import.csv, turn off anonymous grading in Canvas and download the work again."
+            )
+
     def is_student(self, cells: Sequence[str]) -> bool:
         about_columns = any(re.match(r"(?i)points possible$|manual posting|muted$", cell) for cell in cells)
         return not about_columns and "Student, Test" not in cells and "Test Student" not in cells
@@ -80,8 +89,16 @@ class Canvas(System):
         return [headings, *possible, *students]
 
     def feedback_path(self, work: Work, student: Student) -> str:
-        """Canvas takes the first two numbers between underscores for the user and the file."""
-        return f"{work.name.replace('_', '')}_{work.id}_{work.serial}_feedback.txt" if work.serial else ""
+        """Canvas takes the first two numbers between underscores for the user and the file, or what follows `anon`.
+
+        See infer_comment_context_from_filename, in app/models/abstract_assignment.rb.
+        """
+        who = work.id if _is_anonymous(work) else f"{work.name.replace('_', '')}_{work.id}"
+        return f"{who}_{work.serial}_feedback.txt" if work.serial else ""
+
+
+def _is_anonymous(work: Work) -> bool:
+    return work.id.startswith("anon_")
 
 
 def _parsed(name: str) -> re.Match[str] | None:

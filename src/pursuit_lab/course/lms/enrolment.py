@@ -19,6 +19,7 @@ class Enrolment:
     members: dict[str, list[Student]]  # by team: all who may get its grade
     authors: dict[str, list[Student]]  # those of them under whose own name it came
     warnings: list[str] = field(default_factory=list)
+    extensions: dict[Student, list[str]] = field(default_factory=dict)  # that the course system has granted
 
     @property
     def missing(self) -> list[Student]:
@@ -32,7 +33,10 @@ def enrol(download: Download, roster: Roster | None, teams: Roster | None = None
     if listed is None:
         members = {team: work.members or [Student(work.name)] for team, work in download.works.items()}
         return Enrolment([student for each in members.values() for student in each], members, members)
-    enrolment = Enrolment(listed.students, {}, {})
+    download.system.check_named(download.works.values())
+    enrolment = Enrolment(listed.students, {}, {}, [text for each in (roster, teams) if each for text in each.warnings])
+    granted = listed.system.extensions([listed.row_of(student) for student in listed.students])
+    enrolment.extensions = dict(zip(listed.students, granted))
     if teams and not teams.team_heading:
         raise InputError(f"The list of teams {teams.path} has no column headed team, group or group_name.")
     if roster and teams:
@@ -46,6 +50,7 @@ def enrol(download: Download, roster: Roster | None, teams: Roster | None = None
         named = team_names.find(work.name)
         authors = in_team[named[0]] if len(named) == 1 else finder.authors(team, work)
         enrolment.authors[team] = enrolment.members[team] = authors
+        work.by_group = len(named) == 1
         if authors and listed.system is download.system:
             listed.system.add_facts(work, listed.row_of(authors[0]))
             work.group = authors[0].team if work.group else ""

@@ -11,6 +11,7 @@ The roster is the assignment's grading worksheet, which also has the times.
 from __future__ import annotations
 
 import re
+from collections import Counter
 from typing import Mapping, Sequence
 
 from pursuit_lab.course.lms.names import legible
@@ -18,6 +19,7 @@ from pursuit_lab.course.lms.system import Column, Files, Student, System, Work, 
 from pursuit_lab.course.lms.times import written_time
 
 _NAME = re.compile(r"(?P<name>[^/]*?)(?:_(?P<id>\d+))?_+assignsubmission_(?P<kind>[a-z]+)(?:_?/|_)(?P<rest>.+)")
+_EXTENSION = re.compile(r"Extension granted until:? *(.*?)(?: +-(?: |$)|$)", re.I | re.M)
 
 
 class Moodle(System):
@@ -55,6 +57,18 @@ class Moodle(System):
         if status.startswith("Draft"):
             work.notes.append("It is a draft, which was never submitted.")
 
+    def says_absent(self, row: Mapping[str, str]) -> bool:
+        return row.get("status", "").startswith("No submission")
+
+    def extensions(self, rows: Sequence[Mapping[str, str]]) -> list[list[str]]:
+        """gradingtable.php puts an extension in Status. A Due date that is later than the usual one is an override."""
+        dues = [written_time(row.get("due date", "")) for row in rows]
+        usual = min(Counter(filter(None, dues)).items(), key=lambda pair: (-pair[1], pair[0]), default=(None, 0))[0]
+        return [
+            _EXTENSION.findall(row.get("status", "")) + ([row["due date"]] if due and usual and due > usual else [])
+            for row, due in zip(rows, dues)
+        ]
+
     def grade_columns(self, headings: Sequence[str], rows: Sequence[Sequence[str]]) -> dict[int, Column]:
         grade, most = position(headings, "grade"), position(headings, "maximum grade")
         points = None if most is None else next(filter(None, (number_in(row[most]) for row in rows)), None)
@@ -68,6 +82,9 @@ class Moodle(System):
         return [[("" if cell == "-" else cell) for cell in row] for row in table]  # or it would get an apostrophe
 
     def feedback_path(self, work: Work, student: Student) -> str:
-        """Only with the worksheet's id: the number of a group would send the file to a stranger."""
-        name = legible(student.label.replace("_", " "))
-        return f"{name}_{student.id}_assignsubmission_file_/feedback.txt" if student.id else ""
+        """In a group assignment, importziplib.php reads the number as a group's. Elsewhere it is a participant's."""
+        name, number = (work.name, work.id) if self.feedback_is_shared(work, student) else (student.label, student.id)
+        return f"{legible(name.replace('_', ' '))}_{number}_assignsubmission_file_/feedback.txt" if number else ""
+
+    def feedback_is_shared(self, work: Work, student: Student) -> bool:
+        return work.by_group or not student.id

@@ -7,12 +7,14 @@ import unicodedata
 from collections import defaultdict
 from typing import Generic, Iterable, TypeVar
 
+from pursuit_lab.sheets import plain_form
+
 T = TypeVar("T")
 
 
 def exact_key(text: str) -> str:
     """Case and spacing do not count, nor what a spreadsheet does to a number: 007 is 7, and so is 7.0."""
-    plain = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    plain = " ".join(plain_form(text).casefold().split())
     return re.sub(r"^'?0*(\d+?)([.,]0+)?$", r"\1", plain)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta, tzinfo
+from datetime import datetime, tzinfo
 from math import ceil
 from pathlib import Path
 from typing import Any, Dict, Optional
@@ -14,9 +14,11 @@ from pursuit_lab.course.lms.enrolment import Enrolment
 from pursuit_lab.course.lms.names import Directory
 from pursuit_lab.course.lms.roster import directory_of
 from pursuit_lab.course.lms.system import Student
-from pursuit_lab.course.lms.times import written_time
-from pursuit_lab.errors import InputError, require
+from pursuit_lab.course.lms.times import later_by, read_time, written_time
+from pursuit_lab.course.lms.zones import zone_named
+from pursuit_lab.errors import InputError
 from pursuit_lab.schema import between, build, check_format, read_yaml
+from pursuit_lab.sheets import plain_form
 
 FORMAT = 1
 DAY_S = 86_400
@@ -101,6 +103,7 @@ class Adjuster:
         self._teams = Directory((team, [team, work.name]) for team, work in self._works.items())
         self._ids = Directory((team, [work.id]) for team, work in self._works.items())
         self._students = directory_of(enrolment.students)
+        self._home: tzinfo | None = None  # the zone that `timezone` names
         self._zone = self._time_zone()
         self._deadline = self._time(policy.deadline, "deadline") if policy.deadline else None
         self._submitted = {
@@ -108,14 +111,23 @@ class Adjuster:
             for name, text in policy.submitted.items()
             for team in self._teams_of(name, "submitted")
         }
-        extended = [(self._extension(name, text), name) for name, text in policy.extensions.items()]
-        self._extended = {team: due for due, name in sorted(extended) for team in self._teams_of(name, "extensions")}
+        extended = [
+            (due, team)
+            for name, text in policy.extensions.items()
+            for due in [self._extension(name, text)]
+            for team in self._teams_of(name, "extensions")
+        ]
+        self._extended = {team: due for due, team in sorted(extended + self._granted(enrolment))}  # the latest counts
         self.files = {team: path for name, path in policy.files.items() for team in self._teams_of(name, "files")}
         self.team_rulings: dict[str, Ruling] = {}
         self.own_rulings: dict[Student, Ruling] = {}  # of one member of a team, or of someone who handed nothing in
         for name, ruling in policy.scores.items():
             self._add_ruling(name, ruling)
         self._warn_of_unknown_times(download)
+        self.warnings = list(dict.fromkeys(self.warnings))
+
+    def is_timed_by_staff(self, team: str) -> bool:
+        return team in self._submitted
 
     def time_of(self, team: str) -> datetime | None:
         at = self._submitted.get(team) or self._works[team].at
@@ -151,6 +163,11 @@ class Adjuster:
         if len(untimed) > len(marked) and not download.system.marks_late:
             count = len(untimed) - len(marked)
             self.warnings.append(f"No time is known for {count}, which count as in time. {download.system.time_help}.")
+        if self._zone and not self._home and any(work.at and not work.at.tzinfo for work in self._works.values()):
+            self.warnings.append(
+                f"{download.system.name}'s times name no zone, and are taken to be in the deadline's. "
+                "If it shows you another, add that as 'timezone:' to the policy file."
+            )
 
     def _add_ruling(self, name: str, ruling: Ruling) -> None:
         teams, student = self._find(name, "scores")
@@ -186,17 +203,33 @@ class Adjuster:
             return [team for team, members in self._members.items() if students[0] in members], students[0]
         return self._teams.find(name) or self._ids.find(name), None
 
-    def _extension(self, name: str, text: str) -> datetime:
-        length = re.fullmatch(r"\+?(\d{1,4}(?:\.\d+)?) *(day|hour)s?", text.strip())
-        if length and self._deadline:
-            return self._deadline + timedelta(**{f"{length[2]}s": float(length[1])})
-        return self._time(text, f"extensions: {name}")
+    def _granted(self, enrolment: Enrolment) -> list[tuple[datetime, str]]:
+        """The course system's own extensions, each with its team. None of them brings the deadline forward."""
+        found = []
+        for team, members in self._members.items():
+            for text in (text for student in members for text in enrolment.extensions.get(student, ())):
+                due = written_time(text)
+                if self._deadline and due is None:
+                    self.warnings.append(
+                        f"{team} has an extension in the roster, but {text!r} cannot be read as a time. "
+                        "Give it under 'extensions:' in the policy file."
+                    )
+                elif self._deadline and due and self._placed(due) > self._deadline:
+                    found.append((self._placed(due), team))
+        return found
 
-    def _time(self, text: str, key: str) -> datetime:
-        time = written_time(text)
-        if time is None or not 1971 < time.year < 3000:
-            raise InputError(f"{self._where}: {key} must be a date and a time, as in 2030-05-31 23:59, not {text!r}.")
-        return self._placed(time)
+    def _extension(self, name: str, text: str) -> datetime:
+        due = self._deadline and later_by(self._deadline, text)
+        return due or self._time(text, f"extensions: {name}", " A length such as 2 days or 48 hours will do too.")
+
+    def _time(self, text: str, key: str, hint: str = "") -> datetime:
+        return self._placed(self._read(text, key, hint))
+
+    def _read(self, text: str, key: str, hint: str = "") -> datetime:
+        try:
+            return read_time(text, self._home, self.warnings)
+        except InputError as error:
+            raise InputError(f"{self._where}: {key}: {error}{hint}") from error
 
     def _placed(self, time: datetime) -> datetime:
         """In the policy's zone. A time that names no zone is taken to be in it."""
@@ -204,11 +237,12 @@ class Adjuster:
 
     def _time_zone(self) -> tzinfo | None:
         """The one that is named, or else the deadline's, or else this computer's."""
-        name = self.policy.timezone
-        if not name:
-            deadline = written_time(self.policy.deadline or "")
-            return deadline.tzinfo if deadline else None
-        zone = re.fullmatch(r"UTC|\w+(/[\w+-]+)+", name) and require("dateutil.tz", "A time zone").gettz(name)
-        if not isinstance(zone, tzinfo):
-            raise InputError(f"{self._where}: timezone must be a name such as Europe/Berlin or UTC, not {name!r}.")
-        return zone
+        deadline = self.policy.deadline
+        if not self.policy.timezone:
+            return self._read(deadline, "deadline").tzinfo if deadline else None
+        day = (written_time(deadline or "") or datetime.now()).replace(tzinfo=None)
+        try:
+            self._home = zone_named(plain_form(self.policy.timezone).strip(), day, None, self.warnings)
+        except InputError as error:
+            raise InputError(f"{self._where}: timezone: {error}") from error
+        return self._home

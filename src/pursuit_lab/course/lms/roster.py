@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Mapping, NamedTuple
 
 from pursuit_lab.course.lms.download import PLAIN, SYSTEMS
@@ -12,7 +12,7 @@ from pursuit_lab.course.lms.names import Directory, exact_key, spellings
 from pursuit_lab.course.lms.system import Student, System, position
 from pursuit_lab.errors import InputError
 from pursuit_lab.files import PathLike
-from pursuit_lab.sheets import HEADING_ROWS, Rows, csv_text, heading_key, read_tables
+from pursuit_lab.sheets import HEADING_ROWS, Rows, csv_text, heading_key, plain_form, read_tables
 
 MAX_STUDENTS = 10_000
 NAMES = ("student", "full name", "name", "student name")
@@ -42,6 +42,7 @@ class Roster:
     rows: list[list[str]]
     students: list[Student]
     team_heading: str
+    warnings: list[str] = field(default_factory=list)
 
     def row_of(self, student: Student) -> dict[str, str]:
         return dict(zip(map(heading_key, self.headings), self.rows[student.row]))
@@ -90,7 +91,9 @@ def directory_of(students: list[Student], own_ids: bool = True) -> Directory[Stu
 def read_class_list(path: PathLike, what: str = "roster") -> Roster:
     """A system's export or a list of teams, as it came or as a spreadsheet saved it again."""
     known = {*NAMES, *FAMILY_NAMES, *GIVEN_NAMES, *IDS, *OWN_IDS}
-    tables = [rows[start:] for rows in read_tables(path, what) for start in range(min(len(rows), HEADING_ROWS))]
+    warnings: list[str] = []
+    readings = read_tables(path, what, warnings)
+    tables = [rows[start:] for rows in readings for start in range(min(len(rows), HEADING_ROWS))]
     counts = [len(known.intersection(map(heading_key, rows[0][1]))) for rows in tables]
     if not any(counts):
         raise InputError(
@@ -106,7 +109,7 @@ def read_class_list(path: PathLike, what: str = "roster") -> Roster:
     if twice:
         raise InputError(f"The {what} {path} has two columns headed {min(twice)!r}. Rename one.")
     system = next((each for each in SYSTEMS if each.wrote(keys)), PLAIN)
-    roster = Roster(path, system, headings, [], [], next((key for key in TEAMS if key in keys), ""))
+    roster = Roster(path, system, headings, [], [], next((key for key in TEAMS if key in keys), ""), warnings)
     _add_rows(roster, keys, lines)
     if not 0 < len(roster.students) <= MAX_STUDENTS:
         raise InputError(f"The {what} {path} has {len(roster.students)} students, and must have 1 to {MAX_STUDENTS}.")
@@ -114,11 +117,14 @@ def read_class_list(path: PathLike, what: str = "roster") -> Roster:
 
 
 def _plain(cell: str) -> str:
-    return cell.replace("\xa0", " ").strip()
+    """An id, a number or a heading goes back as the course system wrote it, in ASCII. Other text stays as it is."""
+    plain = plain_form(cell)
+    return (plain if plain.isascii() else cell.replace("\xa0", " ")).strip()
 
 
 def _add_rows(roster: Roster, keys: list[str], lines: Rows) -> None:
     earlier: dict[object, list[str]] = {}
+    team_spellings: dict[str, str] = {}
     for line, raw in lines:
         where, cells = f"{roster.path}, line {line}", [_plain(cell) for cell in raw] + [""] * (len(keys) - len(raw))
         if any(cells[len(keys) :]):
@@ -136,6 +142,7 @@ def _add_rows(roster: Roster, keys: list[str], lines: Rows) -> None:
                     raise InputError(f"{where}: {student.label} is there twice. Keep one of the rows.")
                 continue
             earlier[key] = cells
+            student.team = team_spellings.setdefault(exact_key(student.team), student.team)
             roster.students.append(student)
         roster.rows.append(cells)
 

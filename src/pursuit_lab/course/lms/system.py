@@ -44,6 +44,7 @@ class Work:
     serial: int = 0  # grows with time, where the system gives no time
     group: str = ""  # where the system gives each member a copy of the group's files
     notes: list[str] = field(default_factory=list)  # for staff
+    by_group: bool = False  # whether it came under a team's name, so that `id` may be a group's
 
 
 class Column(NamedTuple):
@@ -88,6 +89,13 @@ class System:
     def add_facts(self, work: Work, row: Mapping[str, str]) -> None:
         """Take over what its author's row in the roster says about it."""
 
+    def extensions(self, rows: Sequence[Mapping[str, str]]) -> list[list[str]]:
+        """For each student's row in the roster, the later deadlines that the system has granted, as it writes them."""
+        return [[] for _ in rows]
+
+    def check_named(self, works: Iterable[Work]) -> None:
+        """Refuse a roster for a download that hides whose work is whose."""
+
     def grade_columns(self, headings: Sequence[str], rows: Sequence[Sequence[str]]) -> dict[int, Column]:
         """Moodle's gradebook export is of this general kind, with headings such as `Assignment: Lab 1 (Real)`."""
         wanted = r"(?i)grade|score|mark|points|assignment: .*\(real\)"
@@ -99,8 +107,15 @@ class System:
         return only(table, (index for index in range(len(table[0])) if index not in others))
 
     def feedback_path(self, work: Work, student: Student) -> str:
-        """The name under which this system takes a file of feedback back, if it does."""
+        """The name under which this system takes a file of feedback back, if it does.
+
+        For a student without an id, it is the name that reaches all whom the system takes for the work's authors.
+        """
         return ""
+
+    def feedback_is_shared(self, work: Work, student: Student) -> bool:
+        """Whether the file of that name may reach others than this student."""
+        return True
 
 
 def only(table: Sequence[Sequence[str]], columns: Iterable[int]) -> list[list[str]]:

@@ -13,6 +13,7 @@ import sys
 import zipfile
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from pursuit_lab.course.assignment import Assignment, load_assignment
 from pursuit_lab.course.grading.classroom import without_line
@@ -71,7 +72,17 @@ def autograde(name: str, root: Path, container_mb: int = CONTAINER_MB) -> None:
             print(jail.warning)  # Gradescope shows what we print to staff alone
     except BadSubmission as error:
         results = grader.refuse(error)
-    write_atomically(target, json.dumps(results, indent=1))
+    write_atomically(target, json.dumps(_with_visible_total(results), indent=1))
+
+
+def _with_visible_total(results: dict[str, Any]) -> dict[str, Any]:
+    """While any test is hidden, Gradescope shows students no total. It does show the output."""
+    visible = [test for test in results["tests"] if test["visibility"] == "visible"]
+    if len(visible) == len(results["tests"]):
+        return results
+    score, most = (round(sum(test[key] for test in visible), 2) for key in ("score", "max_score"))
+    total = f"Visible checks: {score:g} of {most:g}. You will see your total when the grades are published."
+    return {**results, "output": f"{results['output']}\n{total}"}
 
 
 if __name__ == "__main__":
