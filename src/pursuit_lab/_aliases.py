@@ -61,6 +61,7 @@ NAMES = {
         **{name: f"control._complex_lane:{name}" for name in ("choose_goal", "follow", "lane_points", "lane_votes")},
         **{name: f"control.parts.lane_memory:{name}" for name in ("MEMORY_FRAMES", "NEAREST_M")},
     },
+    "course.nodes.program": {"read_work": "course.work:read_work"},
     "control.mishap": {"Seen": "control.observations:HomeObservation"},
     "ros.evaluate": {name: f"cli._evaluating:{name}" for name in ("LINGER_S", "upload")},
     "ros.external": {"SMOOTHING_S": "course.nodes.poses:SMOOTHING_S"},

@@ -8,7 +8,7 @@ import math
 import typing
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, Mapping, TypeVar
+from typing import Any, Collection, Mapping, TypeVar
 
 import yaml
 
@@ -88,17 +88,20 @@ def convert(hint: Any, value: Any, where: str) -> Any:
     raise InputError(f"{where} must be {names.get(origin or hint, 'a list')}, not {_show(value)}.")
 
 
-def read_yaml(path: Path, what: str, as_text: bool = False) -> dict[str, Any]:
+def read_yaml(path: Path, what: str, as_text: bool = False, repeatable: Collection[str] = ()) -> dict[str, Any]:
     """A YAML file of at most 1 MB that holds a mapping, in UTF-8, UTF-16 or UTF-32.
 
     With `as_text`, keys and values stay as they were typed: the id 007 is not 7, and the name No is not false.
+    A top-level key in `repeatable` may be given again, with further entries.
     """
     data = read_bytes(path, what, MB)
     marks = {"utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)}
     encoding = next((name for name, boms in marks.items() if data.startswith(boms)), "utf-8-sig")
     try:
         text = data.decode(encoding).replace("\xa0", " ")  # as pasted from a web page
-        values = yaml.load(text, _TextLoader if as_text else _Loader)
+        loader = (_TextLoader if as_text else _Loader)(text)
+        root = loader.get_single_node()
+        values = root and loader.construct_document(_joined(root, repeatable))
     except UnicodeError as error:
         raise InputError(f"The {what} {path} is not in UTF-8. Save it again with that encoding.") from error
     except yaml.MarkedYAMLError as error:
@@ -149,6 +152,20 @@ class _Loader(yaml.SafeLoader):
 
 class _TextLoader(_Loader):
     yaml_implicit_resolvers: Any = {}  # noqa: RUF012
+
+
+def _joined(root: Any, headings: Collection[str]) -> Any:
+    """The document's node, with all that stands under each of these headings put under its first."""
+    first: dict[str, Any] = {}
+    for pair in list(root.value) if isinstance(root, yaml.MappingNode) else ():
+        key, value = pair
+        if isinstance(key.value, str) and key.value in headings:
+            if value.value == "":  # a heading left empty
+                root.value.remove(pair)
+            elif isinstance(value, yaml.MappingNode) and first.setdefault(key.value, value) is not value:
+                first[key.value].value += value.value
+                root.value.remove(pair)
+    return root
 
 
 _hints = lru_cache(maxsize=None)(typing.get_type_hints)

@@ -58,7 +58,7 @@ def test_an_archive_cannot_expand_without_bound(tmp_path, pack, count, size):
 
 def test_two_different_controllers_are_not_guessed_between(tmp_path):
     with pytest.raises(BadSubmission, match="several controllers"):
-        read(tmp_path, zipped({"a/controller.py": CODE, "b/controller.py": CODE + b"#"}))
+        read(tmp_path, zipped({"a/controller.py": CODE, "b/controller.py": CODE + b"x = 1"}))
 
 
 @given(pack=st.sampled_from([zipped, tarred]), at=st.integers(0, 200), junk=st.binary(max_size=4), cut=st.booleans())

@@ -7,13 +7,14 @@ import json
 import sys
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, Callable, Sequence
+from typing import Any, Callable, Mapping, Sequence
 
 from pursuit_lab.cli._shell import print_json
 from pursuit_lab.course.grading.classroom import check_out, forget_others, grade_class
 from pursuit_lab.course.grading.gradebook import summary_text, write_standings
 from pursuit_lab.course.grading.grader import Grader
 from pursuit_lab.course.grading.handback import write_feedback, write_import
+from pursuit_lab.course.grading.lock import locked
 from pursuit_lab.course.grading.similarity import code_in, similar_pairs
 from pursuit_lab.course.grading.standing import Standing, standings_of
 from pursuit_lab.course.lms.download import Download, own_folder, read_download
@@ -35,7 +36,7 @@ REMEMBERED = ("roster", "teams", "policy", "column")
 
 
 def grade_download(args: argparse.Namespace, grader: Grader, check_isolation: Callable[[Jail], None]) -> int:
-    source, assignment, points = Path(args.folder).expanduser().resolve(), grader.assignment, grader.rubric.points
+    source = Path(args.folder).expanduser().resolve()
     out = (
         Path(args.out).resolve()
         if args.out
@@ -43,6 +44,14 @@ def grade_download(args: argparse.Namespace, grader: Grader, check_isolation: Ca
     )
     check_out(source, out)
     check_writable(out / "gradebook.csv")
+    with locked(out):
+        return _grade_into(out, source, args, grader, check_isolation)
+
+
+def _grade_into(
+    out: Path, source: Path, args: argparse.Namespace, grader: Grader, check_isolation: Callable[[Jail], None]
+) -> int:
+    assignment, points = grader.assignment, grader.rubric.points
     chosen = _options(args, out)
     roster = read_class_list(chosen["roster"]) if "roster" in chosen else None
     teams = read_class_list(chosen["teams"], "list of teams") if "teams" in chosen else None
@@ -60,13 +69,15 @@ def grade_download(args: argparse.Namespace, grader: Grader, check_isolation: Ca
     own_folder(out / "runs")
     with open_jail(assignment, [source, out], precompile=True) as jail:
         check_isolation(jail)
-        outcomes = grade_class(grader, download.paths, jail, out, args.jobs, args.scheduler, write_report)
+        outcomes = grade_class(
+            grader, download.paths, jail, out, args.jobs, args.scheduler, write_report, adjuster.files
+        )
 
     standings = standings_of(outcomes, download, enrolment, adjuster)
     forget_others([row.name for row in standings], out)
     warnings = [*enrolment.warnings, *adjuster.warnings, *_about(target, points)]
     if not args.no_similarity:
-        warnings += _compare(grader, download, standings, out)
+        warnings += _compare(grader, download, standings, adjuster.files, out)
     write_feedback(standings, download.system, roster, out)
     if roster and target:
         write_import(standings, points, roster, target, out)
@@ -80,6 +91,8 @@ def grade_download(args: argparse.Namespace, grader: Grader, check_isolation: Ca
     else:
         print(printable(summary_text(summary)))
         print(f"\nThe gradebook and each team's feedback are in {out}. Open {out / 'index.html'}")
+        if summary["held"]:
+            print(f"Held, and so without a grade: {len(summary['held'])}. The top of this summary says what to do.")
         if roster and target:
             print(printable(f"import.csv has the grades in {target.heading!r}. {roster.system.upload_help}"))
     if summary["not_graded"]:
@@ -121,14 +134,16 @@ def _about(target: Target | None, points: float) -> list[str]:
     return []
 
 
-def _compare(grader: Grader, download: Download, standings: Sequence[Standing], out: Path) -> list[str]:
+def _compare(
+    grader: Grader, download: Download, standings: Sequence[Standing], files: Mapping[str, str], out: Path
+) -> list[str]:
     """Write similarity.html, or say why not. The grades do not depend on it."""
     code: dict[str, Any] = {}
     starter = ""
     for row in standings:
         if row.status == "graded" and not row.team:
             with suppress(InputError):
-                submission = grader.read(download.paths[row.name])
+                submission = grader.read(download.paths[row.name], chosen=files.get(row.name, ""))
                 code[row.name] = code_in(submission.files, submission.entry)
     with suppress(InputError):
         starter = starter_of(grader.assignment)

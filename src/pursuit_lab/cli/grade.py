@@ -71,7 +71,7 @@ def _grade_one(args: argparse.Namespace, grader: Grader) -> int:
     from pursuit_lab.course.sandbox.jail import open_jail
 
     path = solution_path(grader.assignment) if args.reference else Path(args.path).expanduser()
-    submission = grader.read(path, neighbours=True)
+    submission = grader.read(path, neighbours=True, tell=lambda text: print(text, file=sys.stderr))
     with open_jail(grader.assignment, [path.parent]) as jail:
         _check_isolation(args, jail, warn=args.json)
         results, printed = grader.grade(submission, jail)

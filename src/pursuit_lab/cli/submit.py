@@ -6,7 +6,9 @@ Exit status: 0 packed, and every check passed; 1 packed, but a check failed; 2 n
 from __future__ import annotations
 
 import argparse
+import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 from pursuit_lab.cli import _options
@@ -29,13 +31,16 @@ def main(args: argparse.Namespace) -> int:
     from pursuit_lab.course.grading.grade import as_text, passed
     from pursuit_lab.course.grading.grader import Grader
     from pursuit_lab.course.grading.packing import archive_name, pack
+    from pursuit_lab.course.nodes.program import NodeOptions
     from pursuit_lab.course.sandbox.jail import open_jail
     from pursuit_lab.files import check_writable, write_atomically
 
     grader = Grader(load_assignment(args.assignment), node=_options.node_options(args))
     target = Path(args.out, archive_name(grader.rubric, grader.assignment.name, args.team))
     check_writable(target)
-    archive = pack(grader.read(Path(args.path).expanduser().absolute(), neighbours=True), args.team)
+    work = grader.read(Path(args.path).expanduser().absolute(), True, tell=lambda text: print(text, file=sys.stderr))
+    grader.node_options = NodeOptions()  # from here on, as staff will read and grade it
+    archive = pack(replace(work, files={**work.files, **grader.reader.pointer_to(work)}), args.team)
     with tempfile.TemporaryDirectory() as folder, open_jail(grader.assignment) as jail:
         write_atomically(Path(folder, target.name), archive)
         packed = grader.read(Path(folder, target.name))

@@ -1,62 +1,56 @@
-"""A submission as students make it (a file, a folder or an archive), read into memory within limits.
-
-No archive is ever extracted by its own paths, and no link in a submission is followed.
-"""
+"""Which of the files that a team handed in is its controller. Where that is in doubt, nothing is guessed."""
 
 from __future__ import annotations
 
-import bz2
-import codecs
-import gzip
 import hashlib
-import io
-import lzma
-import os
 import re
-import stat
-import tarfile
-import zipfile
-import zlib
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import Any, Callable, Iterator, Mapping, Tuple
+from typing import Callable, Collection, Iterator, Mapping, NamedTuple, Sequence
 
-from pursuit_lab.course.notebook import notebook_files
-from pursuit_lab.errors import InputError
-from pursuit_lab.files import MB, read_bytes
-
-MAX_BYTES = 50 * MB  # of an archive, and of the files that are kept
-MAX_STREAM_BYTES = 200 * MB  # of a whole tar file, unpacked
-MAX_ENTRIES = 20_000
-MAX_FILES = 2000
-MAX_NESTING = 2
-ARCHIVES = (".tar.gz", ".tgz", ".tar.bz2", ".tar.xz", ".tar", ".zip")
-DOCUMENTS = (".pdf", ".doc", ".docx", ".odt", ".rtf", ".pptx", ".mp4", ".mov", ".mkv", ".avi", ".webm", ".gif")
-MAX_DOCUMENT_BYTES = 10 * MB  # a larger report or video is left out, so that it does not cost the code its grade
-_LITTER = {"__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini", "venv", "site-packages", "node_modules"}
-_BUILT = {"build", "devel", "runs"}  # left out of a folder, unless the controller is in one
-_UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
-_DAMAGE = (
-    zipfile.BadZipFile,
-    tarfile.TarError,
-    zlib.error,
-    lzma.LZMAError,
-    EOFError,
-    OSError,
-    ValueError,
-    RuntimeError,
+from pursuit_lab.course import source
+from pursuit_lab.course.hand_in import (
+    ARCHIVES,
+    DOCUMENTS,
+    MAX_BYTES,
+    MAX_DOCUMENT_BYTES,
+    MAX_ENTRIES,
+    MAX_FILES,
+    MAX_NESTING,
+    MAX_STREAM_BYTES,
+    BadSubmission,
+    Entry,
+    HandIn,
+    NotCode,
+    as_utf8,
+    below,
+    folder_of,
+    is_litter,
+    read_hand_in,
+    without_folders,
 )
+from pursuit_lab.course.notebook import notebook_files
+from pursuit_lab.files import MB
 
-Entry = Tuple[str, int, Callable[[], bytes]]  # a path, its size, and how to read it
+__all__ = [
+    "ARCHIVES",
+    "DOCUMENTS",
+    "MAX_BYTES",
+    "MAX_DOCUMENT_BYTES",
+    "MAX_ENTRIES",
+    "MAX_FILES",
+    "MAX_NESTING",
+    "MAX_STREAM_BYTES",
+    "BadSubmission",
+    "Entry",
+    "NotCode",
+    "Submission",
+    "is_litter",
+    "read_submission",
+]
 
-
-class BadSubmission(InputError):
-    """What was handed in cannot be graded. In a class, that costs it its points."""
-
-
-class NotCode(BadSubmission):
-    """It holds nothing to run, as a report does. In a class it is listed for staff, and gets no score."""
+MAX_CANDIDATES = 50  # more are not compared, as the work grows with the square of their number
+Tell = Callable[[str], None]  # hears each decision about the files, as a sentence
 
 
 @dataclass(frozen=True)
@@ -70,8 +64,38 @@ class Submission:
         return hashlib.sha256(ascii((self.entry, hashes)).encode()).hexdigest()
 
 
-def is_litter(name: str) -> bool:
-    return name.startswith(".") or name in _LITTER
+class Expected(NamedTuple):
+    """What the assignment says about the work."""
+
+    solution_name: str = ""  # the file that a student may have filled in where it lay
+    starter: bytes = b""
+    form: str = "any"
+
+
+class Candidate(NamedTuple):
+    """A file or a notebook that may be the controller."""
+
+    path: str  # within the hand-in, as a policy's `files:` names it
+    submission: Submission
+    untouched: bool = False  # it is the starter
+    certain: bool = True  # False for code that has no sign of a controller, or is not in a Python file
+
+    @property
+    def code(self) -> bytes:
+        return self.submission.files[self.submission.entry]
+
+    @property
+    def needs(self) -> set[str]:
+        """The paths within the hand-in that it imports or names."""
+        entry, files = self.submission.entry, self.submission.files
+        return {folder_of(self.path) + name for name in source.needed_files(files, entry) - {entry}}
+
+    @property
+    def essence(self) -> tuple[object, ...]:
+        """The same for two copies of one piece of work."""
+        entry, files = self.submission.entry, self.submission.files
+        others = sorted(source.needed_files(files, entry) - {entry})
+        return source.essence(self.code), *((name, source.essence(files[name])) for name in others)
 
 
 def read_submission(path: Path, solution_name: str = "", neighbours: bool = False) -> Submission:
@@ -79,194 +103,162 @@ def read_submission(path: Path, solution_name: str = "", neighbours: bool = Fals
 
     With `neighbours`, a single file brings along the modules beside it that it imports.
     """
-    return controller_in(read_files(path, neighbours, solution_name), path, solution_name)
+    return _controller_of(read_hand_in(path, neighbours), path, solution_name)
+
+
+def read_files(path: Path, neighbours: bool = False, solution_name: str = "") -> dict[str, bytes]:
+    """All that was handed in, by path. Archives within it count only if no code lies outside them."""
+    hand_in = read_hand_in(path, neighbours)
+    loose = hand_in.without_archives()
+    hand_in = loose if any(name.endswith((".py", "package.xml")) for name in loose.files) else hand_in
+    refuse_unreadable(hand_in, [])
+    return hand_in.files
 
 
 def controller_in(files: Mapping[str, bytes], path: Path, solution_name: str = "") -> Submission:
     """The controller among the files that were read from `path`."""
-    if path.suffix.lower() == ".py" and path.is_file():
-        return Submission(path.name, files)
-    if not any(_controllers(files, solution_name)):
-        files = _with_notebooks(files)
-    entry = PurePosixPath(_find_entry(files, solution_name, path.name))
-    prefix = "".join(f"{part}/" for part in entry.parent.parts)
-    return Submission(entry.name, {name[len(prefix) :]: files[name] for name in files if name.startswith(prefix)})
+    return _controller_of(HandIn(path.name, dict(files)), path, solution_name)
 
 
-def read_files(path: Path, neighbours: bool = False, solution_name: str = "") -> dict[str, bytes]:
-    """All that was handed in, by path. Archives within it are opened, unless a controller lies outside them."""
-    if not path.exists():
-        raise InputError(f"There is no submission {path}. Give a .py file, a notebook, a folder, a .zip or a .tar.gz.")
-    if path.is_dir():
-        files = _collect(_in_folder(path), path.name)
-    elif path.suffix.lower() in DOCUMENTS:
-        raise NotCode(f"{path.name} is a document, not code. Hand in controller.py, or pack it with: pursuit submit")
-    elif not path.is_file() or path.stat().st_size > MAX_BYTES:
-        raise BadSubmission(f"{path.name} is not a file within the limit of {MAX_BYTES / MB:g} MB.")
-    elif path.suffix.lower() in (".py", ".ipynb"):
-        files = _with_imports(path) if neighbours else {path.name: read_bytes(path, "submission", MAX_BYTES)}
-    else:
-        files = _unpack(read_bytes(path, "submission", MAX_BYTES), path.name)
-    files = _as_utf8(files)
-    for _ in range(MAX_NESTING):
-        if not any(_controllers(files, solution_name)):
-            files = _as_utf8(_with_archives_opened(files, path.name))
-    return files
+def _controller_of(hand_in: HandIn, path: Path, solution_name: str) -> Submission:
+    expected = Expected(solution_name)
+    candidates = given_file(hand_in, path, expected) or candidates_in(hand_in, expected)
+    refuse_unreadable(hand_in, [each.path for each in candidates])
+    return choose(candidates, hand_in.name).submission
 
 
-def _with_archives_opened(files: Mapping[str, bytes], label: str) -> dict[str, bytes]:
-    """Each archive's files take its place. Among several, each gets a folder, so that none overwrites another."""
-    archives = [name for name in files if name.lower().endswith(ARCHIVES)]
-    opened = {name: content for name, content in files.items() if name not in archives}
-    for name in archives:
-        try:
-            inner = _unpack(files[name], name)
-        except BadSubmission:
-            if len(archives) == 1 and not _python(opened):
-                raise
+def given_file(hand_in: HandIn, path: Path, expected: Expected) -> list[Candidate]:
+    """A file that is given by its path is the controller, whatever the modules that came with it define."""
+    own = (each for each in every_candidate(hand_in, expected) if each.path == path.name) if path.is_file() else ()
+    return [each for each in own if each.certain or path.suffix.lower() == ".py"]
+
+
+def refuse_unreadable(hand_in: HandIn, candidates: Sequence[str]) -> None:
+    """What cannot be read may be the very work, whatever else there is."""
+    if hand_in.unreadable:
+        raise BadSubmission(next(iter(hand_in.unreadable.values())), candidates)
+
+
+def candidates_in(hand_in: HandIn, expected: Expected, nodes: Collection[str] = ()) -> list[Candidate]:
+    """Each different piece of work, the likeliest first; or else the starters, with whatever other code there is.
+
+    `nodes` are the files that belong to ROS nodes. A damaged notebook is added to the hand-in's `unreadable`.
+    """
+    everything = sorted(every_candidate(hand_in, expected, nodes), key=_likelihood)
+    found = [each for each in everything if each.certain]
+    if len(found) > MAX_CANDIDATES:
+        return found[:MAX_CANDIDATES]
+    parts = {path for each in found if _has_the_name(each.path) and not each.untouched for path in each.needs}
+    found = [each for each in found if each.path not in parts] or found
+    work = [each for each in found if not each.untouched]
+    if not work:
+        others = [each for each in everything if not each.certain][:MAX_CANDIDATES]
+        parts = {path for each in (*found, *others) for path in each.needs}
+        others = [each for each in others if each.path not in parts]
+        named = [each for each in others if _has_the_name(each.path) or _name(each.path) == expected.solution_name]
+        work = [*(named or [each for each in others if not found or b"def " in each.code]), *found]
+    different: dict[object, Candidate] = {}
+    for each in work:
+        different.setdefault(each.essence if len(work) > 1 else None, each)
+    return list(different.values())
+
+
+def choose(candidates: Sequence[Candidate], label: str) -> Candidate:
+    paths = [each.path for each in candidates]
+    if not candidates:
+        raise NotCode(f"{label} holds no controller.py, nor any other Python file. Pack it with: pursuit submit")
+    if len(candidates) > 1:
+        starters = [each.path for each in candidates if each.untouched]
+        problem = f"has several controllers ({listed(paths)})"
+        if starters and len(starters) < len(paths):
+            others = [path for path in paths if path not in starters]
+            problem = f"has the untouched starter ({listed(starters)}), and other code ({listed(others)})"
+        raise BadSubmission(f"{label} {problem}. Hand in one controller.py, with your class Controller in it.", paths)
+    (only,) = candidates
+    is_text = b"\0" not in only.code and not re.match(rb'%PDF|\{\\rtf|\s*<|\s*\{\s*"(cells|nbformat|meta)', only.code)
+    if not is_text:
+        raise BadSubmission(f"{only.path!a} is not Python, in spite of its name. Save the code as plain text.")
+    if not only.submission.entry.lower().endswith(".py"):
+        raise BadSubmission(f"{only.path!a} holds a controller, but its name does not end in .py. Rename it.", paths)
+    return only
+
+
+def renamed_class(code: bytes) -> str:
+    """The one class that stands where Controller is missing, if there is one."""
+    names = [] if source.defines_controller(code, or_imports=True) else list(source.controller_classes(code))
+    used = [name for name in names if re.search(rf"(= *|class \w+\(){name}[()]".encode(), code)]
+    names = [name for name in names if name not in used] or names
+    return names[0] if len(names) == 1 else ""
+
+
+def listed(paths: Sequence[str], most: int = 5) -> str:
+    return ", ".join([*map(ascii, paths[:most]), *([f"and {len(paths) - most} more"] if len(paths) > most else [])])
+
+
+def every_candidate(hand_in: HandIn, expected: Expected, nodes: Collection[str] = ()) -> Iterator[Candidate]:
+    """All the Python files and notebooks, and any other text that has a class Controller."""
+    files = hand_in.files
+    ours = tuple(name[: -len("control/task.py")] for name in files if name.endswith("pursuit_lab/control/task.py"))
+    folders: dict[str, dict[str, bytes]] = {}
+
+    def beside(path: str) -> dict[str, bytes]:
+        folder = folder_of(path)
+        if folder not in folders:
+            inner = tuple(f"{name}/" for name in hand_in.opened if not folder.startswith(f"{name}/"))
+            folders[folder] = below({name: files[name] for name in files if not name.startswith(inner)}, folder)
+        return folders[folder]
+
+    def candidate(path: str, entry: str, own: Mapping[str, bytes]) -> Candidate:
+        code, named = own[entry], entry.lower() in ("controller.py", expected.solution_name)
+        takes_task = "task" in source.controller_classes(code).values()
+        certain = entry.lower().endswith(".py") and (source.defines_controller(code, named) or takes_task)
+        return Candidate(path, Submission(entry, own), certain and source.is_untouched(code, expected.starter), certain)
+
+    for path, content in files.items():
+        name = _name(path)
+        # A copy of our own package has controllers of ours, and a ROS node called controller.py.
+        is_ours = path.startswith(ours) and name != expected.solution_name
+        if path in nodes or is_ours or path.endswith("_lab/ros/controller.py"):
             continue
-        folder = name[: name.rfind("/") + 1] if len(archives) == 1 else f"{name}/"
-        opened.update({folder + each: content for each, content in inner.items()})
-        if len(opened) > MAX_FILES or sum(map(len, opened.values())) > MAX_BYTES:
-            raise _too_large(label)
-    return _without_folders(opened)
+        if name.lower().endswith(".py"):
+            yield candidate(path, name, beside(path))
+        elif name.lower().endswith(".ipynb"):
+            try:
+                written = notebook_files(name, content, _names_in(expected.starter))
+            except ValueError:
+                if b"Controller" in content or not any(each.lower().endswith(".py") for each in files):
+                    hand_in.unreadable[path] = f"{path} is not a whole Jupyter notebook. Save it again."
+                continue
+            own = without_folders({**{key: each for key, each in beside(path).items() if key != name}, **written})
+            inner = [candidate(path, entry, own) for entry in written if entry.endswith(".py") and entry in own]
+            parts = {part for each in inner if each.certain and len(inner) > 1 for part in each.needs}
+            inner = [each for each in inner if folder_of(path) + each.submission.entry not in parts] or inner
+            inner = [each for each in inner if each.certain] or inner
+            yield from (
+                each._replace(path=f"{path}:{each.submission.entry}") if len(inner) > 1 else each for each in inner
+            )
+        elif len(content) < MB and not name.lower().endswith((".md", ".pyc", ".html", *DOCUMENTS, *ARCHIVES)):
+            code = as_utf8(content)
+            if re.search(rb"^class Controller\b.*:", code, re.M) and not source.is_untouched(code, expected.starter):
+                yield candidate(path, name, {**beside(path), name: code})
 
 
-def _with_notebooks(files: Mapping[str, bytes]) -> dict[str, bytes]:
-    """Each notebook's code takes its place."""
-    converted = dict(files)
-    for name in (name for name in files if name.lower().endswith(".ipynb")):
-        try:
-            converted = {**notebook_files(name, converted.pop(name)), **converted}
-        except ValueError as error:
-            raise BadSubmission(f"{name} is not a whole Jupyter notebook. Save it again.") from error
-    return _without_folders(converted)
+def _names_in(starter: bytes) -> set[str] | None:
+    """Its functions and classes, which checks may call."""
+    tree = source.parsed(starter) if starter else None
+    if tree is None:
+        return None
+    return {name for name, node in source.bindings(tree).items() if isinstance(node, source.DEFINITIONS)}
 
 
-def _python(files: Mapping[str, bytes]) -> list[str]:
-    # A copy of the whole catkin package has our ROS node of that name.
-    return [name for name in files if name.lower().endswith(".py") and not name.endswith("_lab/ros/controller.py")]
+def _name(path: str) -> str:
+    return PurePosixPath(path).name
 
 
-def _controllers(files: Mapping[str, bytes], solution_name: str) -> tuple[list[str], ...]:
-    """The files that may be the controller, by three signs, the surest first."""
-    code = _python(files)
-    return (
-        [name for name in code if PurePosixPath(name).name.lower() == "controller.py"],
-        [name for name in code if PurePosixPath(name).name == solution_name],
-        [name for name in code if re.search(rb"^class Controller\b", files[name], re.MULTILINE)],
-    )
+def _has_the_name(path: str) -> bool:
+    return _name(path).lower() == "controller.py"
 
 
-def _find_entry(files: Mapping[str, bytes], solution_name: str, label: str) -> str:
-    for names in filter(None, (*_controllers(files, solution_name), _python(files))):
-        top = sorted(name for name in names if name.count("/") == min(each.count("/") for each in names))
-        if len({files[name] for name in top}) > 1:
-            raise BadSubmission(f"{label} has several controllers ({ascii(top[:5])[1:-1]}). Hand in one controller.py.")
-        return top[0]
-    raise NotCode(f"{label} holds no controller.py, nor any other Python file. Pack it with: pursuit submit")
-
-
-def _collect(entries: Iterator[Entry], label: str) -> dict[str, bytes]:
-    files: dict[str, bytes] = {}
-    total = 0
-    for count, (name, size, read) in enumerate(entries):
-        parts = PurePosixPath(name.replace("\\", "/")).parts
-        if ".." in parts or re.match(r"[/\\]|\w:", name) or "\0" in name:
-            raise BadSubmission(f"{label} has a path that leads out of its folder, {name[:80]!a}. Pack it again.")
-        bulky = size > MAX_DOCUMENT_BYTES and name.lower().endswith(DOCUMENTS)
-        if size >= 0 and parts and not bulky and not any(map(is_litter, parts)):
-            if len(parts) > 30 or len(name) > 500 or any(len(part.encode(errors="replace")) > 250 for part in parts):
-                raise BadSubmission(f"{label} has a path that is too long, {name[:80]!a}. Pack it again.")
-            total += size
-            files["/".join(parts)] = read() if total <= MAX_BYTES else b""
-        if total > MAX_BYTES or len(files) > MAX_FILES or count > MAX_ENTRIES:
-            raise _too_large(label)
-    return _without_folders(files)
-
-
-def _without_folders(files: Mapping[str, bytes]) -> dict[str, bytes]:
-    """An archive may use one name for a file and for a folder."""
-    folders = {str(folder) for name in files for folder in PurePosixPath(name).parents}
-    return {name: content for name, content in files.items() if name not in folders}
-
-
-def _too_large(label: str) -> BadSubmission:
-    limit = f"{MAX_BYTES / MB:g} MB or {MAX_FILES} files"
-    return BadSubmission(f"{label} is over the limit of {limit} when unpacked. Leave out recordings and builds.")
-
-
-def _in_folder(top: Path) -> Iterator[Entry]:
-    for folder, subfolders, names in os.walk(top):
-        built = _BUILT if any(name.endswith(".py") for name in names) or "src" in subfolders else ()
-        subfolders[:] = sorted(name for name in subfolders if not is_litter(name) and name not in built)
-        for path in (Path(folder, name) for name in sorted(names)):
-            found = path.lstat()
-            size = found.st_size if stat.S_ISREG(found.st_mode) else -1
-            yield path.relative_to(top).as_posix(), size, lambda: read_bytes(path, "file", MAX_BYTES)  # noqa: B023
-
-
-def _unpack(data: bytes, label: str) -> dict[str, bytes]:
-    """By its content, since a .zip is often a renamed .tar.gz."""
-    try:
-        return _collect(_in_zip(data) if data.startswith(b"PK") else _in_tar(data, label), label)
-    except _DAMAGE as error:
-        packed = label.lower().endswith(ARCHIVES) or data.startswith((b"PK", *_UNPACKERS))
-        raise (BadSubmission if packed else NotCode)(
-            f"{label} is not a .py file, or a whole .zip or .tar.gz without a password. Pack it with: pursuit submit"
-        ) from error
-
-
-def _in_zip(data: bytes) -> Iterator[Entry]:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        for item in archive.infolist():
-            if item.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                raise ValueError("zipfile cannot bound what the other methods expand to")
-            plain = not item.filename.endswith(("/", "\\")) and not stat.S_ISLNK(item.external_attr >> 16)
-            # A read of the declared size, so that a false declaration cannot make it expand further.
-            yield item.filename, item.file_size if plain else -1, lambda: archive.open(item).read(item.file_size)  # noqa: B023
-
-
-def _in_tar(data: bytes, label: str) -> Iterator[Entry]:
-    stream: Any = io.BytesIO(data)
-    unpacker = next((each for magic, each in _UNPACKERS.items() if data.startswith(magic)), None)
-    unpacked = unpacker(stream).read(MAX_STREAM_BYTES + 1) if unpacker else data
-    if len(unpacked) > MAX_STREAM_BYTES:
-        raise _too_large(label)
-    archive: Any
-    with tarfile.open(fileobj=io.BytesIO(unpacked), mode="r:") as archive:
-        for item in archive:
-            yield item.name, item.size if item.isreg() else -1, lambda: archive.extractfile(item).read()  # noqa: B023
-
-
-def _with_imports(path: Path) -> dict[str, bytes]:
-    files, unread = {}, [path]
-    while unread:
-        module = unread.pop()
-        files[module.relative_to(path.parent).as_posix()] = source = read_bytes(module, "submission", MAX_BYTES)
-        if module.suffix.lower() == ".ipynb":
-            with suppress(ValueError):
-                source = b"\n".join(notebook_files(module.name, source).values())
-        lines = re.findall(r"^[ \t]*(?:from +(\w+)|import +([\w., ]+))", source.decode("utf-8-sig", "replace"), re.M)
-        for name in {word for line in lines for word in re.findall(r"\w+", " ".join(line))} - {"pursuit_lab"}:
-            found = [*path.parent.glob(f"{name}.py"), *path.parent.glob(f"{name}/**/*.py")]
-            unread += [each for each in found if each.relative_to(path.parent).as_posix() not in files]
-        if len(files) > MAX_FILES or sum(map(len, files.values())) > MAX_BYTES:
-            raise _too_large(path.name)
-    return files
-
-
-def _as_utf8(files: Mapping[str, bytes]) -> dict[str, bytes]:
-    """Python reads neither the UTF-16 nor the code page that Windows editors may save in."""
-
-    def converted(source: bytes) -> bytes:
-        if source.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-            return source.decode("utf-32", "replace").encode()
-        if source.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            return source.decode("utf-16", "replace").encode()
-        try:
-            return source.decode("utf-8-sig").encode()
-        except UnicodeError:
-            return source if re.search(rb"coding[:=]", source[:200]) else source.decode("cp1252", "replace").encode()
-
-    return {name: converted(content) if name.lower().endswith(".py") else content for name, content in files.items()}
+def _likelihood(candidate: Candidate) -> tuple[bool, bool, int, str]:
+    path = candidate.path
+    return ".ipynb" in path.lower(), not _has_the_name(path), path.count("/"), path

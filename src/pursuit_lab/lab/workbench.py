@@ -138,11 +138,17 @@ class Workbench:
 
     def open(self, name: str, data: str) -> str:
         """The controller in a file, a notebook or a hand-in, which is given in base 64."""
+        from pursuit_lab.course.submission import BadSubmission
+
         path = self.folder / "opened" / Path(name).name
         path.parent.mkdir(exist_ok=True)
         path.write_bytes(base64.b64decode(data))
         try:
             submission = self._controller_in(path)
+        except BadSubmission as error:  # what is wrong with its one controller can be mended in the editor
+            if len(error.candidates) != 1:
+                raise
+            submission = self._controller_in(path, error.candidates[0])
         finally:
             path.unlink()
         others = sorted(each for each in submission.files if each.endswith(".py") and each != submission.entry)
@@ -150,10 +156,10 @@ class Workbench:
             raise InputError(f"The lab edits one file, and {name} also holds {others[0]}. Open the controller alone.")
         return submission.files[submission.entry].decode("utf-8-sig", errors="replace")
 
-    def _controller_in(self, path: Path) -> Submission:
+    def _controller_in(self, path: Path, chosen: str = "") -> Submission:
         from pursuit_lab.course.nodes.program import Node
 
-        work = self.grader.read(path)
+        work = self.grader.read(path, chosen=chosen)
         if isinstance(work, Node):
             raise InputError(f"{path.name} is a ROS node, and a browser has no ROS. The lab takes a controller file.")
         return work

@@ -17,7 +17,7 @@ from pursuit_lab.files import write_atomically
 from pursuit_lab.report.replay import STATIC
 
 BANDS = 10
-UNNAMED = "no points, and no mistake named"  # an unreadable archive, an endless loop, an untouched starter
+UNNAMED = "no points, and no mistake named"  # an endless loop, an untouched starter
 
 
 def write_class_page(title: str, standings: Sequence[Standing], summary: Mapping[str, Any], out: Path) -> None:
@@ -45,7 +45,8 @@ def write_class_page(title: str, standings: Sequence[Standing], summary: Mapping
         bands=[(full * band / BANDS, full * (band + 1) / BANDS, count) for band, count in enumerate(counts)],
         tallest=max(*counts, 1),
         mistakes=sorted(made_by.items(), key=lambda pair: -len(pair[1])),
-        rows=rows,
+        rows=sorted(rows, key=lambda row: row["standing"].status != "held"),
+        numbers={row.name: number for number, row in enumerate(standings)},
         has_pairs=(out / "similarity.html").exists(),
     )
 

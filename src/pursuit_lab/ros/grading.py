@@ -33,7 +33,6 @@ from pursuit_lab.course.grading.grader import Grader
 from pursuit_lab.course.markers import solution_path
 from pursuit_lab.course.nodes.program import NodeOptions
 from pursuit_lab.course.sandbox.jail import open_jail
-from pursuit_lab.course.submission import BadSubmission
 from pursuit_lab.errors import ComponentError, InputError, PursuitError
 from pursuit_lab.files import check_writable, write_atomically
 from pursuit_lab.judge.record import Record, load_record
@@ -139,12 +138,9 @@ def grade_from_params() -> dict[str, Any]:
     grader = Grader(
         assignment, text("sim"), NodeRunner(assignment.source, out), NodeOptions(text("executable"), text("node_args"))
     )
-    try:
-        submission = grader.read(path, neighbours=True)
-        with open_jail(assignment, [path.parent]) as jail:
-            results = grader.grade(submission, jail).results
-    except BadSubmission as error:
-        results = grader.refuse(error)
+    submission = grader.read(path, neighbours=True, tell=lambda text: print(text, file=sys.stderr))
+    with open_jail(assignment, [path.parent]) as jail:
+        results = grader.grade(submission, jail).results
     save(results, out)
     print(f"{as_text(results)}\nresults.json and junit.xml are in {out}", file=sys.stderr)
     return results

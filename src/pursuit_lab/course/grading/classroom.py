@@ -6,24 +6,31 @@ import json
 from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
-from typing import Any, Callable, Collection, Dict, Mapping, Optional, Sequence, Union
+from typing import Any, Callable, Collection, Dict, Mapping, Optional, Sequence, Tuple, Union
 
 from pursuit_lab.course.grading.grade import FORMAT, as_text
 from pursuit_lab.course.grading.grader import Grader
 from pursuit_lab.course.lms.download import plain_folder
 from pursuit_lab.course.sandbox.jail import Jail, open_jail
-from pursuit_lab.course.submission import BadSubmission, NotCode
+from pursuit_lab.course.submission import BadSubmission, NotCode, Submission
 from pursuit_lab.errors import InputError, PursuitError
 from pursuit_lab.executor import Crashed, run_jobs
 from pursuit_lab.files import MB, read_bytes, write_atomically
 from pursuit_lab.judge.record import Record
 
-Outcome = Union[Dict[str, Any], str]  # a team's results; or why it has none: NoCode, or else a fault of ours
+Outcome = Union[Dict[str, Any], str]  # a team's results; or why it has none: NoCode, Held or a fault of ours
 Draw = Optional[Callable[[Sequence[Record], Path], None]]  # writes a run's page
+Job = Tuple[Path, Path, str]  # a hand-in, where its results are kept, and the file in it that staff chose
 
 
 class NoCode(str):
     """The outcome of a report or an online text: for staff to look at, and not a score of 0."""
+
+
+class Held(str):
+    """The outcome of work that is unreadable or ambiguous: why staff must look at it before it gets a score."""
+
+    candidates: tuple[str, ...] = ()  # the paths within the hand-in that could be graded
 
 
 def check_out(source: Path, out: Path) -> None:
@@ -51,9 +58,10 @@ def grade_class(
     workers: int | None,
     scheduler: str | None = None,
     draw: Draw = None,
+    chosen: Mapping[str, str] | None = None,
 ) -> dict[str, Outcome]:
-    """A cluster's workers must see the submissions and `out` at the same paths."""
-    jobs = [(path, out / "results" / f"{team}.json") for team, path in teams.items()]
+    """`chosen` is the policy's `files`. A cluster's workers must see the submissions and `out` at the same paths."""
+    jobs = [(path, out / "results" / f"{team}.json", (chosen or {}).get(team, "")) for team, path in teams.items()]
     names, outcomes = list(teams), {}
     work = partial(_grade_elsewhere if scheduler else _grade, grader, jail, grader.fingerprint, draw)
     with closing(run_jobs(work, jobs, "Grading", workers, scheduler, pinned=grader.simulator == "builtin")) as answers:
@@ -68,12 +76,12 @@ def grade_class(
 
 
 def feedback_text(team: str, outcome: Outcome) -> str:
-    if isinstance(outcome, str):
-        text = (
-            f"No code was found. {outcome}"
-            if isinstance(outcome, NoCode)
-            else f"Not graded yet, through no fault of yours. {outcome}"
-        )
+    if isinstance(outcome, NoCode):
+        text = f"No code was found. {outcome}"
+    elif isinstance(outcome, Held):
+        text = f"The grader gave no score, and left this work to the staff. {outcome}"
+    elif isinstance(outcome, str):
+        text = f"Not graded yet, through no fault of yours. {outcome}"
     else:
         text = as_text(outcome, show_hidden=False)
     return f"{team}\n\n{text}\n"
@@ -96,32 +104,47 @@ def without_line(results: dict[str, Any], line: str) -> dict[str, Any]:
     return {**results, "output": "\n".join(each for each in lines if not line or each != line)}
 
 
-def _grade(grader: Grader, jail: Jail, fingerprint: str, draw: Draw, job: tuple[Path, Path]) -> Outcome:
-    path, saved = job
-    runs: list[Record] = []
+def _grade(grader: Grader, jail: Jail, fingerprint: str, draw: Draw, job: Job) -> Outcome:
+    """Only a grade is kept for the next run. Whatever else happens is tried again."""
+    path, saved, chosen = job
+    notes: list[str] = []
     try:
-        submission = grader.read(path)
+        submission = grader.read(path, chosen=chosen, tell=notes.append)
         key = f"{fingerprint[:32]}-{submission.digest[:32]}"
-        with suppress(InputError, ValueError, KeyError, TypeError):  # not there, or damaged: grade it again
-            earlier: dict[str, Any] = json.loads(read_bytes(saved, "result", 50 * MB))
-            if (earlier["extra_data"]["format"], earlier["extra_data"]["key"]) == (FORMAT, key):
-                return earlier
-        results = without_line(grader.grade(submission, jail, runs).results, jail.warning)
-        results["extra_data"]["key"] = key
+        results = _earlier(saved, key) or _graded(grader, jail, submission, draw, _run_page(saved))
+        facts = {"key": key, "reading": notes}
+        if any(results["extra_data"].get(name) != fact for name, fact in facts.items()):
+            results["extra_data"].update(facts)
+            write_atomically(saved, json.dumps(results, indent=1))
     except NotCode as error:
         return NoCode(error)
     except BadSubmission as error:
-        results = grader.refuse(error)
+        held = Held(error)
+        held.candidates = error.candidates
+        return held
     except PursuitError as error:
         return str(error)
     except Exception as error:  # a bug of ours must not cost the rest of the class its grades
         return f"The grader failed with {error!r}."
-    _run_page(saved).unlink(missing_ok=True)
+    return results
+
+
+def _earlier(saved: Path, key: str) -> dict[str, Any] | None:
+    with suppress(InputError, ValueError, KeyError, TypeError):  # not there, or damaged: grade it again
+        earlier: dict[str, Any] = json.loads(read_bytes(saved, "result", 50 * MB))
+        if (earlier["extra_data"]["format"], earlier["extra_data"]["key"]) == (FORMAT, key):
+            return earlier
+    return None
+
+
+def _graded(grader: Grader, jail: Jail, submission: Submission, draw: Draw, page: Path) -> dict[str, Any]:
+    runs: list[Record] = []
+    results = without_line(grader.grade(submission, jail, runs).results, jail.warning)
+    page.unlink(missing_ok=True)
     driven = [record for record in runs if record.result.steps]
     if draw and driven:
-        with suppress(Exception):  # nor may a run that cannot be drawn cost a grade: its link is then missing
-            draw([min(driven, key=lambda record: record.result.finished)], _run_page(saved))
-    write_atomically(saved, json.dumps(results, indent=1))
+        with suppress(Exception):  # a run that cannot be drawn must not cost a grade: its link is then missing
+            draw([min(driven, key=lambda record: record.result.finished)], page)
     return results
 
 
@@ -130,9 +153,9 @@ def _run_page(saved: Path) -> Path:
     return saved.parents[1] / "runs" / f"{saved.stem}.html"
 
 
-def _grade_elsewhere(grader: Grader, ours: Jail, fingerprint: str, draw: Draw, job: tuple[Path, Path]) -> Outcome:
+def _grade_elsewhere(grader: Grader, ours: Jail, fingerprint: str, draw: Draw, job: Job) -> Outcome:
     """In a jail of that machine's own, which must isolate if ours does."""
-    path, saved = job
+    path, saved, _ = job
     if not path.exists():
         return f"A worker of the cluster cannot see {path}."
     with open_jail(grader.assignment, [path.parent, saved.parents[1]]) as jail:

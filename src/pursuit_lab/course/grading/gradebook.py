@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from pathlib import Path
 from statistics import mean, median
 from typing import Any, Mapping, Sequence
 
-from pursuit_lab.course.grading.classroom import Outcome
+import yaml
+
+from pursuit_lab.course.grading.classroom import Held, Outcome
 from pursuit_lab.course.grading.grade import FORMAT, tags_in
 from pursuit_lab.course.grading.standing import Standing
 from pursuit_lab.course.rubric import Rubric
 from pursuit_lab.files import write_atomically
 from pursuit_lab.sheets import csv_text
 
+MAX_OFFERED = 10  # candidates, for one held team
 LAST_COLUMNS = ("note", "raw_score", "late_penalty", "staff_adjustment", "reasons", "submitted", "id", "students")
 
 
@@ -44,6 +48,10 @@ def write_standings(
         "system": system,
         "graded": len(graded),
         "scores": {row.name: row.score.final for row in standings if row.score.final is not None},
+        "held": {row.name: _held(row.name, row.outcome) for row in teams if row.status == "held"},
+        "settled": [row.name for row in teams if row.status == "settled"],
+        "zeros": {row.name: row.why_zero for row in standings if row.score.final == 0},
+        "review": {row.name: row.for_staff("review") for row in teams if row.for_staff("review")},
         "not_graded": {row.name: row.outcome for row in teams if row.status == "not graded"},
         "no_code": {row.name: list(row.work.files) for row in teams if row.status == "no code"},
         "missing": list(missing),
@@ -57,10 +65,19 @@ def write_standings(
 
 def summary_text(summary: Mapping[str, Any]) -> str:
     scores, no_code = list(summary["scores"].values()), summary.get("no_code", {})
+    held, settled = summary.get("held", {}), summary.get("settled", [])
     graded = summary.get("graded", len(scores))
-    lines = [f"Graded {graded} of {graded + len(summary['not_graded']) + len(no_code)}."]
+    total = graded + sum(map(len, (summary["not_graded"], no_code, held, settled)))
+    lines = [f"Graded {graded + len(settled)} of {total}."]
     if scores:
         lines[0] += f" Mean {mean(scores):.1f} and median {median(scores):.1f}, out of {summary['max_score']:g}."
+    if held:
+        lines += ["", "Held, with no score. For each team, add one of its lines to the --policy file, and run again:"]
+    for team, facts in held.items():
+        lines += [f"    {team}: {facts['reason']}", *facts["settle"]]  # not indented, so that they can be pasted
+    zeros, review = summary.get("zeros", {}), summary.get("review", {})
+    lines += _section("Scores of 0", [f"{team}: {why}" for team, why in zeros.items()])
+    lines += _section("Scored, but to review", [f"{team}: {' '.join(each)}" for team, each in review.items()])
     for title, key in (("Commonest mistakes", "mistakes"), ("Checks most often failed", "failed_checks")):
         counts = [f"{count:5d}  {count / graded:4.0%}  {name}" for name, count in summary[key].items()]
         lines += ["", f"{title}:", *(counts or ["    none"])]
@@ -71,8 +88,26 @@ def summary_text(summary: Mapping[str, Any]) -> str:
         "Check these": summary.get("warnings"),
     }
     for title, entries in lists.items():
-        lines += ["", f"{title}:", *(f"    {entry}" for entry in entries)] if entries else []
+        lines += _section(title, entries)
     return "\n".join(lines)
+
+
+def _section(title: str, entries: Sequence[str] | None) -> list[str]:
+    return ["", f"{title}:", *(f"    {entry}" for entry in entries)] if entries else []
+
+
+def _held(team: str, outcome: Outcome | None) -> dict[str, Any]:
+    """Why, and the lines of policy of which any one settles it. POINTS is refused until staff write a number."""
+    candidates = list(outcome.candidates[:MAX_OFFERED]) if isinstance(outcome, Held) else []
+    lines = [f"files: {{{_in_yaml(team)}: {_in_yaml(path)}}}" for path in candidates]
+    lines.append(f"scores: {{{_in_yaml(team)}: {{score: POINTS, reason: Marked by the staff}}}}")
+    return {"reason": str(outcome), "candidates": candidates, "settle": lines}
+
+
+def _in_yaml(text: str) -> str:
+    if re.fullmatch(r"\w[\w./-]*( [\w./-]+)*", text):
+        return text
+    return str(yaml.safe_dump(text, default_style='"', allow_unicode=text.isprintable(), width=10_000)).strip()
 
 
 def _row(rubric: Rubric, standing: Standing) -> list[Any]:
@@ -81,7 +116,7 @@ def _row(rubric: Rubric, standing: Standing) -> list[Any]:
         tags, points, note = tags_in(outcome), [test["score"] for test in outcome["tests"]], outcome["output"]
     else:
         tags, points, note = [], [""] * len(rubric.checks), outcome or ""
-    notes = " ".join([note.split("\n")[0], *work.notes])
+    notes = " ".join([note.split("\n")[0], *standing.for_staff("review"), *standing.for_staff("reading"), *work.notes])
     sums = ["" if each is None else each for each in (score.final, score.raw, score.late, score.staff)]
     who = [standing.submitted, work.id, "; ".join(student.label for student in standing.students)]
     first = [standing.name, sums[0], rubric.points, standing.status, " ".join(tags)]

@@ -13,13 +13,13 @@ from pursuit_lab.course.grading.calling import Examination
 from pursuit_lab.course.grading.fingerprint import fingerprint_of
 from pursuit_lab.course.grading.grade import forfeit, results_of
 from pursuit_lab.course.grading.sitting import Sitting
-from pursuit_lab.course.markers import solution_path
-from pursuit_lab.course.nodes.program import Node, NodeOptions, read_work
+from pursuit_lab.course.nodes.program import Node, NodeOptions
 from pursuit_lab.course.rubric import Drive, rubric_of
 from pursuit_lab.course.sandbox.host import Breach, Student
 from pursuit_lab.course.sandbox.jail import Jail
-from pursuit_lab.course.submission import BadSubmission, Submission
+from pursuit_lab.course.submission import BadSubmission, Submission, Tell
 from pursuit_lab.course.variation import scenario_for
+from pursuit_lab.course.work import WorkReader, ignore, reader_for
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.run import run
 from pursuit_lab.judge.scenario import Scenario
@@ -66,22 +66,19 @@ class Grader:
             self.scenarios[key] = scenario_for(self.assignment, drive, seed)
         return self.scenarios[key]
 
-    def read(self, path: Path, neighbours: bool = False) -> Submission:
-        """A controller, or a ROS node."""
-        work, form = (
-            read_work(path, solution_path(self.assignment).name, neighbours, self.node_options),
-            self.rubric.form,
-        )
-        if form == "node" and not isinstance(work, Node):
-            raise BadSubmission(
-                "This assignment asks for a ROS node, and this is a controller file. Hand in your package."
-            )
-        if form == "file" and isinstance(work, Node):
-            raise BadSubmission(f"This assignment asks for a controller file, and {work.name!a} is a ROS node.")
-        return work
+    @property
+    def reader(self) -> WorkReader:
+        return reader_for(self.assignment, self.rubric, self.node_options)
+
+    def read(self, path: Path, neighbours: bool = False, chosen: str = "", tell: Tell = ignore) -> Submission:
+        """A controller, or a ROS node. See `WorkReader.read`."""
+        return self.reader.read(path, neighbours, chosen, tell)
 
     def refuse(self, error: BadSubmission) -> dict[str, Any]:
-        return forfeit(self.rubric, str(error), assignment=self.assignment.name, simulator=self.simulator)
+        """Gradescope's results.json for work that is unreadable or ambiguous. It has no score, which is not 0."""
+        results = forfeit(self.rubric, "", assignment=self.assignment.name, simulator=self.simulator, held=True)
+        del results["score"]
+        return {**results, "tests": [], "output": f"Not graded. {error} Then hand it in again."}
 
     def grade(self, submission: Submission, jail: Jail, runs: list[Record] | None = None) -> Graded:
         """A fault of ours raises a PursuitError, and gives no grade. The record of each run is added to `runs`."""

@@ -7,8 +7,9 @@ import io
 import re
 import tarfile
 
+from pursuit_lab.course.hand_in import is_packed
 from pursuit_lab.course.rubric import Rubric
-from pursuit_lab.course.submission import ARCHIVES, Submission
+from pursuit_lab.course.submission import Submission
 from pursuit_lab.errors import InputError
 
 
@@ -25,7 +26,7 @@ def pack(submission: Submission, team: str) -> bytes:
     buffer = io.BytesIO()
     with tarfile.open(fileobj=buffer, mode="w", format=tarfile.PAX_FORMAT) as archive:
         for name, content in sorted(submission.files.items()):
-            if not name.lower().endswith(ARCHIVES):
+            if not is_packed(name):
                 item = tarfile.TarInfo(f"{team}/{name}")
                 item.size = len(content)
                 archive.addfile(item, io.BytesIO(content))

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from textwrap import shorten
 from typing import Mapping
 
-from pursuit_lab.course.grading.classroom import NoCode, Outcome, feedback_text
+from pursuit_lab.course.grading.classroom import Held, NoCode, Outcome, feedback_text
 from pursuit_lab.course.lms.download import Download
 from pursuit_lab.course.lms.enrolment import Enrolment
 from pursuit_lab.course.lms.names import legible
 from pursuit_lab.course.lms.policy import Adjuster, Score
 from pursuit_lab.course.lms.system import Student, Work
+
+MAX_CAUSE_CHARACTERS = 300  # two or three lines of a list; the team's feedback has the rest
 
 
 @dataclass
@@ -32,9 +35,26 @@ class Standing:
 
     @property
     def status(self) -> str:
+        if isinstance(self.outcome, Held):
+            return "held" if self.score.final is None else "settled"
         if isinstance(self.outcome, str):
             return "no code" if isinstance(self.outcome, NoCode) else "not graded"
         return "missing" if self.outcome is None else "graded"
+
+    def for_staff(self, key: str) -> list[str]:
+        """The sentences of its results under `review`, or under `reading`: how its files were chosen."""
+        return list(self.outcome["extra_data"].get(key) or ()) if isinstance(self.outcome, dict) else []
+
+    @property
+    def why_zero(self) -> str:
+        """For a final score of 0."""
+        if not isinstance(self.outcome, dict) or self.outcome["score"] > 0:
+            return " ".join(self.score.reasons)
+        advice, tag = self.outcome["output"].split("\n")[0], self.outcome["extra_data"].get("fix_first")
+        first = min(self.outcome["tests"], key=lambda test: (tag not in test["tags"], test["status"] == "passed"))
+        cause = shorten(first["output"], MAX_CAUSE_CHARACTERS, placeholder=" ...")
+        sentences = [*self.for_staff("reading"), advice, "" if cause in advice else cause, *self.score.reasons]
+        return " ".join(filter(None, sentences))
 
     @property
     def feedback(self) -> str:

@@ -79,7 +79,7 @@ class Score:
 
 
 def read_policy(path: Path) -> Policy:
-    values = read_yaml(path, "policy file", as_text=True)
+    values = read_yaml(path, "policy file", as_text=True, repeatable=("files", "scores"))
     values = {key: value for key, value in values.items() if value not in ("", "~", "null")}  # a heading left empty
     version = values.setdefault("format", str(FORMAT))
     check_format(int(version) if re.fullmatch(r"[0-9]{1,9}", str(version)) else None, FORMAT, str(path))

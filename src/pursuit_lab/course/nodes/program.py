@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Iterator, Mapping, NamedTuple
 
+from pursuit_lab.course.hand_in import CPP as CPP
 from pursuit_lab.course.nodes.paths import with_data_files
-from pursuit_lab.course.submission import BadSubmission, NotCode, Submission, controller_in, read_files
+from pursuit_lab.course.submission import BadSubmission, Submission, read_files
 from pursuit_lab.errors import InputError
 from pursuit_lab.files import MB, read_bytes
 
-CPP = (".cpp", ".cc", ".cxx", ".c++", ".h", ".hpp")
 _STARTS = {
     1: re.compile(r"\binit_node\s*\(|\bros::init\s*\("),
     2: re.compile(r"\brclpy\s*\.\s*init\s*\(|\brclcpp::init\s*\("),
@@ -61,7 +61,7 @@ class Node(Submission):
         return ""
 
 
-class _Program(NamedTuple):
+class Program(NamedTuple):
     entry: str
     version: int
     compiled: bool
@@ -71,16 +71,6 @@ class _Program(NamedTuple):
     @property
     def path(self) -> str:
         return _within(self.package or "", self.entry) if self.compiled else self.entry
-
-
-def read_work(path: Path, solution_name: str, neighbours: bool, options: NodeOptions) -> Submission:
-    """A node or a controller, whichever it is. A controller with a stray ROS script beside it is a controller."""
-    files = read_files(path, neighbours, solution_name)
-    programs = list(_programs(files))
-    is_controller = any(map(is_a_controller, files.values()))
-    if any(options) or any(each.package is not None or not is_controller for each in programs):
-        return read_node(path, options, neighbours)
-    return controller_in(files, path, solution_name)
 
 
 def is_a_controller(text: bytes) -> bool:
@@ -99,11 +89,15 @@ def read_node(path: Path, options: NodeOptions, neighbours: bool = True) -> Node
         wanted = "/" + (path.absolute().relative_to(package).as_posix() if package else path.name)
     if folders and not package:
         files = with_data_files(files, path.parent)
+    return node_of(files, list(programs_in(files)), options._replace(executable=wanted), path.name)
+
+
+def node_of(files: Mapping[str, bytes], programs: list[Program], options: NodeOptions, label: str) -> Node:
     try:
         arguments = tuple(shlex.split(options.arguments))
     except ValueError as error:
         raise InputError(f"--node-args: {error}.") from error
-    chosen = _choose(list(_programs(files)), wanted, path.name)
+    chosen = _choose(programs, options.executable, label)
     return Node(chosen.entry, files, chosen.version, chosen.compiled, chosen.package, arguments)
 
 
@@ -130,12 +124,23 @@ def code_of(path: str, content: bytes) -> str:
     return re.sub(comment, "", text, flags=re.M | re.S)
 
 
-def _choose(programs: list[_Program], wanted: str, label: str) -> _Program:
+def _choose(programs: list[Program], wanted: str, label: str) -> Program:
     if not programs:
         raise BadSubmission(
             f"{label} holds no ROS node: no script calls rospy.init_node or rclpy.init, and no package builds a "
             "program that calls ros::init or rclcpp::init. C++ needs its CMakeLists.txt and package.xml."
         )
+    fitting = likeliest(programs, wanted)
+    if len(fitting) != 1:
+        paths = sorted(each.path for each in fitting or programs)
+        problem = "has several nodes that may drive" if fitting else f"has no node called {wanted.lstrip('/')!a}"
+        remedy = f"Choose with --executable, or hand in only one of: {ascii(paths[:8])[1:-1]}."
+        raise BadSubmission(f"{label} {problem}. {remedy}", paths)
+    return fitting[0]
+
+
+def likeliest(programs: list[Program], wanted: str = "") -> list[Program]:
+    """Those of that name, less the built copies and the helpers."""
     fitting = programs
     if wanted:
         exact = [each for each in programs if f"/{each.path}" == wanted or f"/{each.path}".endswith(f"/{wanted}")]
@@ -147,15 +152,10 @@ def _choose(programs: list[_Program], wanted: str, label: str) -> _Program:
         lambda each: PurePosixPath(each.entry).stem == "main",
     ):
         fitting = list(filter(is_likely, fitting)) or fitting
-    if len(fitting) != 1:
-        listed = ascii(sorted(each.path for each in fitting or programs)[:8])[1:-1]
-        problem = "has several nodes that may drive" if fitting else f"has no node called {wanted.lstrip('/')!a}"
-        # In a class it is then listed for staff, since a guess could give a wrong grade.
-        raise NotCode(f"{label} {problem}. Choose with --executable, or hand in only one of: {listed}.")
-    return fitting[0]
+    return fitting
 
 
-def _programs(files: Mapping[str, bytes]) -> Iterator[_Program]:
+def programs_in(files: Mapping[str, bytes]) -> Iterator[Program]:
     packages = packages_in(files)
     ours = {folder for folder, name in packages.items() if name == "pursuit_lab"}  # a copy has our own nodes
 
@@ -172,7 +172,7 @@ def _programs(files: Mapping[str, bytes]) -> Iterator[_Program]:
     for path, text in code.items():
         if not path.lower().endswith(CPP) and re.search(r"\b(rospy|rclpy)\b", text):
             for version in (version for version, starts in _STARTS.items() if starts.search(text)):
-                yield _Program(path, version, False, package_of(path), bool(_DRIVES.search(_imported(path, code))))
+                yield Program(path, version, False, package_of(path), bool(_DRIVES.search(_imported(path, code))))
     for folder, name in packages.items():
         own = {path: text for path, text in code.items() if path.lower().endswith(CPP) and package_of(path) == folder}
         lists = code_of("CMakeLists.txt", files.get(_within(folder, "CMakeLists.txt"), b""))
@@ -183,7 +183,7 @@ def _programs(files: Mapping[str, bytes]) -> Iterator[_Program]:
                 sources = list(own.values())
                 versions = [version for version, starts in _STARTS.items() if any(map(starts.search, sources))]
             if versions:
-                yield _Program(target, versions[0], True, folder, any(map(_DRIVES.search, sources)))
+                yield Program(target, versions[0], True, folder, any(map(_DRIVES.search, sources)))
 
 
 def _targets(lists: str, package: str) -> Iterator[tuple[str, list[str]]]:

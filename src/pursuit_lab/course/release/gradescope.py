@@ -72,6 +72,7 @@ def autograde(name: str, root: Path, container_mb: int = CONTAINER_MB) -> None:
             print(jail.warning)  # Gradescope shows what we print to staff alone
     except BadSubmission as error:
         results = grader.refuse(error)
+        print(results["output"])
     write_atomically(target, json.dumps(_with_visible_total(results), indent=1))
 
 
