@@ -1,9 +1,12 @@
 """No silent zero: awkward hand-ins are graded or held, and one line of policy settles each that is held."""
 
 import csv
+import dis
 import json
 import subprocess
 import sys
+import types
+import zipfile
 from functools import lru_cache
 
 import pytest
@@ -18,6 +21,7 @@ from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.course.grading import classroom
 from pursuit_lab.course.grading.gradebook import write_gradebook
 from pursuit_lab.course.grading.grader import Grader
+from pursuit_lab.course.lms.download import read_download
 from pursuit_lab.course.lms.policy import read_policy
 from pursuit_lab.course.markers import read_source, solution_path, starter_of
 from pursuit_lab.course.nodes.program import Node, NodeOptions
@@ -225,8 +229,6 @@ def test_repacking_never_changes_which_code_is_graded(tmp_path_factory, name, st
 
 @pytest.mark.parametrize("name", config_files("assignment"))
 def test_a_solution_in_a_notebook_keeps_every_global_that_its_code_reads(name):
-    import dis
-    import types
 
     def globals_read(code):
         own = {each.argval for each in dis.get_instructions(code) if each.opname == "LOAD_GLOBAL"}
@@ -339,3 +341,12 @@ def test_a_second_grader_is_refused_until_the_first_is_dead(tmp_path):
         first.kill()
     assert refused.returncode == 2 and "Another grader" in refused.stderr and (out / "handed-in/b").exists()
     assert pursuit(*words).returncode == 0
+
+
+def test_an_archive_that_a_recording_makes_large_comes_through_a_download_whole(tmp_path):
+    with zipfile.ZipFile(tmp_path / "team.zip", "w") as archive:  # stored, as a bag hardly shrinks
+        archive.writestr("lap.bag", bytes(60_000_000))
+        archive.writestr("controller.py", GOOD)
+    (tmp_path / "class.zip").write_bytes(zipped({"doejane_1_2_hw.zip": (tmp_path / "team.zip").read_bytes()}))
+    (path,) = read_download(tmp_path / "class.zip", tmp_path / "out").paths.values()
+    assert reader().read(path).files == {"controller.py": GOOD.encode()}

@@ -21,7 +21,7 @@ from pursuit_lab.course.lms.gradescope import Gradescope
 from pursuit_lab.course.lms.moodle import Moodle
 from pursuit_lab.course.lms.names import legible
 from pursuit_lab.course.lms.system import PAPERWORK, Files, System, Work, without_ending
-from pursuit_lab.course.submission import DOCUMENTS, MAX_BYTES, is_litter
+from pursuit_lab.course.submission import ARCHIVES, DOCUMENTS, MAX_BYTES, is_litter
 from pursuit_lab.errors import InputError
 from pursuit_lab.files import MB
 
@@ -126,7 +126,8 @@ def _in_folder(top: Path, out: Path) -> Files:
 
 def _in_zip(archive: zipfile.ZipFile, source: Path) -> Files:
     items = archive.infolist()
-    if len(items) > MAX_FILES or sum(min(item.file_size, MAX_BYTES) for item in items) > MAX_UNPACKED_BYTES:
+    sizes = (item.file_size if _is_archive(item.filename) else min(item.file_size, MAX_BYTES) for item in items)
+    if len(items) > MAX_FILES or sum(sizes) > MAX_UNPACKED_BYTES:
         raise InputError(f"{source} is over the limit of {MAX_FILES} files or {MAX_UNPACKED_BYTES / MB:g} MB unpacked.")
     files = {}
     for item in items:
@@ -138,6 +139,10 @@ def _in_zip(archive: zipfile.ZipFile, source: Path) -> Files:
         if parts and not name.endswith(("/", "\\")) and not stat.S_ISLNK(item.external_attr >> 16):
             files["/".join(parts)] = partial(archive.open, item)
     return dict(sorted(files.items()))
+
+
+def _is_archive(name: str) -> bool:
+    return name.lower().endswith(ARCHIVES)
 
 
 def _parts(path: str) -> list[str]:
@@ -193,17 +198,22 @@ def _named(works: list[Work]) -> dict[str, Work]:
 
 
 def _copy(work: Work, files: Files, folder: Path) -> None:
-    """A file is cut off just past a submission's limit, so that it is refused or left out as it would be whole."""
+    """A file is cut off just past a submission's limit, so that it is refused or left out as it would be whole.
+
+    An archive is copied whole, since most of it may be a recording that is left out.
+    """
     folder.mkdir()
     for name, path in work.files.items():
         parts = [legible(part) if len(part.encode(errors="replace")) > 250 else part for part in _parts(name)]
         if not parts or len(parts) > 30:
             continue
         target = folder.joinpath(*parts)
-        with files[path]() as file:
-            content = file.read(MAX_BYTES + 1)
         try:
             target.parent.mkdir(parents=True, exist_ok=True)
-            target.write_bytes(content)
+            with files[path]() as file, target.open("wb") as copy:
+                if _is_archive(name):
+                    shutil.copyfileobj(file, copy)
+                else:
+                    copy.write(file.read(MAX_BYTES + 1))
         except (FileExistsError, NotADirectoryError, IsADirectoryError, ValueError):
             work.notes.append(f"{name!a} is left out: its name cannot be used.")
