@@ -1,4 +1,7 @@
 import os
+import signal
+import subprocess
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -26,6 +29,16 @@ def test_a_job_that_dies_or_hangs_costs_only_itself():
     answers = dict(run_jobs(misbehave, [1, "exit", 2, "hang", 3], workers=2, timeout_s=3))
     assert [answers[index] for index in (0, 2, 4)] == [2, 4, 6]
     assert answers[1] == Crashed("ended its process (status 3)") and answers[3] == Crashed("was stopped after 3 s")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the time is the wall clock's")
+def test_time_in_which_a_job_gets_no_core_does_not_count():
+    def held_up(job):
+        with subprocess.Popen(["sh", "-c", f"sleep 2; kill -CONT {os.getpid()}"]):
+            os.kill(os.getpid(), signal.SIGSTOP)
+        return job
+
+    assert list(run_jobs(held_up, [7], timeout_s=1.2)) == [(0, 7)]
 
 
 def test_an_exception_reaches_the_caller():

@@ -7,6 +7,7 @@ import time
 
 import pytest
 from support.grading import assignment_file, grade
+from support.runs import pursuit
 from support.solutions import doing_first, source_of
 
 import pursuit_lab as pl
@@ -79,6 +80,9 @@ def answering(value, top=""):
         ("import numpy as np; before = np.seterr(all='raise')", "int(before['divide'] == 'warn')"),
         ("import logging; logging.root.addHandler(logging.NullHandler())", "len(logging.root.handlers)"),
         ("import os; os.environ['RUNS'] = os.environ.get('RUNS', '') + 'x'", "len(os.environ['RUNS'])"),
+        ("import sys; sys.runs = getattr(sys, 'runs', 0) + 1", "sys.runs"),
+        ("import sys; sys.path.append('mine')", "sys.path.count('mine')"),
+        ("from warnings import filters; filters.append(filters[0])", "filters.count(filters[0]) - 1"),
         ("print('x', end='', file=open('log', 'a', 1), flush=True)", "len(open('log').read())"),
         ("old = open('data/gain').read(); open('data/gain', 'w').close()", "int(old)"),
     ],
@@ -90,7 +94,10 @@ def test_nothing_is_carried_from_one_run_to_the_next(sandbox, top, value):
 
 def test_code_that_leaves_nothing_behind_keeps_its_process(sandbox):
     top = "import numpy as np\nfrom pursuit_lab import Progress\nfrom dataclasses import dataclass\nimport helper"
-    with sandbox(answering("np.random.rand()", top), {"helper.py": "import math"}) as student:
+    with sandbox(
+        answering("np.random.rand()", top),
+        {"helper.py": "import os, sys, logging\nsys.path.append(os.path.dirname(__file__))"},
+    ) as student:
         guests = {student.drive(0) and student._watchdog.guest() for _ in range(4)}
     assert len(guests) == 1
 
@@ -175,6 +182,17 @@ def test_a_full_disk_gives_no_grade(tmp_path, writing):
     if done.returncode == 99 or done.stderr.startswith("unshare:"):
         pytest.skip("this system lets us mount no small disk")
     assert (done.returncode, done.stdout) == (2, "") and "not the submission's fault" in done.stderr
+
+
+def test_tuning_carries_nothing_from_one_set_to_the_next(tmp_path):
+    (tmp_path / "memory.py").write_text("steps = []")
+    (tmp_path / "controller.py").write_text(
+        "import math, memory\nclass Controller:\n def __init__(self, task): math.runs = getattr(math, 'runs', 0) + 1\n"
+        " def step(self, seen):\n  memory.steps.append(1)\n"
+        "  return (0.3 * math.runs, 0.0) if len(memory.steps) < 99 else None\n"
+    )
+    words = ["--controller", tmp_path / "controller.py", "--grid", "unused=1,2,3", "--jobs", 1, "--out", tmp_path / "o"]
+    assert "Every set gave the same result" in pursuit("tune", "pioneer", *words).stderr
 
 
 def test_helper_modules_are_loaded_afresh_for_each_run_in_python(tmp_path):

@@ -71,7 +71,7 @@ def run_file(path: Path, source: bytes) -> ModuleType:
     module = sys.modules["student_controller"] = ModuleType("student_controller")  # dataclasses look it up
     module.__file__ = str(path)
     with _HELPERS.loading(folder):
-        exec(_compiled(source, str(path)), module.__dict__)
+        exec(compiled(source, str(path)), module.__dict__)
     return module
 
 
@@ -82,7 +82,7 @@ def forget_helpers() -> None:
 
 
 @lru_cache(maxsize=4)
-def _compiled(source: bytes, name: str) -> CodeType:
+def compiled(source: bytes, name: str) -> CodeType:
     """Probes load one file a hundred times."""
     return compile(source, name, "exec", dont_inherit=True)
 

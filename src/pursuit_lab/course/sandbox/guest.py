@@ -10,13 +10,14 @@ import os
 import pickle
 import sys
 import threading
+from contextlib import suppress
 from copy import deepcopy
 from math import isfinite
 from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, Callable
 
-from pursuit_lab.control.load import forget_helpers, run_file
+from pursuit_lab.control.load import compiled, forget_helpers, run_file
 from pursuit_lab.control.task import Logbook, Task
 from pursuit_lab.course.sandbox import wire
 from pursuit_lab.course.sandbox.confine import MAX_THREADS, confine
@@ -119,6 +120,11 @@ class Guest:
         except Exception as error:
             return _mere_fault(error)
         return command
+
+    def compile(self) -> None:
+        """For the server, whose guests then need not. It runs nothing."""
+        with suppress(Exception):
+            compiled(self._source, str(self._path))
 
     def unload(self) -> None:
         self._step, self._logbook = lambda seen: None, Logbook()

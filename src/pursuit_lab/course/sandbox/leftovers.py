@@ -1,7 +1,8 @@
 """Whether a run has left anything in its process that the next run could notice.
 
-Probes load a file hundreds of times, and a new process for each load would nearly double the cost of grading. So a
-process is used again, but only if the code kept to libraries that just compute, and changed nothing in them.
+Probes load a file hundreds of times, and a new process for each load would more than double the cost of grading. So a
+process is used again, but only if the code kept to libraries that just compute, and changed nothing in them. It may
+import any other, such as Matplotlib for a plot under `__main__`, as long as it does not use it.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ import select
 import sys
 import threading
 from copy import copy
+from pathlib import Path
 from types import ModuleType
 from typing import Any, Mapping
 
@@ -26,6 +28,13 @@ _COMPUTING = {
     *("functools", "heapq", "itertools", "json", "math", "numbers", "operator", "pathlib", "random", "statistics"),
     *("time", "typing", "numpy", "scipy", "pursuit_lab"),
 }
+# What the others offer that changes nothing. `sys.path` is put back.
+_HARMLESS = {
+    "os": {"sep", "getcwd", "getenv", "listdir"},
+    "sys": {"path", "exit", "float_info", "maxsize", "platform", "version_info"},
+    "csv": {"reader", "DictReader"},
+    os.path.__name__: set(os.path.__all__),
+}
 _PYTHONS_CACHES = ("__slotnames__", "__warningregistry__", "__annotations__")
 MAX_CPU_S = 30.0  # the kernel's limit on CPU time counts all of a process's runs, and has 60 s to spare
 
@@ -34,13 +43,14 @@ class Leftovers:
     """Make it before any of the student's code runs. From then on it sees what that code imports."""
 
     def __init__(self, folder: str):
-        self._folder, self._unchecked = folder, False
+        self._folder, self._root, self._unchecked = folder + os.sep, Path(folder).anchor, False
         self._watched: set[int] = set()
         self._now: list[Any] = []  # namespaces and containers
         self._before: list[Any] = []  # a shallow copy of each
         self._files = select.poll() if hasattr(select, "poll") else None
         for descriptor in range(MAX_OPEN_FILES) if self._files else ():
             self._files.register(descriptor, 0)  # type: ignore[union-attr]
+        self._path, self._trap = list(sys.path), self._trap_class()
         self._import, builtins.__import__ = builtins.__import__, self._noted_import
         self.mark()
 
@@ -59,6 +69,7 @@ class Leftovers:
         """Call it once nothing of ours refers to the last run."""
         if self._unchecked or sum(os.times()[:2]) > MAX_CPU_S:
             return True
+        sys.path[:] = self._path
         gc.collect()
         gc.freeze()  # so that the next collection has only one run's objects to go through
         try:
@@ -86,12 +97,43 @@ class Leftovers:
                 for each in (module, named, *(getattr(named, part, None) for part in fromlist or ())):
                     self._watch(each)
             elif not self._is_the_students(getattr(named, "__dict__", {})):
-                self._unchecked = True
+                self._set_trap(module)
         return module
 
+    def _set_trap(self, module: Any) -> None:
+        if type(module) is ModuleType:
+            module.__class__ = self._trap
+        self._unchecked |= type(module) is not self._trap
+
+    def _trap_class(self) -> type[ModuleType]:
+        """A module of this class notes when the student's code uses it."""
+        leftovers, frame, get = self, sys._getframe, ModuleType.__getattribute__
+
+        class Module(ModuleType):
+            def __getattribute__(self, name: str) -> Any:
+                if leftovers._unchecked or not leftovers._is_the_students(frame(1).f_globals):
+                    return get(self, name)
+                value = get(self, name)
+                if isinstance(value, ModuleType):
+                    leftovers._set_trap(value)
+                else:
+                    leftovers._unchecked = name not in _HARMLESS.get(get(self, "__name__"), ())
+                return value
+
+            def __setattr__(self, name: str, value: Any) -> None:
+                leftovers._unchecked |= leftovers._is_the_students(frame(1).f_globals)
+                super().__setattr__(name, value)
+
+            def __delattr__(self, name: str) -> None:
+                leftovers._unchecked |= leftovers._is_the_students(frame(1).f_globals)
+                super().__delattr__(name)
+
+        return Module
+
     def _is_the_students(self, namespace: Mapping[str, Any]) -> bool:
+        """It may use no module, since that would spring a trap."""
         file = namespace.get("__file__")
-        return isinstance(file, str) and (not os.path.isabs(file) or file.startswith(self._folder + os.sep))
+        return isinstance(file, str) and (file.startswith(self._folder) or not file.startswith(self._root))
 
     def _watch(self, thing: Any) -> None:
         """Ours are watched with their classes and tables, and another library by the names that it holds."""

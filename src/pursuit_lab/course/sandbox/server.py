@@ -61,6 +61,7 @@ def serve() -> NoReturn:
         code = os.WEXITSTATUS(status) if os.WIFEXITED(status) else 128 + os.WTERMSIG(status)
         if code != RETIRED:
             os._exit(1 if code == wire.CANNOT_FORK else code)
+        guest.compile()
         if _preload(names, own):
             leftovers.mark()
         greeting = wire.frame(wire.FRESH, b"")

@@ -74,8 +74,10 @@ class Scheduler:
 
     def _settle(self) -> None:
         for look in range(MAX_LOOKS):
-            if not any(each.is_alive() for each in self.awake.copy() if each is not threading.main_thread()):
-                break
+            ended = [each for each in self.awake.copy() if each.ident and each not in threading.enumerate()]
+            self.awake.difference_update(ended, [threading.main_thread()])
+            if not self.awake:
+                return
             self._rested.acquire(timeout=LOOK_S if look > 3 else LOOK_S / 10)  # one that ends tells nobody
         self.awake.clear()
 
