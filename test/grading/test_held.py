@@ -21,6 +21,7 @@ from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.course.grading import classroom
 from pursuit_lab.course.grading.gradebook import write_gradebook
 from pursuit_lab.course.grading.grader import Grader
+from pursuit_lab.course.grading.packing import pack
 from pursuit_lab.course.lms.download import read_download
 from pursuit_lab.course.lms.policy import read_policy
 from pursuit_lab.course.markers import read_source, solution_path, starter_of
@@ -31,7 +32,7 @@ from pursuit_lab.course.rubric import rubric_of
 from pursuit_lab.course.sandbox.jail import open_jail
 from pursuit_lab.course.source import essence
 from pursuit_lab.course.starter.folder import starter_files
-from pursuit_lab.course.submission import BadSubmission
+from pursuit_lab.course.submission import BadSubmission, Submission
 from pursuit_lab.course.work import reader_for
 from pursuit_lab.errors import ComponentError, InputError
 from pursuit_lab.resources import config_files
@@ -80,7 +81,7 @@ def test_an_awkward_class_has_no_zero_and_each_held_team_is_settled_by_one_line(
         "cut.zip": zipped({"controller.py": GOOD, "report.pdf": PDF})[:-150],
         "password.zip": with_password(zipped({"controller.py": GOOD})),
         "renamed.py": GOOD.replace("class Controller", "class Pursuer"),
-        "unlisted.py": f"import pandas\n{GOOD}",
+        "unlisted.py": "from seaborn import (a,\n b); import pandas, os as o\no.sep\n" + GOOD,
     }
     teams = ["v2", "O'Neil, #1: {a}", "cut", "password", "renamed", "unlisted"]
     folder, out = write_folder(tmp_path / "in", {**graded, **held}), tmp_path / "in-grades"
@@ -96,7 +97,7 @@ def test_an_awkward_class_has_no_zero_and_each_held_team_is_settled_by_one_line(
     assert page.index("files: {v2: controller_v2.py}") < page.index("With a score")
     assert text.splitlines()[2].startswith("Held")
 
-    signs = ("controller_v2", "src [1]", "files: {cut", "files: {renamed", "scores: {password", "scores: {unlisted")
+    signs = ("controller_v2", "src [1]", "files: {cut", "files: {renamed", "scores: {password", "files: {unlisted")
     lines = [next(each for each in text.splitlines() if each[:1] != " " and sign in each) for sign in signs]
     policy = tmp_path / "policy.yaml"
     policy.write_text("\n".join(["scores:", *lines]))
@@ -190,6 +191,15 @@ def test_a_node_is_taken_over_a_starter_and_its_copy_is_left_out(tmp_path):
     files = {f"{folder}/{name}": package[name] for folder in ("p", "old/p") for name in package}
     node = reader().read(write_folder(tmp_path, {**files, "controller.py": STARTER}))
     assert isinstance(node, Node) and sorted(node.files) == ["controller.py", "p/n.py", "p/package.xml"]
+
+
+def test_the_node_that_submit_was_told_to_take_is_the_one_that_staff_get(tmp_path):
+    folder = write_folder(tmp_path / "work", {"package.xml": MANIFEST, "a.py": NODE, "b.py": NODE + "x = 1"})
+    students = Grader(load_assignment("pioneer"), node=NodeOptions("b", "_gain:='1 2'")).read(folder, True)
+    files = {**students.files, **reader().pointer_to(students)}
+    (tmp_path / "a.tar.gz").write_bytes(pack(Submission(students.entry, files), "a"))
+    staffs = reader().read(tmp_path / "a.tar.gz")
+    assert (staffs.entry, staffs.arguments) == ("a/b.py", ("_gain:=1 2",))
 
 
 def solution_of(name):

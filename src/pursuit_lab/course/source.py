@@ -6,7 +6,7 @@ import ast
 import re
 import warnings
 from functools import lru_cache
-from typing import Iterable, Iterator, Mapping
+from typing import Collection, Iterable, Iterator, Mapping
 
 from pursuit_lab.files import MB
 
@@ -78,7 +78,7 @@ def is_untouched(source: bytes, starter: bytes) -> bool:
 
     That holds for a starter of any release, whatever comments, prints, imports or numbers were changed in it.
     """
-    tree, model = parsed(source) if source == starter or b"def " in source else None, parsed(starter)
+    tree, model = parsed(source), parsed(starter)
     if tree is None:
         return False
     todos = {name for name, node in _functions(model).items() if _raises_todo(node)} if model else set()
@@ -90,7 +90,8 @@ def is_untouched(source: bytes, starter: bytes) -> bool:
         for node in outside_definitions(tree)
     )
     done = (todos & {*functions, *bindings(tree)}) - undone
-    return source == starter or bool(not done and not patched and undone & _reached(tree, functions))
+    same = bool(starter) and essence(source) == essence(starter)
+    return same or bool(not done and not patched and undone & _reached(tree, functions))
 
 
 def needed_files(files: Mapping[str, bytes], entry: str) -> set[str]:
@@ -122,6 +123,23 @@ def imports_on_loading(files: Mapping[str, bytes], entry: str) -> dict[str, str]
             unread += sorted(modules)
     found.pop("", None)  # a relative import
     return found
+
+
+def without_imports(source: bytes, modules: Collection[str]) -> bytes:
+    """Less its top-level imports of these modules. Every line keeps its number."""
+    tree, lines = parsed(source), source.splitlines(keepends=True)
+    for node in reversed(tree.body) if tree else ():
+        if isinstance(node, (ast.Import, ast.ImportFrom)) and any(
+            m.split(".")[0] in modules for m in _imported([node])
+        ):
+            others = [
+                each for each in node.names if isinstance(node, ast.Import) and each.name.split(".")[0] not in modules
+            ]
+            names = ", ".join(f"{each.name} as {each.asname}" if each.asname else each.name for each in others)
+            first, last = node.lineno - 1, (node.end_lineno or node.lineno) - 1
+            line = lines[first][: node.col_offset] + (f"import {names}" if names else "pass").encode()
+            lines[first : last + 1] = [line + lines[last][node.end_col_offset :], *[b"\n"] * (last - first)]
+    return b"".join(lines)
 
 
 def essence(source: bytes) -> bytes:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import shlex
 import sys
 from contextlib import suppress
@@ -27,7 +26,7 @@ from pursuit_lab.course.nodes.program import (
     read_node,
 )
 from pursuit_lab.course.rubric import Rubric
-from pursuit_lab.course.sandbox.packages import allowed_modules
+from pursuit_lab.course.sandbox.packages import ALWAYS, allowed_modules
 from pursuit_lab.course.submission import (
     Candidate,
     Expected,
@@ -190,12 +189,19 @@ class WorkReader:
         tell(f"Graded {fitting[0]!a}, as the policy says.")
         if found.programs:
             return self._node(hand_in, found.programs, self.options._replace(executable=""))
-        work, name = found.files[0].submission, renamed_class(found.files[0].code)
-        if not name:
-            return work
-        tell(f"Its class {name} stood for Controller.")
-        code = found.files[0].code + f"\n\nController = {name}\n".encode()
-        return replace(work, files={**work.files, work.entry: code})
+        return self._mended(found.files[0].submission, tell)
+
+    def _mended(self, work: Submission, tell: Tell) -> Submission:
+        """With a renamed class as Controller, and without the imports that would stop it from loading."""
+        files, name, missing = dict(work.files), renamed_class(work.files[work.entry]), self._missing_modules(work)
+        if missing:
+            tell(f"Its imports of {listed(list(missing))} were left out.")
+            for path in source.needed_files(files, work.entry):
+                files[path] = source.without_imports(files[path], missing)
+        if name:
+            tell(f"Its class {name} stood for Controller.")
+            files[work.entry] += f"\n\nController = {name}\n".encode()
+        return replace(work, files=files)
 
     def _node(self, hand_in: HandIn, programs: list[Program], options: NodeOptions) -> Node:
         node = node_of(hand_in.files, programs, options, hand_in.name)
@@ -208,7 +214,12 @@ class WorkReader:
             raise BadSubmission(problem, [path])
         if name and (not self.expected.starter or source.defines_controller(self.expected.starter)):
             raise BadSubmission(f"{path!a} has no class Controller. Give its class {name} that name.", [path])
-        self._check_imports(candidate)
+        for module, importer in self._missing_modules(candidate.submission).items():
+            raise BadSubmission(
+                f"{importer!a} imports {module!a}. It is not one of the files that were handed in beside it, and the "
+                f"only packages that this assignment allows are {', '.join([*ALWAYS, *(self.packages or ())])}.",
+                [path],
+            )
         starters = [each.path for each in every_candidate(hand_in, self.expected) if each.untouched]
         if candidate.untouched:
             tell(f"{path!a} is the untouched starter.")
@@ -216,21 +227,15 @@ class WorkReader:
             tell(f"Taking {path!a}, and not the untouched starter {listed(starters)}.")
         return candidate.submission
 
-    def _check_imports(self, candidate: Candidate) -> None:
-        """The work may be sound, and lack only a module that its author's computer had."""
+    def _missing_modules(self, work: Submission) -> dict[str, str]:
+        """Each with a file that imports it. The work may be sound, and lack only what its author's computer had."""
         if self.packages is None:
-            return
-        entry, files = candidate.submission.entry, candidate.submission.files
-        allowed = allowed_modules(self.packages, files)
+            return {}
+        allowed = allowed_modules(self.packages, work.files)
         known = {"pursuit_lab", *(name for names in allowed.values() for name in names)}
-        known |= {part.split(".")[0] for path in files for part in path.split("/")}
-        for module, importer in source.imports_on_loading(files, entry).items():
-            if module not in known and not _is_pythons_own(module):
-                raise BadSubmission(
-                    f"{importer!a} imports {module!a}. It is not one of the files that were handed in beside it, and "
-                    f"the only packages that this assignment allows are {', '.join(allowed)}.",
-                    [candidate.path],
-                )
+        known |= {part.split(".")[0] for path in work.files for part in path.split("/")}
+        imports = source.imports_on_loading(work.files, work.entry).items()
+        return {module: importer for module, importer in imports if module not in known and not _is_pythons_own(module)}
 
 
 def reader_for(assignment: Assignment, rubric: Rubric, options: NodeOptions) -> WorkReader:
@@ -246,7 +251,7 @@ def read_work(path: Path, solution_name: str, neighbours: bool, options: NodeOpt
 
 
 def _is_pythons_own(module: str) -> bool:
-    home = tuple({os.path.dirname(os.path.dirname(os.__file__)), sys.base_prefix, sys.base_exec_prefix})
+    home = sys.base_prefix, sys.base_exec_prefix
     folders = [each for each in sys.path if each.startswith(home) and "-packages" not in each]
     found = BuiltinImporter.find_spec(module) or FrozenImporter.find_spec(module)
     return bool(found or PathFinder.find_spec(module, folders))
