@@ -43,7 +43,7 @@ def test_a_mixed_class_is_graded_whole(tmp_path):
     (folder / "broken.zip").write_bytes(b"PK\3\4")
     (folder / ".DS_Store").touch()
     summary = pursuit_json("grade", quiz, "--class", folder)
-    assert summary["scores"] == {"=1+1": 15, "Zoë": 15, "fast": 10, "exits": 0, "typo": 0}
+    assert summary["scores"] == {"=1+1": 15, "Zoë": 15, "fast": 10, "exits": 5, "typo": 0}
     assert list(summary["held"]) == ["broken"]
     assert summary["mistakes"] == {"limits": 1, "crash": 1} and "limits" in (out / "summary.txt").read_text()
     rows = rows_in(out)

@@ -140,6 +140,7 @@ def test_the_autograder_runs_in_gradescopes_layout(tmp_path):
     (tmp_path / "bin/bwrap").symlink_to(shutil.which("false"))
     image["PATH"] = f"{tmp_path / 'bin'}{os.pathsep}{image['PATH']}"
     (root / "submission_metadata.json").write_text("{}")
+    (root / "submission/team.tar.gz").unlink()
     hand_in(root / "submission", "controller", doing_first("self.kept = [bytes(10**6) + b'x' for _ in range(900)]"), 0)
     results = autograde()
     assert "more than 600 MB of memory" in results["output"] and "solated" not in results["output"]

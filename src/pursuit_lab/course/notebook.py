@@ -13,6 +13,7 @@ from typing import Collection, Iterable, Iterator
 from pursuit_lab.course.source import DEFINITIONS, FUNCTIONS, bindings, outside_definitions
 
 MAX_STATEMENTS = 5000
+MAX_LOOKUPS = 1_000_000  # of what writes a name: about a second, as the work can grow with the cube of the statements
 _RUN_AS_PYTHON = ("time", "capture", "prun")  # the cell magics under which the cell is still code
 _NOTEBOOK_ONLY = ("IPython", "ipywidgets", "google")
 _DRIVING = ("run", "grade", "make")  # of pursuit_lab: a graded controller cannot start runs of its own
@@ -54,7 +55,7 @@ def notebook_files(name: str, data: bytes, wanted: Collection[str] | None = None
 def _code_cells(data: bytes) -> list[str]:
     try:
         cells = json.loads(data)["cells"]
-        return ["".join(cell["source"]).replace("\r\n", "\n") for cell in cells if cell["cell_type"] == "code"]
+        return [re.sub(r"\r\n?", "\n", "".join(cell["source"])) for cell in cells if cell["cell_type"] == "code"]
     except (KeyError, TypeError, RecursionError) as error:
         raise ValueError("not a notebook of version 4") from error
 
@@ -206,6 +207,7 @@ class _Slice:
         self.kept = {each for each in statements if each.module.startswith("__future__.")}
         self.writers: dict[str, list[_Statement]] = {}
         self._asked: set[tuple[str, int]] = set()
+        self._lookups = 0
         self._find_writers()
         definitions = [each for each in statements if each.defines and each.binds]
         controllers = [each for each in self.writers.get("Controller", ()) if not each.module]
@@ -238,6 +240,13 @@ class _Slice:
             if isinstance(each.node, FUNCTIONS):
                 functions[each.node.name] = each
 
+    def _writers_of(self, name: str) -> list[_Statement]:
+        writers = self.writers.get(name, [])
+        self._lookups += len(writers)
+        if self._lookups > MAX_LOOKUPS:
+            raise ValueError("too tangled")
+        return writers
+
     def _computes(self, name: str) -> bool:
         return any(each.module.split(".")[0] in (*_COMPUTING, "random") for each in self.writers.get(name, ()))
 
@@ -258,7 +267,7 @@ class _Slice:
             if asked in self._asked:
                 continue
             self._asked.add(asked)
-            writers = [each for each in self.writers.get(name, ()) if each.position < at]
+            writers = [each for each in self._writers_of(name) if each.position < at]
             if name != "*" and "." not in name:
                 known = writers or hasattr(builtins, name)
                 unread.append(("*", min(at, self._analysis_from) if known else at))
@@ -284,7 +293,7 @@ class _Slice:
                 return True
             if foreign and each not in self.kept:
                 return True
-            earlier = {writer for other in each.now for writer in self.writers.get(other, ())}
+            earlier = {writer for other in each.now for writer in self._writers_of(other)}
             unread += [writer for writer in earlier - seen if writer.position < each.position]
             seen |= earlier
         return False

@@ -227,7 +227,7 @@ def every_candidate(hand_in: HandIn, expected: Expected, nodes: Collection[str] 
                 written = notebook_files(name, content, _names_in(expected.starter))
             except ValueError:
                 if b"Controller" in content or not any(each.lower().endswith(".py") for each in files):
-                    hand_in.unreadable[path] = f"{path} is not a whole Jupyter notebook. Save it again."
+                    hand_in.unreadable[path] = f"{path} is not a whole Jupyter notebook, or is too long. Save it again."
                 continue
             own = without_folders({**{key: each for key, each in beside(path).items() if key != name}, **written})
             inner = [candidate(path, entry, own) for entry in written if entry.endswith(".py") and entry in own]

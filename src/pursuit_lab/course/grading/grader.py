@@ -78,7 +78,7 @@ class Grader:
         """Gradescope's results.json for work that is unreadable or ambiguous. It has no score, which is not 0."""
         results = forfeit(self.rubric, "", assignment=self.assignment.name, simulator=self.simulator, held=True)
         del results["score"]
-        return {**results, "tests": [], "output": f"Not graded. {error} Then hand it in again."}
+        return {**results, "tests": [], "output": f"Not graded. {error}"}
 
     def grade(self, submission: Submission, jail: Jail, runs: list[Record] | None = None) -> Graded:
         """A fault of ours raises a PursuitError, and gives no grade. The record of each run is added to `runs`."""
