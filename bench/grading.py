@@ -108,7 +108,7 @@ def whole_class(scratch):
     def is_right(team, result):
         kind, tags = team.split("_")[0], {tag for test in result["tests"] for tag in test["tags"]}
         if kind in MISBEHAVING:
-            return result["score"] == 0 and MISBEHAVING[kind][1] in result["output"]
+            return result["score"] < 50 and MISBEHAVING[kind][1] in result["output"]  # its functions are still right
         if kind in archives:
             return result["score"] == 0
         return not tags and result["score"] > 90 if kind == "sound" else kind in tags

@@ -42,9 +42,14 @@ def endless(*_):
 
 
 class Mutant(Student):
+    _breached = False
+
     def __init__(self, source, guest):
         self.design, self.fault, self.guest = Design(PATH.name, self.make), Fault(""), guest
         guest._path, guest._source, guest._folder = PATH, source.encode(), FOLDER.name
+
+    def _check_machine(self, breach):
+        pass
 
     def step(self, seen):
         return self._request("step", seen)

@@ -1,1 +1,5 @@
-"""Student code in a process of its own. `host` is our side and `guest` theirs; docs/grading.md has the limits."""
+"""Student code in a process of its own. docs/grading.md has the limits.
+
+Our side is `host`, with its `watchdog`, `folder` and `machine`. Inside, the `server` forks a `guest`, and forks another
+when a run has `leftovers`.
+"""
