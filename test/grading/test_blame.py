@@ -13,7 +13,7 @@ from pursuit_lab.course.grading.grade import as_text, tags_in
 from pursuit_lab.course.rubric import Bound
 from pursuit_lab.course.sandbox.jail import open_jail
 
-CASES = ROOT.parent / "shared" / "cases" / "solutions"
+CASES = ROOT / "test" / "data" / "cases"
 # By file: its tags, of which the first is to be fixed first, and the range of a fair score. Model-labelled.
 EXPECTED = {
     "duck_reversed_offset": (["lane-side"], 0, 25),
@@ -54,7 +54,6 @@ def check(results, tags):
     assert not first or (last_line.startswith("Fix this first") and f"[{first}]" in last_line)
 
 
-@pytest.mark.skipif(not CASES.is_dir(), reason="needs the folder shared/cases beside the checkout")
 @pytest.mark.parametrize("case", EXPECTED)
 def test_a_known_case_gets_its_tags_and_a_fair_score(graded, case):
     prefix, (tags, least, most) = case.split("_")[0], EXPECTED[case]

@@ -8,7 +8,7 @@ import tarfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-RELEASES = ["036f685"]
+RELEASES = ["036f685", "b685e6a"]
 
 
 def unpack(release, folder):
