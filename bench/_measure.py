@@ -24,11 +24,11 @@ def seconds(*command, **options):
 
 
 @contextmanager
-def released():
-    """The environment in which Python imports the released version, to measure it side by side."""
+def released(release=RELEASES[0]):
+    """The environment in which Python imports a release, to measure it side by side."""
     with tempfile.TemporaryDirectory() as folder:
-        if not unpack(RELEASES[0], folder):
-            sys.exit(f"This needs a clone whose history holds {RELEASES[0]}.")
+        if not unpack(release, folder):
+            sys.exit(f"This needs a clone whose history holds {release}.")
         yield environment_of(folder)
 
 

@@ -18,6 +18,7 @@ from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.executor import core_count
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "test"))
+from support.released import RELEASES
 from support.solutions import FAULTY, MISBEHAVING, SOUND, doing_first, hand_in, source_of, zipped
 
 TARGET = 150  # simulated seconds per second of CPU
@@ -79,7 +80,7 @@ def grade_each(assignment, sources, folder, environment):
 def cost(scratch, assignments=FAULTY):
     """Against the release, on its own solution, another sound one, and two with a mistake."""
     met = True
-    with released() as environment:
+    with released(RELEASES[-1]) as environment:
         for assignment in assignments:
             folder = Path(environment["PYTHONPATH"], "pursuit_lab/control")
             sources = {"solution": (folder / f"{load_assignment(assignment).reference}.py").read_text(encoding="utf-8")}
@@ -88,7 +89,7 @@ def cost(scratch, assignments=FAULTY):
                 sources.update({tag: source_of(assignment, *edits)}, sound=source_of(assignment, edits[0]))
             grade = partial(grade_each, assignment, sources, scratch)
             now, before, ratio = paired(partial(grade, None), partial(grade, environment), 3)
-            met &= show(f"{assignment}, to the release", f"{now:.1f} s of CPU, and {before:.1f}", ratio, 1.5)
+            met &= show(f"{assignment}, to the release", f"{now:.1f} s of CPU, and {before:.1f}", ratio, 1.3)
     return met
 
 

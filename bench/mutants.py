@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 from _measure import show
-from _mutants import differ_materially, mutants, nearby, owners
+from support.mutants import differ_materially, mutants, nearby, owners
 
 from pursuit_lab.control.load import Design, run_file
 from pursuit_lab.course.assignment import load_assignment

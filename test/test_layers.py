@@ -28,6 +28,7 @@ LAYERS = [
     "cli",
     "ros",
     "ros2",
+    "compat",
 ]
 ROS = re.compile(
     r"ros(?!bags$)\w*|rcl\w*|rmw\w*|tf|tf2\w*|tf_\w+|gen(py|msg)|catkin\w*|ament\w*|launch(_\w+)?|actionlib|cv_bridge"

@@ -82,6 +82,7 @@ grading:
           - {x: 1, y: 2, theta: 0.5, goal_x: 1, goal_y: 2, unreachable: true}
         seeded: 10
         within: 0.01
+        none: 0.5
     - {name: Takes its goal between the waypoints, points: 3, probe: race/interpolation}
     - {name: Drives on past the last waypoint, points: 2, probe: race/lap-wrap}
     - {name: Keeps to its own leg of a hairpin, points: 2, probe: race/path-order}

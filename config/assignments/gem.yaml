@@ -66,11 +66,11 @@ grading:
           - {seen: {seen: {theta: -3.1}}, theta_ref: 3.0}
           - {seen: {seen: {theta: 0.2}}, theta_ref: -0.1}
         within: 0.005
-    - {name: Steers towards the line, points: 4, probe: line/turn-sign}
-    - {name: Has no negative gain or runaway command, points: 3, probe: line/limits}
+    - {name: Steers towards the line, points: 4, probe: line/turn-sign, todo: 2}
+    - {name: Has no negative gain or runaway command, points: 3, probe: line/limits, todo: 3}
     - {name: Drives on to the finish line, points: 4, probe: line/termination}
-    - {name: Steers by the sheet's law, points: 12, probe: line/law}
-    - {name: Sets its speed by the sheet's law, points: 5, probe: line/speed-law}
+    - {name: Steers by the sheet's law, points: 12, probe: line/law, todo: 2}
+    - {name: Sets its speed by the sheet's law, points: 5, probe: line/speed-law, todo: 2}
     - name: Finishes a lap within the pass mark
       points: 18
       drive: {}

@@ -34,14 +34,14 @@ grading:
       The robot must pass every waypoint in order, within 0.25 m. Then `step` must return `None`, and the robot
       must come to rest within 0.5 m of the last one.
   checks:
-    - {name: Always gives a finite command, points: 4, probe: goal/not-finite}
-    - {name: Works in the robot's frame, points: 4, probe: goal/frame}
-    - {name: Turns the short way round, points: 4, probe: goal/angle-wrap}
-    - {name: Turns towards the goal, points: 4, probe: goal/turn-sign}
-    - {name: Turns round for a goal behind, points: 4, probe: goal/goal-behind}
-    - {name: Follows the arc of pure pursuit, points: 20, probe: goal/curvature}
-    - {name: Keeps within the robot's limits, points: 4, probe: goal/limits}
-    - {name: Goes on to the last waypoint and ends, points: 6, probe: goal/termination}
+    - {name: Always gives a finite command, points: 4, probe: goal/not-finite, todo: 1}
+    - {name: Works in the robot's frame, points: 4, probe: goal/frame, todo: 1}
+    - {name: Turns the short way round, points: 4, probe: goal/angle-wrap, todo: 1}
+    - {name: Turns towards the goal, points: 4, probe: goal/turn-sign, todo: 1}
+    - {name: Turns round for a goal behind, points: 4, probe: goal/goal-behind, todo: 1}
+    - {name: Follows the arc of pure pursuit, points: 20, probe: goal/curvature, todo: 1}
+    - {name: Keeps within the robot's limits, points: 4, probe: goal/limits, todo: 1}
+    - {name: Goes on to the last waypoint and ends, points: 6, probe: goal/termination, todo: 2}
     - {name: Finishes the course, points: 12, drive: {}, partial: 0.5}
     - {name: Finishes the hairpins, points: 7, drive: {track: hairpins}, partial: 0.5}
     - name: Finishes a variation of the course

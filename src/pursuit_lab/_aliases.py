@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from functools import wraps
 from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
@@ -26,6 +27,7 @@ MODULES = {
     "course.grading.rubric": "course.rubric",
     "course.grading.submission": "course.submission",
     "course.grading.variation": "course.variation",
+    "course.nodes.probes": "compat.node_probes",
     "course.release.student_view": "course.student_view",
     "course.starter.markers": "course.markers",
     "judge.dock": "judge.rules.dock",
@@ -63,6 +65,22 @@ NAMES = {
     },
     "course.nodes.program": {"read_work": "course.work:read_work"},
     "control.mishap": {"Seen": "control.observations:HomeObservation"},
+    "course.probes": {
+        "Bench": "course.probes.subject:Subject",
+        "SOUND": "course.probes:PASS",
+        "Unheard": "course.probes:NoCommand",
+        "unjudged": "course.probes:blocked",
+    },
+    **{
+        f"course.probes.{suite}": {name: f"compat.probes:{suite}_{name}" for name in ("TAGS", "examine")}
+        for suite in ("adaptive", "goal", "lane", "line", "localization")
+    },
+    "course.probes.law": {"examine_law": "compat.probes:examine_law"},
+    "course.probes.race": {
+        **{name: f"compat.probes:race_{name}" for name in ("TAGS", "examine")},
+        **{name: f"compat.probes:{name}" for name in ("ASIDE", "TURNED")},
+        **{name: f"course.probes.race_arc:{name}" for name in ("CIRCLE_M", "SPARSE_M", "TABLES", "TABLE_VALUES")},
+    },
     "ros.evaluate": {name: f"cli._evaluating:{name}" for name in ("LINGER_S", "upload")},
     "ros.external": {"SMOOTHING_S": "course.nodes.poses:SMOOTHING_S"},
     "ros.simulator": {name: f"judge.helm:{name}" for name in ("STOP_AFTER_S", "GIVE_UP_AFTER_S")},
@@ -74,6 +92,12 @@ NAMES = {
         "Segment": "control.observations:LineSegment",
     },
     "track.io.bags": {"MAGIC": "track.io.bag_files:ROS1"},
+}
+
+# By a module's path today and a class in it: the old names of its methods, attributes and fields, and the new.
+MEMBERS = {
+    "course.grading.blame": {"Cause": {"is_all": "is_sole_cause"}},
+    "course.probes": {"Finding": {"is_all": "is_sole_cause", "tied_by": "with_evidence"}},
 }
 
 _PREFIX = "pursuit_lab."
@@ -93,7 +117,8 @@ class _Renamed(SourceFileLoader):
     """Loads a module that also answers to the names which it has lost."""
 
     def exec_module(self, module: ModuleType) -> None:
-        lost = NAMES[module.__name__[len(_PREFIX) :]]
+        path = module.__name__[len(_PREFIX) :]
+        lost = NAMES.get(path, {})
 
         def find(name: str) -> Any:
             if name not in lost:
@@ -103,6 +128,27 @@ class _Renamed(SourceFileLoader):
 
         vars(module)["__getattr__"] = find
         super().exec_module(module)
+        for name, members in MEMBERS.get(path, {}).items():
+            _answer_to(vars(module)[name], members)
+
+
+def _answer_to(kind: Any, members: dict[str, str]) -> None:
+    """Let a class answer to the old names of its members; and, if they are a named tuple's fields, take them."""
+
+    def translating(function: Any) -> Any:
+        @wraps(function)
+        def call(*arguments: Any, **keywords: Any) -> Any:
+            return function(*arguments, **{members.get(key, key): value for key, value in keywords.items()})
+
+        return call
+
+    def alias(new: str) -> property:
+        return property(lambda self: getattr(self, new), lambda self, value: setattr(self, new, value))
+
+    for old, new in members.items():
+        setattr(kind, old, alias(new))
+    if issubclass(kind, tuple):
+        kind.__new__, kind._replace = translating(kind.__new__), translating(kind._replace)  # type: ignore[attr-defined]
 
 
 class _Finder:
@@ -110,7 +156,7 @@ class _Finder:
         inner = name[len(_PREFIX) :] if name.startswith(_PREFIX) else ""
         if inner in MODULES:
             return ModuleSpec(name, _Moved())  # type: ignore[arg-type]
-        spec = PathFinder.find_spec(name, path) if inner in NAMES else None
+        spec = PathFinder.find_spec(name, path) if inner in NAMES or inner in MEMBERS else None
         if spec and spec.origin and isinstance(spec.loader, SourceFileLoader):
             spec.loader = _Renamed(name, spec.origin)
         return spec

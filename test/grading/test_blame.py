@@ -1,17 +1,11 @@
 """Whole grades: the right tags, the right mistake to fix first, and a score that follows the work."""
 
-from contextlib import ExitStack
-from functools import lru_cache
-
 import pytest
-from support.grading import grade
 from support.runs import ROOT
 from support.solutions import source_of
 
-from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.course.grading.grade import as_text, tags_in
 from pursuit_lab.course.rubric import Bound
-from pursuit_lab.course.sandbox.jail import open_jail
 
 CASES = ROOT / "test" / "data" / "cases"
 # By file: its tags, of which the first is to be fixed first, and the range of a fair score. Model-labelled.
@@ -39,13 +33,6 @@ EXPECTED = {
     "pioneer_wrong_blame": (["turn-sign"], 30, 50),
 }
 GAINS = '0.25,  # 1/s\n    "k_y": 0.08,  # rad/m\n    "k_v": 6.0,\n    "k_theta": 0.5,'
-
-
-@pytest.fixture(scope="module")
-def graded():
-    with ExitStack() as stack:
-        jail = lru_cache()(lambda name: stack.enter_context(open_jail(load_assignment(name), precompile=True)))
-        yield lambda name, source, **options: grade(name, source, jail(name), **options)
 
 
 def check(results, tags):

@@ -90,11 +90,11 @@ def test_a_copy_without_the_solution_grades_the_same(tmp_path):
 
 
 @pytest.mark.parametrize("own", ["", "def spread(butter, bread): return 0", "def spread(butter): return 0"])
-def test_a_file_without_the_starters_function_is_judged_by_the_other_checks(tmp_path, own):
+def test_a_file_without_the_starters_function_loses_its_points_and_is_told_the_name(tmp_path, own):
     other = {"function": "twice", "arguments": {"x": 2}, "cases": [{"expect": 4}]}
     results = grade(quiz(tmp_path, CALL, other), f"def twice(x): return x + x\n{own}")
-    assert [(test["score"], test["max_score"]) for test in results["tests"]] == [(0, 0), (20, 20)]
-    assert "Left out: your file does not have the starter's function spread" in as_text(results)
+    assert [(test["score"], test["max_score"]) for test in results["tests"]] == [(0, 10), (10, 10)]
+    assert "Your file has no function spread(seen, points)" in as_text(results)
 
 
 def test_what_is_left_out_is_shared_so_that_the_total_and_the_hidden_points_stay():

@@ -10,6 +10,7 @@ from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.course.grading.grade import as_text, passed, tags_in
 from pursuit_lab.course.markers import starter_of
 from pursuit_lab.course.probes import goal, lane, line, race
+from pursuit_lab.course.probes.runner import probes_in
 from pursuit_lab.course.sandbox.jail import open_jail
 
 SQUARE = "abs(target.x - seen.x) < 16 and abs(target.y - seen.y) < 16"
@@ -31,7 +32,7 @@ def probe():
 @pytest.mark.parametrize(("name", "suite"), [("pioneer", goal), ("gem", line), ("f1tenth", race), ("duckiebot", lane)])
 def test_each_tag_is_tried_in_three_styles_and_there_are_five_sound_ones(name, suite):
     tried = {tag for tag, cases in FAULTY[name].items() if len({case[0] for case in cases}) >= 3}
-    assert tried == set(suite.TAGS) - {"speed-law"}  # whose mistakes are named `law`
+    assert tried == set(probes_in(suite)) - {"responds", "aim", "speed-law", "speed-sign"}  # these have others' tags
     assert sum(assignment == name for assignment, _ in SOUND) >= 5
 
 
@@ -68,7 +69,8 @@ def test_a_mistake_gets_its_tag_and_feedback_in_four_parts(probe, name, tag, edi
     results = probe(name, source_of(name, *edits))
     assert tag in tags_in(results) and len(tags_in(results)) <= 2, as_text(results)
     test = next(test for test in results["tests"] if tag in test["tags"])
-    assert (test["status"], test["score"]) == ("failed", 0)
+    graded_by_its_size = (name, tag) == ("f1tenth", "curvature")
+    assert test["status"] == "failed" and test["score"] <= (0.85 * test["max_score"] if graded_by_its_size else 0)
     parts = [text.split(":")[0] for text in test["output"].splitlines()]
     assert parts[:3] == ["Tried", "Got", "Expected"] and parts[-1] in ("Likely mistake", "Hint")
 

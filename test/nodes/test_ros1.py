@@ -55,6 +55,7 @@ def test_a_gem_package_is_submitted_and_what_cannot_apply_is_left_out(short_gem,
     assert results["score"] == 100 and "src/waypoints.csv" in " ".join(packed["files"])
     variation = by_name(results)["Finishes a variation of the course"]
     assert variation["max_score"] == 0 and "carries its own waypoints" in variation["output"]
+    assert "As a ROS node it skipped" in results["extra_data"]["review"][0]
 
 
 def test_a_wrong_way_node_fails_with_its_tag(short_gem, tmp_path):

@@ -7,7 +7,7 @@ import sys
 from xml.etree import ElementTree
 
 import pytest
-from support import surface
+from support import ros2, surface
 from support.released import ROOT, environment_of, python_in
 from support.rosrig import ROS_ENV
 
@@ -42,7 +42,14 @@ def test_every_public_name_and_argument_is_still_there(release):
 
 @pytest.mark.ros
 def test_every_public_name_of_the_nodes_is_still_there(release):
-    done = subprocess.run([ROS_ENV, "python3", surface.__file__, release], capture_output=True, text=True)
+    done = subprocess.run([ROS_ENV, "python3", surface.__file__, release, "ros"], capture_output=True, text=True)
+    assert done.stdout.strip() == "nothing is broken", done.stdout + done.stderr
+
+
+@pytest.mark.ros2
+def test_every_public_name_of_the_ros2_nodes_is_still_there(release):
+    words = [ros2.PYTHON, surface.__file__, release, "ros2"]
+    done = subprocess.run(words, env=ros2.environment(), capture_output=True, text=True)
     assert done.stdout.strip() == "nothing is broken", done.stdout + done.stderr
 
 

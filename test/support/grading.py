@@ -1,7 +1,9 @@
 """Grading from a test, and assignments with a rubric of the test's own."""
 
 import shutil
+from copy import copy
 from dataclasses import replace
+from functools import lru_cache
 
 import pytest
 import yaml
@@ -24,8 +26,14 @@ def assignment_file(folder, base="pioneer", checks=(FINISHES,), changes=None, **
     return folder / "quiz.yaml"
 
 
+@lru_cache(maxsize=None)
+def _shipped(name):
+    return Grader(load_assignment(name))
+
+
 def grade(assignment, source, jail=None, probes_only=False):
-    grader = Grader(load_assignment(str(assignment)))
+    is_shipped = str(assignment) in config_files("assignment")
+    grader = copy(_shipped(assignment)) if is_shipped else Grader(load_assignment(str(assignment)))
     if probes_only:
         grader.rubric = replace(grader.rubric, checks=tuple(check for check in grader.rubric.checks if not check.drive))
     submission = Submission("controller.py", {"controller.py": source.encode()})

@@ -1,6 +1,6 @@
 """What a program may use of a release, read from its source, and whether the installed package still offers it.
 
-As a script, for the modules that need ROS: surface.py CHECKOUT prints what is broken in ros/.
+As a script, for the modules that need ROS: surface.py CHECKOUT ros prints what is broken in ros/.
 """
 
 import ast
@@ -23,10 +23,13 @@ def modules_of(checkout):
             yield ".".join(parts), ast.parse(path.read_text(encoding="utf-8"))
 
 
-def broken_names(checkout, ros=False):
-    """A line for each module, name or argument of the release that a program could no longer use."""
+def broken_names(checkout, ros=""):
+    """A line for each module, name or argument of the release that a program could no longer use.
+
+    `ros` is the subpackage to look at, "ros" or "ros2". By default it is all but those.
+    """
     for name, tree in modules_of(checkout):
-        if (name.split(".")[1:2] == ["ros"]) == ros:
+        if "".join({*name.split(".")[1:2]} & {"ros", "ros2"}) == ros:
             try:
                 yield from _broken_in(importlib.import_module(name), tree, name)
             except ImportError as error:
@@ -83,4 +86,4 @@ def _broken_call(function, names, keywords, required, path):
 
 
 if __name__ == "__main__":
-    print("\n".join(broken_names(sys.argv[1], ros=True)) or "nothing is broken")
+    print("\n".join(broken_names(sys.argv[1], sys.argv[2])) or "nothing is broken")

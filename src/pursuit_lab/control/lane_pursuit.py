@@ -41,7 +41,7 @@ def arc_command(ahead: float, left: float, wheel_speed: float, track_m: float) -
 def shift_to_lane(middles: np.ndarray, directions: np.ndarray, yellow: np.ndarray) -> np.ndarray:
     """The point of the lane's centre beside each segment. `directions` are unit vectors, away from the robot."""
     # BEGIN TODO 2: Shift each segment's middle onto the lane's centre.
-    # The lane's centre is LANE_CENTRE_M to the right of the yellow line, and the white line WHITE_CENTRE_M.
+    # It is LANE_CENTRE_M to the right of the yellow line, and WHITE_CENTRE_M - LANE_CENTRE_M left of the white one.
     # `yellow` holds True or False for each segment. The direction (a, b), turned to the left, is (-b, a).
     to_the_left = directions[:, ::-1] * (-1.0, 1.0)
     shifts = np.where(yellow, -LANE_CENTRE_M, WHITE_CENTRE_M - LANE_CENTRE_M)

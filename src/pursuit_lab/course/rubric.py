@@ -9,7 +9,6 @@ from typing import Any, Dict, Optional, Tuple
 
 from pursuit_lab.course.assignment import Assignment
 from pursuit_lab.errors import InputError, unknown
-from pursuit_lab.resources import find_module
 from pursuit_lab.schema import between, build, convert, one_of, positive
 
 MAX_RUNS = 1000
@@ -53,6 +52,7 @@ class Call:
     within: float = between(0, 1e9, 1e-3)
     tag: str = ""  # the name of the mistake, when an answer is wrong
     answers: Optional[Tuple[Any, ...]] = None  # the solution's, in a copy that has no solution
+    none: float = between(0, 1e9, 0.0)  # answers that are all off by one factor lose points in a line, to none at this
 
 
 @dataclass(frozen=True)
@@ -91,6 +91,7 @@ class Check:
     hint: str = ""
     call: Optional[Call] = None  # alone, or with a probe that judges the same work by behaviour
     partial: float = between(0, 1, 0.0)  # a run that fails earns up to this share, by how far it came
+    todo: int = between(0, 9999, 0)  # where to look first, in a file that is built on the starter
 
 
 @dataclass(frozen=True)
@@ -141,14 +142,6 @@ def _check(values: Any, where: str) -> Check:
         raise InputError(f"{where}: require, scale and partial go with a drive, not with a probe or a call.")
     if check.call:
         _check_call(check.call, f"{where}: call")
-    if check.probe is not None:
-        suite, _, tag = check.probe.partition("/")
-        try:
-            tags = find_module("course.probes", suite, "TAGS", "suite of probes").TAGS
-            if tag not in tags:
-                raise unknown(f"probe of {suite}", tag, tags)
-        except InputError as error:
-            raise InputError(f"{where}: {error}") from error
     if check.drive and not 0 < len(check.drive.seeds) <= MAX_RUNS:
         raise InputError(f"{where}: give from 1 to {MAX_RUNS} seeds.")
     if check.scale and check.scale.full == check.scale.none:

@@ -103,7 +103,7 @@ class Workbench:
                 return super().mark(check)
 
         with LocalStudent(submission, self.path.parent, rubric.limits, rubric.packages) as student:
-            sitting = Told(grader, student)
+            sitting = Told(grader, student, submission)
             try:
                 sitting.sit()
             except Breach as error:

@@ -7,7 +7,7 @@ answer out. A case is built backwards from its answer, or is judged by a propert
 from __future__ import annotations
 
 import dataclasses
-from math import isfinite
+from math import isfinite, nan
 from typing import Any, Callable, Iterable, NamedTuple, Optional
 
 import numpy as np
@@ -22,6 +22,7 @@ class Wrong(NamedTuple):
     likely: str = ""
     tag: str = ""  # the kind of mistake, where the answer tells it
     got: str = ""  # in place of the answer itself, such as "a spread of 0.3 m"
+    ratio: float = nan  # the answer over the right one, where both are single numbers
 
 
 # An answer arrives as plain data: a tuple or an array as lists, and a complex number as [real, imaginary].
@@ -41,6 +42,7 @@ class Exercise(NamedTuple):
     returns: str  # such as "a pair (v, w)"
     cases: Callable[[Scenario, np.random.RandomState], Iterable[Case]]  # the simplest first: one failure is told
     formerly: Any = None  # the Exercise for the same TODO in an earlier release's starter
+    none: float = 0.0  # as the key of a `call`
 
 
 def numbers(answer: Any, *shape: int) -> np.ndarray:
@@ -71,7 +73,14 @@ def is_near(answer: Any, expected: Any, within: float) -> bool:
 
 def near(expected: Any, likely: str = "", within: float = 1e-3, tag: str = "") -> Verdict:
     """For a case with one right answer, which is given as plain data."""
-    return lambda answer: None if is_near(answer, expected, within) else Wrong(shown(expected), likely, tag)
+
+    def verdict(answer: Any) -> Wrong | None:
+        if is_near(answer, expected, within):
+            return None
+        are_numbers = {type(answer), type(expected)} <= {int, float} and expected
+        return Wrong(shown(expected), likely, tag, ratio=answer / expected if are_numbers else nan)
+
+    return verdict
 
 
 def shown(value: Any) -> str:

@@ -15,6 +15,7 @@ from pursuit_lab.track.path import Track
 from pursuit_lab.vehicle.base import State
 
 SURELY_PARKED = 0.15  # of what the judge allows: no margin is wider than the rest
+NEARLY_THERE_M = 0.1  # what the judge allows, so it may stop from here on
 IN_LINE_M, IN_LINE_RAD = 0.15, 0.1
 
 
@@ -41,8 +42,8 @@ def _dock_poses(course: Scenario, random: np.random.RandomState) -> Iterator[Cas
 
         return verdict
 
-    for dock in _docks(random):
-        points = [to_world(*dock, out, 0.0) for out in (5.0, 3.5, 2.0, 0.0)]
+    for number, dock in enumerate(_docks(random)):
+        points = [to_world(*dock, out, 0.0) for out in (6.5, 5.0, 3.5, 2.0, 0.0)[number % 4 :]]
         yield Case((Track(points),), is_at(dock), f"a guide line through {shown(points)}")
 
 
@@ -95,8 +96,10 @@ def _backing(course: Scenario, random: np.random.RandomState) -> Iterator[Case]:
         def verdict(answer: Any) -> Wrong | None:
             if out < 0:
                 return None if answer is None else Wrong("None, since the rear axle is there")
+            if answer is None and out < NEARLY_THERE_M:
+                return None
             v, steer = numbers(answer, 2)
-            if not -1.01 * speed <= v <= 0 or not (turn or v):
+            if not -1.01 * speed <= v <= 0 or not (turn or v or out < NEARLY_THERE_M):
                 return Wrong(f"a speed below 0, and no faster than {speed:g} m/s", "in reverse the speed is negative")
             if out > 2.5 and -v < speed / 4:
                 return Wrong(f"about {-speed:g} m/s, this far from the dock", "it crawls all the way")
@@ -111,7 +114,7 @@ def _backing(course: Scenario, random: np.random.RandomState) -> Iterator[Case]:
 
     aside = [(2.0, 0.1 * side, 0.0, -side) for side in (1, -1)] + [(2.0, 0.0, 0.05 * side, side) for side in (1, -1)]
     for dock in _docks(random):
-        for out, left, turned, turn in [(3.0, 0, 0, 0), (0.11, 0, 0, 0), (-0.02, 0, 0, 0), *aside]:
+        for out, left, turned, turn in [(3.0, 0, 0, 0), (0.11, 0, 0, 0), (0.03, 0, 0, 0), (-0.02, 0, 0, 0), *aside]:
             speed = float(random.choice([0.5, 0.8]))
             seen, about = _kart(dock, out, left, turned, -min(speed, abs(out)))
             yield Case((seen, dock, car, speed), backs(out, turn, speed), f"{about}, at speed={speed:g}")

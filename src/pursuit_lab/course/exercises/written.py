@@ -44,7 +44,9 @@ def exercise_for(call: Call, assignment: Assignment) -> Exercise:
         Case(each, near(answer, "", call.within, call.tag), unreachable=bool(case.get("unreachable")))
         for case, each, answer in zip(_cases(call), _arguments(call), answers)
     ]
-    return Exercise(call.function, tuple(call.arguments), "a finite answer", lambda course, random: cases)
+    return Exercise(
+        call.function, tuple(call.arguments), "a finite answer", lambda course, random: cases, none=call.none
+    )
 
 
 def answers_of(call: Call, assignment: Assignment) -> list[Any]:

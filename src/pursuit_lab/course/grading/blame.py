@@ -7,8 +7,9 @@ from typing import Iterable, NamedTuple
 
 import numpy as np
 
-from pursuit_lab.course.probes import Bench, Finding, tag_of
+from pursuit_lab.course.probes import Finding, tag_of
 from pursuit_lab.course.probes.evidence import last_moments, mends
+from pursuit_lab.course.probes.subject import Subject
 from pursuit_lab.judge import hints
 from pursuit_lab.judge.estimate import estimate_errors
 from pursuit_lab.judge.record import Record
@@ -17,7 +18,7 @@ from pursuit_lab.vehicle.base import GRAVITY_MPS2
 from pursuit_lab.vehicle.car import Car
 
 # Mistakes that end a run at any speed. Where one can look like another, it comes first.
-GRAVE = ("termination", "frame", "angle-wrap", "turn-sign", "goal-behind", "lane-side")
+GRAVE = ("termination", "frame", "angle-wrap", "turn-sign", "speed-sign", "goal-behind", "lane-side")
 GENTLE_GRIP_SHARE = 0.4
 _ADVICE = {
     "off_track": "steering that reacts too weakly, or swings ever wider",
@@ -32,19 +33,19 @@ class Cause(NamedTuple):
     likely: str  # completes "Likely mistake: ...", and is empty where a traceback says it all
     tag: str = ""
     check: str = ""  # the one that names this mistake; empty if only the run shows it
-    is_all: bool = False  # with this alone corrected for, the run finishes
+    is_sole_cause: bool = False  # with this alone corrected for, the run finishes
 
 
-def cause_of(record: Record, found: Iterable[tuple[str, Finding]] = (), bench: Bench | None = None) -> Cause:
+def cause_of(record: Record, found: Iterable[tuple[str, Finding]] = (), bench: Subject | None = None) -> Cause:
     """`found` are the mistakes that have been named, with their checks. Without a bench, nothing is driven again."""
     ranked = sorted(found, key=lambda each: (*GRAVE, each[1].tag).index(each[1].tag))
 
     def named(grave: bool) -> Cause | None:
         for check, finding in ranked:
             if (finding.tag in GRAVE) is grave and finding.explains and finding.explains(record):
-                is_all = bool(bench and finding.is_all and finding.is_all(record))
-                likely = "with that corrected, it finishes, so it is " * is_all
-                return Cause(f'{likely}the one that the check "{check}" names', finding.tag, check, is_all)
+                is_sole_cause = bool(bench and finding.is_sole_cause and finding.is_sole_cause(record))
+                likely = "with that corrected, it finishes, so it is " if is_sole_cause else ""
+                return Cause(f'{likely}the one that the check "{check}" names', finding.tag, check, is_sole_cause)
         return None
 
     if record.fault:
@@ -68,7 +69,7 @@ def _lost(record: Record, found: list[tuple[str, Finding]]) -> Cause | None:
     return Cause(f"the filter lost the vehicle: {lost}")
 
 
-def _speed(record: Record, bench: Bench | None) -> Cause | None:
+def _speed(record: Record, bench: Subject | None) -> Cause | None:
     """Speed is the cause only if the same steering gets through at a lower one."""
     vehicle, track, rules = record.scenario.scene.vehicle, record.scenario.scene.track, record.scenario.rules
     if record.result.outcome not in ("off_track", "collision") or not (rules.follows_track and rules.stay_on_road):

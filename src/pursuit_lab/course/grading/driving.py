@@ -55,7 +55,7 @@ def mark_drive(
             lines += _bounds_missed(check, record)
             continue
         causes.append(why := blame(record))
-        if why.is_all and not check.scale:
+        if why.is_sole_cause and not check.scale:
             shares[seed] = check.partial
         likely = f'the one that the check "{cause}" names' if cause and not why.tag else why.likely
         lines += [f"Got: {record.result.detail}", "Expected: a finished run."]

@@ -28,10 +28,11 @@ class Mark:
     fault: Fault | None = None  # what stopped the controller, where that is the whole story
     applies: bool = True  # see `left_out`
     noted: bool = False  # its feedback is worth reading though it passed
+    is_unknown: bool = False  # the grader cannot tell whether the work is right
 
 
 def left_out(why: str) -> Mark:
-    """For a check that cannot apply to a submission. It is no failure: the other checks share its points."""
+    """For a check that cannot apply to a ROS node, whatever its code does. The other checks share its points."""
     return Mark(0.0, True, f"Left out: {why}. The other checks share its points.", applies=False)
 
 
@@ -110,7 +111,8 @@ def as_text(results: Mapping[str, Any], show_hidden: bool = True) -> str:
         labels = "".join(f" [{label}]" for label in [*test["tags"], *["hidden"] * hidden])
         points = f"{test['score']:g}/{test['max_score']:g}"
         extra = test.get("extra_data", {})
-        status = "skip" if extra.get("left_out") else "pass" if test["status"] == "passed" else "FAIL"
+        status = "pass" if test["status"] == "passed" else "FAIL"
+        status = "skip" if extra.get("left_out") else "open" if extra.get("unknown") else status
         lines.append(f"{status} {points:>8}  {test['name']}{labels}")
         lost = test["score"] < test["max_score"] or test["status"] != "passed"
         if (lost or extra) and (show_hidden or not hidden) and test["output"] not in told:
@@ -176,4 +178,5 @@ def _test(number: int, check: Check, mark: Mark, points: float) -> dict[str, Any
         "visibility": "after_published" if check.hidden else "visible",
         **({} if mark.applies else {"extra_data": {"left_out": True}}),
         **({"extra_data": {"note": True}} if mark.noted else {}),
+        **({"extra_data": {"unknown": True}} if mark.is_unknown else {}),
     }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Callable, Iterable, NamedTuple
 
@@ -13,13 +14,17 @@ from pursuit_lab.course.grading.calling import Examination
 from pursuit_lab.course.grading.fingerprint import fingerprint_of
 from pursuit_lab.course.grading.grade import forfeit, results_of
 from pursuit_lab.course.grading.sitting import Sitting
+from pursuit_lab.course.grading.starter_likeness import Starter
+from pursuit_lab.course.markers import starter_of
 from pursuit_lab.course.nodes.program import Node, NodeOptions
+from pursuit_lab.course.probes.runner import find_probe
 from pursuit_lab.course.rubric import Drive, rubric_of
 from pursuit_lab.course.sandbox.host import Breach, Student
 from pursuit_lab.course.sandbox.jail import Jail
 from pursuit_lab.course.submission import BadSubmission, Submission, Tell
 from pursuit_lab.course.variation import scenario_for
 from pursuit_lab.course.work import WorkReader, ignore, reader_for
+from pursuit_lab.errors import InputError
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.run import run
 from pursuit_lab.judge.scenario import Scenario
@@ -41,6 +46,12 @@ class Grader:
         self.assignment, self.simulator, self.runner = assignment, simulator, runner
         self.node_options = node or NodeOptions()
         self.rubric = rubric_of(assignment)
+        for number, check in enumerate(self.rubric.checks, start=1):
+            try:
+                if check.probe is not None:
+                    find_probe(check.probe)
+            except InputError as error:
+                raise InputError(f"{assignment.source}: grading: check {number}: {error}") from error
         self.scenarios: dict[str, Scenario] = {}
         self.course = self.scenario(Drive(), 0)
         for drive in (check.drive for check in self.rubric.checks if check.drive):
@@ -52,6 +63,13 @@ class Grader:
             for check in self.rubric.checks
             if check.call
         }
+
+    @cached_property
+    def starter(self) -> Starter:
+        try:
+            return Starter(starter_of(self.assignment))
+        except InputError:  # a solution without markers can be graded against, though it gives no starter
+            return Starter("")
 
     @property
     def fingerprint(self) -> str:
@@ -88,7 +106,7 @@ class Grader:
             return Graded(*grade_node(self, submission, jail, runs))
         breach = ""
         with Student(submission, jail, self.rubric.limits, self.course, self.rubric.packages) as student:
-            sitting = Sitting(self, student)
+            sitting = Sitting(self, student, submission)
             try:
                 sitting.sit()
             except Breach as error:
@@ -108,6 +126,7 @@ class Grader:
         else:
             (advice, tag), withheld = sitting.advice(), self.rubric.withheld_points
             advice += f" The staff's hidden checks give {withheld:g} more points." * bool(withheld)
-            results = results_of(self.rubric, sitting.marks, advice, fix_first=tag, **facts)
+            review = {"review": sitting.review()} if sitting.review() else {}
+            results = results_of(self.rubric, sitting.marks, advice, fix_first=tag, **review, **facts)
         results["output"] = "\n".join(filter(None, [results["output"], *notes]))
         return results

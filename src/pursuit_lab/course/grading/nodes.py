@@ -11,13 +11,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pursuit_lab.course.grading.grade import Mark, left_out
+from pursuit_lab.course.grading.node_subject import NodeSubject
 from pursuit_lab.course.grading.sitting import Sitting
 from pursuit_lab.course.nodes.build import BuildFailed
 from pursuit_lab.course.nodes.drive import Driven, drive
-from pursuit_lab.course.nodes.probes import NodeProbes
 from pursuit_lab.course.nodes.program import Node, is_a_controller
 from pursuit_lab.course.nodes.stage import Stage
-from pursuit_lab.course.probes import tag_of
 from pursuit_lab.course.rubric import Check
 from pursuit_lab.course.sandbox.host import Breach, Student
 from pursuit_lab.course.sandbox.jail import Jail
@@ -39,7 +38,7 @@ def grade_node(grader: Grader, node: Node, jail: Jail, runs: list[Record] | None
             law, student = _controller_in(node), None
             if law:
                 student = cleanup.enter_context(Student(law, jail, rubric.limits, grader.course, rubric.packages))
-            sitting = NodeSitting(grader, stage, student)
+            sitting = NodeSitting(grader, stage, student, law)
             try:
                 sitting.sit()
             finally:
@@ -65,16 +64,16 @@ def _controller_in(node: Node) -> Submission | None:
 
 
 class NodeSitting(Sitting):
-    def __init__(self, grader: Grader, stage: Stage, student: Student | None):
-        super().__init__(grader, student)
+    def __init__(self, grader: Grader, stage: Stage, student: Student | None, law: Submission | None = None):
+        super().__init__(grader, student, law)
         self.stage = stage
         self.driven: dict[int, Driven] = {}
-        self._probes: NodeProbes | None = None
 
     def mark(self, check: Check) -> Mark:
         course = self._driven(self.grader.course)
         if not check.drive:
-            return super().mark(check) if self.student else self._mark_probe(check, course)
+            self.bench = self.bench or NodeSubject(self.stage, course)
+            return super().mark(check)
         scenarios = [self.grader.scenario(check.drive, seed) for seed in check.drive.seeds]
         if not course.knows_the_course and not all(map(self._is_the_course, scenarios)):
             return left_out("it is on another course, and the node carries its own waypoints (it does not read /path)")
@@ -98,17 +97,3 @@ class NodeSitting(Sitting):
 
     def _is_the_course(self, scenario: Scenario) -> bool:
         return np.array_equal(scenario.scene.track.xy, self.grader.course.scene.track.xy)
-
-    def _mark_probe(self, check: Check, course: Driven) -> Mark:
-        if not check.probe:
-            return left_out("it calls a function of the starter, and a node has none that can be called")
-        self._probes = self._probes or NodeProbes(self.stage, course)
-        tag = check.probe.partition("/")[2]
-        finding = self._probes.examine(tag)
-        if finding is None:
-            return left_out("a node cannot be put in this check's situations")
-        if finding.named and not check.hidden:
-            self._found.append((check.name, finding._replace(tag=tag)))
-        name = tag if finding.named else tag_of(finding.fault) if finding.fault else ""
-        text = finding.text + (f"\nHint: {check.hint}" if check.hint and not finding.passed else "")
-        return Mark(finding.points_share, finding.passed, text, (name,) * bool(name), fault=finding.fault)

@@ -1,26 +1,25 @@
 """Probes put a controller in chosen situations, and name its mistake from its answers alone.
 
-A suite is a module here with `TAGS`, and `examine(bench)`, which returns a finding for each of them.
+A suite is a module of functions, each made a probe by `runner.probe`. This file holds what they answer with.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from enum import Enum
 from typing import TYPE_CHECKING, Callable, Iterable, NamedTuple
 
 from pursuit_lab.judge.record import Record
-from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.sim.faults import Fault, FaultKind
 
 if TYPE_CHECKING:
-    from pursuit_lab.course.sandbox.host import Answer, Student
+    from pursuit_lab.course.sandbox.host import Answer
 
 
-@dataclass(frozen=True)
-class Bench:
-    student: Student
-    course: Scenario
-    drive_course: Callable[[], Record]
+class Verdict(Enum):
+    PASS = "pass"  # it was seen to do the right thing
+    MISTAKE = "mistake"
+    BLOCKED = "blocked"  # by another mistake, which the student is told of
+    UNKNOWN = "unknown"  # its answers show neither
 
 
 class Finding(NamedTuple):
@@ -31,17 +30,31 @@ class Finding(NamedTuple):
     tag: str = ""  # the mistake's name, where that is not the probe's own
     share: float | None = None  # of the check's points, where that is not all or none. Its text is then always shown
     explains: Callable[[Record], bool] | None = None  # whether evidence ties a failed run to this mistake
-    is_all: Callable[[Record], bool] | None = None  # whether that run finishes, once this alone is corrected for
+    is_sole_cause: Callable[[Record], bool] | None = None  # whether that run finishes, once this alone is corrected for
+    is_unknown: bool = False
+    is_partial: bool = False  # a pass that has not seen the starter's function at work, as for another design
+    reversed_sign: str = ""  # what has the wrong sign, such as "the steering", where that is the mistake
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.passed or self.named:
+            return Verdict.PASS if self.passed else Verdict.MISTAKE
+        return Verdict.UNKNOWN if self.is_unknown else Verdict.BLOCKED
 
     @property
     def points_share(self) -> float:
         return float(self.passed) if self.share is None else self.share
 
-    def tied_by(self, explains: Callable[[Record], bool]) -> Finding:
+    def with_evidence(self, explains: Callable[[Record], bool]) -> Finding:
         return self._replace(explains=explains) if self.named else self
 
 
-SOUND = Finding(True, "This mistake did not appear in any situation that was tried.")
+PASS = Finding(True, "This mistake did not appear in any situation that was tried.")
+
+
+def other_design(how: str) -> Finding:
+    """A pass. `how` says what it was seen to do instead."""
+    return Finding(True, f"Your design {how}, so this mistake cannot arise.", is_partial=True)
 
 
 def mistake(tried: str, got: str, expected: str, likely: str) -> Finding:
@@ -49,13 +62,22 @@ def mistake(tried: str, got: str, expected: str, likely: str) -> Finding:
     return Finding(False, "\n".join(f"{label}: {text}." for label, text in parts.items() if text), True)
 
 
-def unjudged(why: str) -> Finding:
-    """No points, and no mistake named."""
+def blocked(why: str) -> Finding:
+    """No points, and no mistake named: something else must be fixed first."""
     return Finding(False, why)
 
 
+def cannot_tell(why: str, remedy: str) -> Finding:
+    """No points, and no mistake named. `remedy` says what would settle it. Staff are told too."""
+    return Finding(False, f"We cannot tell: {why}. To settle it, {remedy}.", is_unknown=True)
+
+
+def too_coarse(what: str) -> Finding:
+    return cannot_tell(f"{what} is too coarse to be measured", "take out its rounding or its dead band")
+
+
 def crashed(fault: Fault, tried: str = "") -> Finding:
-    lines = [f"Tried: {tried}." * bool(tried), f"The controller {fault.what}.", fault.traceback]
+    lines = [f"Tried: {tried}." if tried else "", f"The controller {fault.what}.", fault.traceback]
     return Finding(False, lines[1] if fault.todo else "\n".join(lines).strip(), fault=fault)
 
 
@@ -64,7 +86,7 @@ def first_broken(faults: Iterable[tuple[str, Fault]], likely: str) -> Finding:
     return first(broken(*each, likely) for each in sorted(faults, key=lambda each: not is_arithmetic(each[1])))
 
 
-class Unheard(Exception):
+class NoCommand(Exception):
     """The controller gave no command to judge."""
 
     def __init__(self, finding: Finding):
@@ -75,17 +97,17 @@ class Unheard(Exception):
         """The probe's finding, or why it has none."""
         try:
             return probe()
-        except Unheard as unheard:
-            return unheard.finding
+        except NoCommand as error:
+            return error.finding
 
 
 def command_of(answer: Answer, tried: str = "") -> tuple[float, float]:
-    """Raises Unheard for anything but a command."""
+    """Raises NoCommand for anything but a command."""
     if isinstance(answer, Fault):
-        raise Unheard(crashed(answer, tried))
+        raise NoCommand(crashed(answer, tried))
     if answer is None:
-        told = f"Tried: {tried}.\n" * bool(tried)
-        raise Unheard(unjudged(f"{told}The controller said that it was done, in the middle of the track."))
+        told = f"Tried: {tried}.\n" if tried else ""
+        raise NoCommand(blocked(f"{told}The controller said that it was done, in the middle of the track."))
     return answer
 
 
@@ -98,7 +120,7 @@ def broken(tried: str, fault: Fault, likely: str) -> Finding:
 
 def first(findings: Iterable[Finding | None]) -> Finding:
     """The first that failed."""
-    return next((finding for finding in findings if finding and not finding.passed), SOUND)
+    return next((finding for finding in findings if finding and not finding.passed), PASS)
 
 
 def together(one: Finding, other: Finding) -> Finding:
@@ -107,7 +129,7 @@ def together(one: Finding, other: Finding) -> Finding:
         return first([one, other])
     tests = [each.explains for each in (one, other) if each.explains]
     both = one._replace(text=f"{one.text}\n{other.text}", fault=one.fault or other.fault)
-    return both.tied_by(lambda record: any(explains(record) for explains in tests))
+    return both.with_evidence(lambda record: any(explains(record) for explains in tests))
 
 
 def command_in(answer: Answer) -> tuple[float, float] | None:

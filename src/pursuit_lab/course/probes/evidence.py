@@ -8,7 +8,9 @@ from typing import Any, Callable, Sequence
 
 import numpy as np
 
-from pursuit_lab.course.probes import Bench, command_in
+from pursuit_lab.course.probes import PASS, Finding, blocked, command_in, mistake
+from pursuit_lab.course.probes.invariance import LONG_WAY
+from pursuit_lab.course.probes.subject import CannotApply, Subject
 from pursuit_lab.course.sandbox.host import Command
 from pursuit_lab.course.variation import transformed
 from pursuit_lab.geometry import to_world, wrap_angle
@@ -20,6 +22,7 @@ from pursuit_lab.sim.faults import FaultKind
 from pursuit_lab.vehicle.base import State
 
 LAST_S = 4.0
+REACTION_S = 0.12  # a node that runs at 10 Hz has answered by then
 FEWEST_STEPS = 5  # a tie between two branches may fall either way for a step or two
 
 Correction = Callable[[Command, float], Command]  # of a command, at a distance along the track
@@ -57,20 +60,66 @@ def steered_away(record: Record) -> bool:
     return showed(record, (error[:-1] * np.diff(error) > 0) & (error[:-1] * (turn - bend) > 0))
 
 
-def depended_on_heading(bench: Bench, record: Record) -> bool:
+def depended_on_heading(bench: Subject, record: Record) -> bool:
     """The run's last moments get other commands when the whole run is turned, by quarter turns."""
+    if not bench.takes_any_course:
+        return jump_at_the_seam(record) is not None
     rows = np.column_stack([record.trace[name] for name in State._fields])[:-1].tolist()
     states, scenario = [State(*row) for row in rows], record.scenario
 
     def commands(turn: float, shift: tuple[float, float]) -> np.ndarray:
-        task = replace(scenario, scene=transformed(scenario.scene, turn, shift)).task()
-        answers = bench.student.play(task, moved(states, turn, shift))
+        turned = replace(scenario, scene=transformed(scenario.scene, turn, shift))
+        answers = bench.play(turned, moved(states, turn, shift))
         pairs = [command_in(answer) or (np.nan, np.nan) for answer in answers]
         return np.array(pairs + [(np.nan, np.nan)] * (len(states) - len(pairs))).reshape(-1, 2)
 
     own = commands(0.0, (0.0, 0.0))
     unlike = (np.abs(commands(turn, (3.7, -2.9)) - own) > 0.05 + 0.1 * np.abs(own) for turn in (pi, pi / 2))
     return any(showed(record, flags.any(axis=1)) for flags in unlike)
+
+
+def seams(record: Record) -> list[int]:
+    """The steps at which the heading passes ±π."""
+    return [int(step) for step in np.flatnonzero(np.abs(np.diff(record.trace["theta"])) > pi)]
+
+
+def jump_at_the_seam(record: Record) -> int | None:
+    """The step of a jump in the turn command that is far larger than any in the second before, at such a passing."""
+    turn, span = record.commands[:, 1], round(REACTION_S / record.scenario.scene.dt_s) + 1
+    for step in seams(record):
+        after, earlier = (np.abs(np.diff(turn[low:high])) for low, high in ((step, step + span), (0, step + 1)))
+        if after.size and after.max() > max(0.5, 3 * earlier[-8 * span :].max(initial=0.0)):
+            return step
+    return None
+
+
+def wrap_in_the_run(record: Record) -> Finding:
+    """The finding on `angle-wrap`, for a subject that cannot be shown a turned scene."""
+    name = record.scenario.scene.vehicle.commands[1]
+    if (step := jump_at_the_seam(record)) is not None:
+        tried = f"the course, where the heading passes ±π at t = {record.trace['t'][step]:.2f} s"
+        found = mistake(tried, f"{name} jumps there", "no jump, since the vehicle has hardly turned", LONG_WAY)
+        return found.with_evidence(lambda record: jump_at_the_seam(record) is not None)
+    if seams(record):
+        return PASS
+    if record.result.finished:
+        raise CannotApply  # the course has no such place
+    return blocked("This cannot be judged until it gets to where its heading passes ±π.")
+
+
+def ending_of_the_run(subject: Subject) -> Finding:
+    """The finding on `termination`, for a subject that cannot be carried along the course."""
+    result = subject.drive_course().result
+    if result.finished:
+        return PASS
+    if result.outcome == "stopped_early":
+        likely = "it exits too soon, or gives up a waypoint from too far away"
+    elif subject.reached_the_end():
+        likely = "it does not exit once it has stopped at the last waypoint"
+    else:
+        return blocked("This cannot be judged until it gets to the end of the course.")
+    found = mistake("the course", result.detail.rstrip("."), "a finished run", likely)
+    return found.with_evidence(lambda record: record.result.outcome == result.outcome)
 
 
 def moved(states: Sequence[State], turn: float, shift: tuple[float, float]) -> list[State]:
@@ -82,7 +131,7 @@ def moved(states: Sequence[State], turn: float, shift: tuple[float, float]) -> l
 
 
 def mends(
-    bench: Bench,
+    bench: Subject,
     record: Record,
     correct: Correction = lambda command, s: command,
     see: Callable[[Any, float], Any] = lambda seen, s: seen,
@@ -90,6 +139,8 @@ def mends(
     to_the_end: bool = False,
 ) -> bool:
     """Whether the run gets well past the place where it failed, with its commands, its view or its scenario changed."""
+    if not bench.takes_any_course:
+        return False
     session = Session(scenario or record.scenario)
     margin_m = max(10 * session.scenario.scene.vehicle.length_m, 1.5 * abs(record.trace["v"][-1]))
     enough_m = np.inf if to_the_end else record.trace["s"].max() + margin_m

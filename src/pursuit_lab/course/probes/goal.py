@@ -7,14 +7,15 @@ irregular numbers, which no threshold will tie with.
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import cached_property
 from itertools import product
-from math import cos, pi, sin
+from math import atan2, copysign, cos, hypot, pi, sin
 from typing import Callable, Iterable, NamedTuple, Sequence
 
 from pursuit_lab.course.probes import (
-    SOUND,
-    Bench,
+    PASS,
     Finding,
+    blocked,
     broken,
     command_in,
     crashed,
@@ -22,22 +23,26 @@ from pursuit_lab.course.probes import (
     is_arithmetic,
     mistake,
     show,
-    unjudged,
+    too_coarse,
 )
+from pursuit_lab.course.probes.evidence import wrap_in_the_run
+from pursuit_lab.course.probes.fitting import rounding_of
 from pursuit_lab.course.probes.goal_evidence import ties
 from pursuit_lab.course.probes.invariance import LONG_WAY, PI_SLACK_RAD, Invariance
+from pursuit_lab.course.probes.runner import probe, shared
+from pursuit_lab.course.probes.subject import Subject
 from pursuit_lab.course.probes.waypoint_loop import examine_loop
 from pursuit_lab.course.sandbox.host import Answer
 from pursuit_lab.errors import InputError
-from pursuit_lab.geometry import Point, Pose, to_world
+from pursuit_lab.geometry import Point, Pose, to_world, wrap_angle
 from pursuit_lab.sim.faults import Fault, FaultKind
 from pursuit_lab.track.path import Track
 from pursuit_lab.vehicle.base import State
 from pursuit_lab.vehicle.differential import DifferentialDrive
 
-TAGS = ("not-finite", "turn-sign", "frame", "angle-wrap", "goal-behind", "curvature", "limits", "termination")
 NAMES = ("v", "w")
 STILL = 1e-3  # m/s or rad/s
+HARMLESS_RADPS = 0.051  # a dead band this wide lets a goal 1 m off stray by 2 cm, a tenth of what the judge allows
 SMALL = (0.0137, 0.031, 0.067, 0.123)
 TINY = (0.0043, 0.0013)
 FRONT = (*SMALL, 0.23, 0.37, 0.57, 0.83, 1.13, 1.47)
@@ -70,40 +75,107 @@ class Goal(NamedTuple):
 Ask = Callable[[Sequence["tuple[Goal, Pose]"]], "list[Answer]"]
 
 
-def examine(bench: Bench) -> dict[str, Finding]:
-    vehicle = bench.course.scene.vehicle
+@shared
+def _steering(subject: Subject) -> _Steering:
+    """The file's `get_control`, or else `step`."""
+    vehicle = subject.course.scene.vehicle
     if not isinstance(vehicle, DifferentialDrive):
         raise InputError("The rubric is at fault, and nothing is scored: the goal probes need a differential drive.")
+    if not subject.takes_any_course:
+        return _SteeringAtTheStart(subject, vehicle)
 
-    def ask_function(trials: Sequence[tuple[Goal, Pose]]) -> list[Answer]:
+    def ask(trials: Sequence[tuple[Goal, Pose]]) -> list[Answer]:
         calls = [(State(0.0, *pose), goal.seen_from(pose)) for goal, pose in trials]
-        return bench.student.call("get_control", calls) or []
+        return subject.student.call("get_control", calls) or []
 
-    def ask_controller(trials: Sequence[tuple[Goal, Pose]]) -> list[Answer]:
-        return [_through_step(bench, goal, pose) for goal, pose in trials]
-
-    has_function = bool(ask_function([(Goal(0.1, 1.0), Pose(0.0, 0.0, 0.0))]))
-    findings = _Steering(ask_function if has_function else ask_controller, vehicle).examine()
-    steers_well = all(finding.passed for finding in findings.values())
-    if any(finding.passed or finding.named for finding in findings.values()):
-        in_loop = examine_loop(bench, steers_well)
-        if steers_well and has_function and not bench.drive_course().result.finished and in_loop["termination"].passed:
-            # The mistake may lie between get_control and what step returns.
-            in_step = _Steering(ask_controller, vehicle).examine()
-            in_loop.update({tag: finding for tag, finding in in_step.items() if finding.named})
-        for tag, finding in in_loop.items():
-            if tag not in findings or (findings[tag].passed and not finding.passed):
-                findings[tag] = finding
-    findings = {"termination": findings["turn-sign"]._replace(named=False), **findings}
-    return {**findings, **{tag: findings[tag].tied_by(explains) for tag, explains in ties(bench).items()}}
+    in_step = _Steering(lambda trials: [_through_step(subject, *trial) for trial in trials], vehicle)
+    if not ask([(Goal(0.1, 1.0), Pose(0.0, 0.0, 0.0))]):
+        return in_step
+    return _Steering(ask, vehicle, in_step)
 
 
-def _through_step(bench: Bench, goal: Goal, pose: Pose) -> Answer:
+@shared
+def _steers_well(subject: Subject) -> bool:
+    own = _steering(subject)
+    findings = own.frame, own.angle_wrap, own.turn_sign, own.goal_behind, own.curvature, own.limits, own.not_finite
+    return all(finding.passed for finding in findings)
+
+
+@shared
+def _in_the_loop(subject: Subject) -> dict[str, Finding]:
+    """What only the whole run shows."""
+    return examine_loop(subject, subject.takes_any_course and _steers_well(subject))
+
+
+def _examine(subject: Subject, tag: str, judge: Callable[[_Steering], Finding]) -> Finding:
+    """The steering itself; then its run; and then `step`, if the mistake may lie between that and `get_control`."""
+    steering = _steering(subject)
+    found = judge(steering)
+    if found.passed and not (in_loop := _in_the_loop(subject).get(tag, PASS)).passed:
+        found = in_loop
+    unexplained = not subject.drive_course().result.finished and _in_the_loop(subject)["termination"].passed
+    if found.passed and steering.in_step and unexplained and _steers_well(subject):
+        in_step = judge(steering.in_step) if steering.in_step.responds.passed else PASS
+        found = in_step if in_step.named else found
+    explains = ties(subject).get(tag)
+    return found.with_evidence(explains) if explains else found
+
+
+@probe()
+def responds(subject: Subject) -> Finding:
+    return _steering(subject).responds
+
+
+@probe(needs=[responds])
+def frame(subject: Subject) -> Finding:
+    subject.require_any_course()
+    return _examine(subject, "frame", lambda steering: steering.frame)
+
+
+@probe(needs=[responds])
+def angle_wrap(subject: Subject) -> Finding:
+    return _examine(subject, "angle-wrap", lambda steering: steering.angle_wrap)
+
+
+@probe(needs=[responds])
+def turn_sign(subject: Subject) -> Finding:
+    return _examine(subject, "turn-sign", lambda steering: steering.turn_sign)
+
+
+@probe(needs=[responds])
+def goal_behind(subject: Subject) -> Finding:
+    return _examine(subject, "goal-behind", lambda steering: steering.goal_behind)
+
+
+@probe(needs=[responds])
+def curvature(subject: Subject) -> Finding:
+    return _examine(subject, "curvature", lambda steering: steering.curvature)
+
+
+@probe(needs=[responds])
+def limits(subject: Subject) -> Finding:
+    return _examine(subject, "limits", lambda steering: steering.limits)
+
+
+@probe(needs=[responds])
+def termination(subject: Subject) -> Finding:
+    return _in_the_loop(subject)["termination"]
+
+
+@probe()
+def not_finite(subject: Subject) -> Finding:
+    responded = responds(subject)
+    if responded.passed:
+        return _examine(subject, "not-finite", lambda steering: steering.not_finite)
+    return _steering(subject).not_finite if responded.fault and is_arithmetic(responded.fault) else responded
+
+
+def _through_step(bench: Subject, goal: Goal, pose: Pose) -> Answer:
     """The command on a track that runs from the robot, through the goal, and on."""
     ends = [pose[:2], goal.seen_from(pose), Goal(goal.bearing, goal.distance + 5).seen_from(pose)]
     scene = replace(bench.course.scene, track=Track(ends, speeds=[1.0] * 3), start=pose)
     script = [State(step * scene.dt_s, *pose) for step in range(4)]
-    return bench.student.play(replace(bench.course, scene=scene).task(), script)[-1]
+    return bench.play(replace(bench.course, scene=scene), script)[-1]
 
 
 def _goals(bearings: Iterable[float], distances: Sequence[float] = DISTANCES) -> list[Goal]:
@@ -116,53 +188,81 @@ def _gives_up(goal: Goal, answer: Answer) -> bool:
 
 
 class _Steering:
-    def __init__(self, ask: Ask, vehicle: DifferentialDrive):
-        self.ask, self.vehicle = ask, vehicle
+    """How it answers one goal. Each finding is worked out once. `in_step` is the same question, put to `step`."""
+
+    def __init__(self, ask: Ask, vehicle: DifferentialDrive, in_step: _Steering | None = None):
+        self.ask, self.vehicle, self.in_step = ask, vehicle, in_step
         self.heard: list[tuple[Goal, Pose, Answer]] = []
 
-    def examine(self) -> dict[str, Finding]:
-        tags = TAGS[:-1]
+    @cached_property
+    def responds(self) -> Finding:
         answers = list(self._at(0.3, _goals(FRONT + REAR, (1.37, 6.3))).values())
         faults = [answer for answer in answers if isinstance(answer, Fault)]
         todos = [fault for fault in faults if fault.todo]
         if todos or len(faults) == len(answers):
-            findings = dict.fromkeys(tags, crashed((todos or faults)[0]))
-            return {**findings, "not-finite": self._not_finite()} if is_arithmetic(faults[0]) else findings
+            return crashed((todos or faults)[0])
         if not any(abs(value) > STILL for answer in answers for value in command_in(answer) or ()):
-            return dict.fromkeys(tags, unjudged("The robot is never told to move, wherever the goal is."))
+            return blocked("The robot is never told to move, wherever the goal is.")
+        return PASS
 
+    @cached_property
+    def _invariance(self) -> tuple[Finding, Finding]:
         cases = _goals((0.031, 0.123, 0.37, 0.83, 1.47, 2.17, 2.93), (0.61, 2.9))
         causes = (
             "an angle or offset is used in the world's frame, not the robot's. Check that the heading is subtracted, "
             "that sine and cosine are not swapped, and that the arctangent is atan2(y, x), with two arguments"
         )
-        frame, wrap = Invariance(
-            cases, [goal.bearing for goal in cases], self._ask_each, NAMES, (0.01, 0.025), 0.01, causes
-        ).examine()
-        steady = frame.passed and wrap.passed
-        one_sided = self._one_sided() if frame.passed else None
+        angles = [goal.bearing for goal in cases]
+        return Invariance(cases, angles, self._ask_each, NAMES, (0.01, 0.025), 0.01, causes).examine()
 
-        def judged(probe: Callable[[float], Finding], apart: bool = steady) -> Finding:
-            """Unless a mistake can be told `apart` from one of frame, it must show at every heading to be named."""
-            findings = [probe(heading) for heading in (0.0, pi / 4, pi / 2)]
-            if apart or not any(each.passed for each in findings):
-                return first(findings)
-            if frame.passed or all(each.passed for each in findings):  # a missing wrap spoils only some headings
-                return SOUND
-            return unjudged("This cannot be judged until the goal is taken in the robot's frame.")
+    @property
+    def frame(self) -> Finding:
+        return self._invariance[0]
 
-        behind = judged(self._goal_behind)
-        reach = pi if steady and behind.passed else FRONT[-1]
-        sign = judged(lambda heading: self._turn_sign(heading, reach, finely=steady and not heading))
-        return {
-            "frame": frame,
-            "angle-wrap": first([wrap, one_sided]),
-            "turn-sign": unjudged("This cannot be judged until angles are wrapped.") if one_sided else sign,
-            "goal-behind": first([behind, self._turn_rates(0.0) if steady and sign.passed and not one_sided else None]),
-            "curvature": judged(self._curvature, steady or (not frame.passed and self._sees_the_goal())),
-            "limits": self._limits(),
-            "not-finite": self._not_finite(),
-        }
+    @property
+    def _is_steady(self) -> bool:
+        return all(finding.passed for finding in self._invariance)
+
+    @cached_property
+    def _leap_at_zero(self) -> Finding | None:
+        return self._one_sided() if self.frame.passed else None
+
+    @cached_property
+    def angle_wrap(self) -> Finding:
+        return first([self._invariance[1], self._leap_at_zero])
+
+    @cached_property
+    def turn_sign(self) -> Finding:
+        return blocked("This cannot be judged until angles are wrapped.") if self._leap_at_zero else self._sign
+
+    @cached_property
+    def _sign(self) -> Finding:
+        steady = self._is_steady
+        reach = pi if steady and self._behind.passed else FRONT[-1]
+        return self._at_every_heading(lambda heading: self._turn_sign(heading, reach, steady and not heading), steady)
+
+    @cached_property
+    def _behind(self) -> Finding:
+        return self._at_every_heading(self._goal_behind, self._is_steady)
+
+    @cached_property
+    def goal_behind(self) -> Finding:
+        turns_the_right_way = self._is_steady and self.turn_sign.passed
+        return first([self._behind, self._turn_rates(0.0) if turns_the_right_way else None])
+
+    @cached_property
+    def curvature(self) -> Finding:
+        apart = self._is_steady or (not self.frame.passed and self._sees_the_goal())
+        return self._at_every_heading(self._curvature, apart)
+
+    def _at_every_heading(self, judge: Callable[[float], Finding], apart: bool) -> Finding:
+        """Unless a mistake can be told `apart` from one of frame, it must show at every heading to be named."""
+        findings = [judge(heading) for heading in (0.0, pi / 4, pi / 2)]
+        if apart or not any(each.passed for each in findings):
+            return first(findings)
+        if self.frame.passed or all(each.passed for each in findings):  # a missing wrap spoils only some headings
+            return PASS
+        return blocked("This cannot be judged until the goal is taken in the robot's frame.")
 
     def _ask_each(self, trials: Sequence[tuple[Goal, Pose]]) -> list[list[Answer]]:
         answers = self.ask(trials)
@@ -205,9 +305,9 @@ class _Steering:
                     f"{show((v, w), NAMES)}, a turn away from it",
                     f"w {'above' if goal.bearing > 0 else 'below'} 0",
                     "a sign is reversed or lost. Here x is ahead, y is to the left, and a positive w turns left",
-                )
+                )._replace(reversed_sign="the turn rate")
         turns = any(abs(w) > STILL for _, w in commands.values())
-        return SOUND if turns else unjudged("The robot is never told to turn, wherever the goal is.")
+        return PASS if turns else blocked("The robot is never told to turn, wherever the goal is.")
 
     def _goal_behind(self, heading: float) -> Finding:
         goals = [Goal(pi, distance) for distance in (2.9, 0.61, 6.3)] + _goals((3.11, *REAR[::-1]), (2.9, 6.3))
@@ -229,7 +329,7 @@ class _Steering:
                     "the sideways offset, or its sine, decides when to turn, and that is as small behind the robot as "
                     "ahead of it. Decide by the full bearing, and turn even when it is exactly π",
                 )
-        return SOUND
+        return PASS
 
     def _turn_rates(self, heading: float) -> Finding:
         """On the spot, it turns no slower for a goal farther round, whichever side that is on."""
@@ -243,7 +343,7 @@ class _Steering:
                     "the fast turn for a goal that is far round, to the left and to the right alike",
                     "a threshold is compared the wrong way round, or with the bearing in place of its size",
                 )
-        return SOUND
+        return PASS
 
     def _curvature(self, heading: float) -> Finding:
         commands = self._commands(heading, _goals(SMALL + TINY))
@@ -251,16 +351,22 @@ class _Steering:
         if not moving:
             ahead = self._commands(heading, [Goal(0.0, 2.9)])
             drives = any(v > STILL for v, _ in ahead.values())
-            return SOUND if drives else unjudged("The robot does not drive forward, even with the goal straight ahead.")
+            return PASS if drives else blocked("The robot does not drive forward, even with the goal straight ahead.")
         # Past its second threshold a design may creep as it turns.
         top = {far: max(v for goal, (v, _) in commands.items() if goal.distance == far) for _, far in moving}
         brisk = {goal: pair for goal, pair in moving.items() if pair[0] >= 0.7 * top[goal.distance]}
         # The tiny bearings count only for a design that pursues at no others: a guard against zero may cover them.
         pursuing = {goal: pair for goal, pair in brisk.items() if abs(goal.bearing) in SMALL} or brisk
         cap = min(max(0.2, *(abs(w) for _, w in pursuing.values())), 0.5)  # it may cap a fast turn
-        for goal, (v, w) in sorted(pursuing.items(), key=lambda item: abs(item[0].distance - 2.9)):
+        v_step, w_step = (rounding_of(column) for column in zip(*moving.values()))
+        on_the_arc = 0.0  # the largest turn rate that was right
+        # Zeros come last: a dead band is excused only once the arc has been seen beyond it.
+        for goal, (v, w) in sorted(pursuing.items(), key=lambda item: (not item[1][1], abs(item[0].distance - 2.9))):
             arc = abs(goal.curvature * v)
-            if arc <= cap and abs(abs(w) - arc) > 0.03 * arc + 0.0006 + 2 * v * PI_SLACK_RAD / goal.distance:
+            slack = 0.03 * arc + 0.0006 + 2 * v * PI_SLACK_RAD / goal.distance
+            if abs(abs(w) - arc) <= slack + (w_step + abs(goal.curvature) * v_step) / 2:
+                on_the_arc = max(on_the_arc, abs(w))
+            elif arc <= cap and not (w == 0 and arc <= min(HARMLESS_RADPS, on_the_arc)):
                 return mistake(
                     str(goal),
                     show((v, w), NAMES),
@@ -270,9 +376,12 @@ class _Steering:
                     else "w is not the arc's curvature times the speed that is sent: a fixed rate or gain, a wrong "
                     "power of the distance, a fixed look-ahead for the real distance, or v limited after w was found",
                 )
-        return SOUND
+        return too_coarse("the turn rate") if w_step > on_the_arc / 10 else PASS
 
-    def _limits(self) -> Finding:
+    @cached_property
+    def limits(self) -> Finding:
+        """In its own situations, and in all of the others."""
+        _ = self._invariance, self.turn_sign, self.goal_behind, self.curvature
         self._at(0.0, [*_goals((0.0013, *FRONT, *REAR, 3.11), (0.21, 61.0)), Goal(0.0, 61.0), Goal(pi, 2.9)])
         top_v, top_w = self.vehicle.max_speed_mps, self.vehicle.max_turn_rate_radps
         for goal, pose, answer in self.heard:
@@ -284,9 +393,12 @@ class _Steering:
                     f"|v| at most {top_v:g} m/s and |w| at most {top_w:.3f} rad/s",
                     "a speed or a rate is too large, is in degrees, or grows without a limit with distance or bearing",
                 )
-        return SOUND
+        return PASS
 
-    def _not_finite(self) -> Finding:
+    @cached_property
+    def not_finite(self) -> Finding:
+        if self.responds.passed:
+            _ = self.limits
         edges = [Goal(0.0, 2.0), Goal(0.0, 0.0), Goal(0.0, 0.5), Goal(pi, 2.0), Goal(pi / 2, 2.0), Goal(-pi / 2, 2.0)]
         for x, y, heading in ((0.0, 0.0, 0.0), (1.0, 2.0, pi / 2), (-4.0, 4.0, pi), (3.0, -1.0, pi / 4)):
             self._at(heading, edges, x, y)
@@ -306,10 +418,55 @@ class _Steering:
             return first(sorted(reachable, key=lambda finding: not finding.named))
         beside = self._commands(0.0, [edges[0], *_goals(TINY[-1:], (2.0,))])
         ahead = beside.pop(edges[0], (0.0, 0.0))
-        if abs(ahead[1]) > 0.5 and all(abs(w) < 0.05 for _, w in beside.values()):
+        if abs(ahead[1]) > 0.5 and beside and all(abs(w) < 0.05 for _, w in beside.values()):
             likely = "the turn rate is NaN or infinite here, and a limit hides that: min(5, nan) is 5"
             return mistake(str(edges[0]), show(ahead, NAMES), "no turn, as for a goal slightly to either side", likely)
         if faults:
             note = "Note: this costs nothing, as long as step takes the next waypoint before the robot is on this one."
             return Finding(True, f"{faults[0][1].text}\n{note}", share=1.0)
-        return SOUND
+        return PASS
+
+
+class _SteeringAtTheStart(_Steering):
+    """A subject that knows only its own course. It is turned on the spot, so that its first goal has the bearing."""
+
+    BEARINGS = (0.0, 0.0137, 0.067, 0.37, -0.37, 3.11)  # of those that the probes ask for; each takes seconds
+
+    def __init__(self, subject: Subject, vehicle: DifferentialDrive):
+        super().__init__(self._ask_at_the_start, vehicle)
+        self.subject, self.start = subject, subject.course.scene.start
+        offsets = (subject.course.scene.track.line - self.start[:2]).tolist()
+        east, north = next((each for each in offsets if hypot(*each) > 0.5), offsets[-1])  # it is on the ones before
+        self.distance_m, self.direction = round(hypot(east, north), 3), atan2(north, east)
+
+    def _ask_at_the_start(self, trials: Sequence[tuple[Goal, Pose]]) -> list[Answer]:
+        return [self.subject.play(self.subject.course, [State(0.0, *pose)])[-1] for _, pose in trials]
+
+    def _ask_each(self, trials: Sequence[tuple[Goal, Pose]]) -> list[list[Answer]]:
+        return [[self._bearing(goal.bearing)] for goal, _ in trials if goal.distance and goal.bearing in self.BEARINGS]
+
+    def _at(self, heading: float, goals: Sequence[Goal], x: float = 0.0, y: float = 0.0) -> dict[Goal, Answer]:
+        bearings = dict.fromkeys(goal.bearing for goal in goals if goal.bearing in self.BEARINGS)
+        return {Goal(bearing, self.distance_m): self._bearing(bearing) for bearing in bearings}
+
+    def _bearing(self, bearing: float) -> Answer:
+        pose = Pose(self.start.x, self.start.y, wrap_angle(self.direction - bearing))
+        return super()._ask_each([(Goal(bearing, self.distance_m), pose)])[0][0]
+
+    @cached_property
+    def _invariance(self) -> tuple[Finding, Finding]:
+        """Its frame cannot be tried. Its wrap is, by a heading across the seam at ±π, if one is within reach."""
+        if abs(self.direction) < 0.9:
+            return PASS, blocked("This cannot be judged on this course.")
+        bearing = -copysign(pi - abs(self.direction) + 0.31, self.direction)
+        v, w = command_in(self._bearing(bearing)) or (0.0, 0.0)
+        if w * bearing < -STILL < v and self._turn_sign(0.0, FRONT[-1], False).passed:
+            return PASS, mistake(str(Goal(bearing, self.distance_m)), show((v, w), NAMES), "the short way", LONG_WAY)
+        return PASS, PASS
+
+    @cached_property
+    def angle_wrap(self) -> Finding:
+        if not self.turn_sign.passed:
+            return blocked("This cannot be judged until the robot turns the right way.")
+        wrap = self._invariance[1]
+        return wrap if wrap.passed or wrap.named else wrap_in_the_run(self.subject.drive_course())

@@ -7,8 +7,8 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from pursuit_lab.course.probes import Bench
 from pursuit_lab.course.probes.evidence import depended_on_heading, mends, showed
+from pursuit_lab.course.probes.subject import Subject
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.rules.waypoints import WaypointRules
 
@@ -22,7 +22,7 @@ class _Steps(NamedTuple):
     w: np.ndarray
 
 
-def ties(bench: Bench) -> dict[str, Callable[[Record], bool]]:
+def ties(bench: Subject) -> dict[str, Callable[[Record], bool]]:
     """By tag."""
 
     def by_heading(record: Record) -> bool:

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from math import copysign, pi
 from typing import Callable, Generic, Iterator, NamedTuple, Sequence, TypeVar
 
-from pursuit_lab.course.probes import SOUND, Finding, command_in, mistake, show
+from pursuit_lab.course.probes import PASS, Finding, command_in, mistake, show
 from pursuit_lab.course.sandbox.host import Answer
 from pursuit_lab.geometry import Pose, wrap_angle
 from pursuit_lab.sim.faults import Fault
@@ -109,7 +109,7 @@ class Invariance(Generic[Case]):
 
     def _finding(self, difference: Difference | None, likely: str) -> Finding:
         if difference is None:
-            return SOUND
+            return PASS
         places = [f"at ({x:g}, {y:g}) with heading {theta:.4f} rad" for x, y, theta in difference.poses]
         return mistake(
             f"{self.cases[difference.case]}; first {places[0]}, then the same scene {places[1]}",

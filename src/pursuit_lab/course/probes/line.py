@@ -14,30 +14,30 @@ from typing import Sequence
 import numpy as np
 
 from pursuit_lab.course.probes import (
-    SOUND,
-    Bench,
+    PASS,
     Finding,
+    blocked,
     command_in,
     crashed,
     first,
     first_broken,
     is_arithmetic,
+    line_ending,
     mistake,
     show,
-    unjudged,
 )
-from pursuit_lab.course.probes.evidence import depended_on_heading, mends, showed, steered_away
+from pursuit_lab.course.probes.evidence import depended_on_heading, mends, showed, steered_away, wrap_in_the_run
 from pursuit_lab.course.probes.invariance import LONG_WAY, Invariance
-from pursuit_lab.course.probes.law import examine_law
-from pursuit_lab.course.probes.line_ending import termination
+from pursuit_lab.course.probes.law import follows_speed_law, reversed_speed, steering_law
+from pursuit_lab.course.probes.runner import probe, shared
 from pursuit_lab.course.probes.scripted_car import NAMES, SPEED, STEER, WEAVING, Ride, ScriptedCar, column, facing
+from pursuit_lab.course.probes.subject import Subject
 from pursuit_lab.course.sandbox.host import Answer
 from pursuit_lab.geometry import Pose, wrap_angle
 from pursuit_lab.judge.record import Record
 from pursuit_lab.sim.faults import Fault
 from pursuit_lab.vehicle.base import State
 
-TAGS = ("not-finite", "turn-sign", "frame", "angle-wrap", "limits", "termination", "law", "speed-law")
 TINY = 1e-6
 TRIAL_GAINS = {"k_x": 0.5, "k_y": 0.1, "k_v": 1.0, "k_theta": 1.0}
 _SIDES = ((-1, 1), (-1, 0), (0, 1))  # the last two show a sign that is lost
@@ -60,81 +60,168 @@ _CAUSES = (
 )
 
 
-def examine(bench: Bench) -> dict[str, Finding]:
-    car = ScriptedCar(bench)
-    idle = _idle(car)
-    if idle is None:
-        return _examine(car)
-    # The errors and the law can be judged before the gains are chosen, with gains of ours.
-    lent = ScriptedCar(bench, TRIAL_GAINS)
-    if _idle(lent) is None:
-        return {**_examine(lent), "limits": idle, "termination": idle}
-    findings = dict.fromkeys(TAGS, idle)
-    if any(isinstance(answers[-1], Fault) and is_arithmetic(answers[-1]) for _, answers in car.heard):
-        findings["not-finite"] = _not_finite(car)
-    elif any(answers[-1] is None for _, answers in car.heard) or _idles_between_waypoints(car):
-        findings["termination"] = termination(car)
-    return findings
+_own_gains = shared(ScriptedCar)
 
 
-def _examine(car: ScriptedCar) -> dict[str, Finding]:
+@shared
+def _car(subject: Subject) -> ScriptedCar:
+    """The errors and the law can be judged before the gains are chosen, with gains of ours."""
+    car = _own_gains(subject)
+    if _idle(car) and subject.takes_any_course:
+        lent = ScriptedCar(subject, TRIAL_GAINS)
+        return car if _idle(lent) else lent
+    return car
+
+
+@probe()
+def responds(subject: Subject) -> Finding:
+    return _idle(_car(subject)) or PASS
+
+
+@shared
+def _invariance(subject: Subject) -> tuple[Finding, Finding]:
+    subject.require_any_course()
+    car = _car(subject)
+
     def ask(trials: Sequence[tuple[Ride, Pose]]) -> list[list[Answer]]:
         return [car.ride(*trial) for trial in trials]
 
-    angles = [-ride.heading_rad for ride in _CASES]
-    frame, wrap = Invariance(_CASES, angles, ask, NAMES, (0.15, 0.005), 0.15, _CAUSES, True).examine()
-    one_sided = _one_sided(car) if frame.passed else None
-    # Where answers depend on the heading, a mistake of another kind is one that shows at every heading.
-    directions = (pi / 2,) if frame.passed else (0.0, pi / 4, pi / 2)
-    sign: list[Finding] = []
-    limits: list[Finding | None] = []
-    fixed_and_reversed: list[Finding] = []
-    for gain, (channel, _) in _PAIRS.items():
-        negative, settable = _negative_default(car, gain)
-        backwards = [_backwards(car, gain, direction) for direction in directions]
-        wrong = backwards[0] if all(backwards) else None
-        if negative:
-            limits.append(negative)
-        if wrong and channel == STEER and one_sided:
-            sign.append(unjudged("This cannot be judged until angles are wrapped."))
-        elif wrong and channel == STEER:
-            sign.append(unjudged(f"This cannot be judged while {gain} is negative.") if negative else wrong)
-            fixed_and_reversed += [wrong] * (not settable and _is_reversed(car, gain, directions[0]))
-        elif wrong and _speed_is_wrong(car, gain):
-            limits.append(wrong)
-    if len(fixed_and_reversed) == 1:  # one fixed negative gain and one reversed error look alike
-        limits += fixed_and_reversed
-    turn_sign = first(sorted(sign, key=lambda finding: not finding.named))
-    law = examine_law(car, pi / 2 if frame.passed else 0.0)
-    if not (frame.passed and turn_sign.passed and not one_sided) and law["law"].named:
-        law["law"] = unjudged("This cannot be judged until the car steers the right way at every heading.")
-    if not frame.passed and law["speed-law"].named:
-        law["speed-law"] = unjudged("This cannot be judged until the errors are in the reference's frame.")
+    cases = [car.legible(ride) for ride in _CASES]
+    angles, slack = [-ride.heading_rad for ride in cases], (0.15, 0.005 + car.coarseness.step)
+    return Invariance(cases, angles, ask, NAMES, slack, 0.15, _CAUSES, True).examine()
 
-    def by_heading(record: Record) -> bool:
-        return depended_on_heading(car.bench, record)
 
-    def unwrapped(record: Record) -> bool:
-        """It finishes if it is shown its heading within half a turn of the line's, so that no wrap is needed."""
+def _is_steady(subject: Subject) -> bool:
+    """Whether its answers are the same at every heading, as far as can be told."""
+    return not subject.takes_any_course or _invariance(subject)[0].passed
+
+
+@shared
+def _leap_at_zero(subject: Subject) -> Finding | None:
+    return _one_sided(_car(subject)) if _is_steady(subject) else None
+
+
+def _directions(subject: Subject) -> Sequence[float]:
+    """Where answers depend on the heading, a mistake of another kind is one that shows at every heading."""
+    return (pi / 2,) if _is_steady(subject) else (0.0, pi / 4, pi / 2)
+
+
+def _always_backwards(subject: Subject, gain: str) -> Finding | None:
+    backwards = [_backwards(_car(subject), gain, direction) for direction in _directions(subject)]
+    return backwards[0] if all(backwards) else None
+
+
+@probe(needs=[responds], until="the car steers towards the line")
+def turn_sign(subject: Subject) -> Finding:
+    findings = []
+    for gain in ("k_y", "k_theta"):
+        wrong = _always_backwards(subject, gain)
+        if wrong and _leap_at_zero(subject):
+            findings.append(blocked("This cannot be judged until angles are wrapped."))
+        elif wrong and subject.takes_any_course and _negative_default(_car(subject), gain)[0]:
+            findings.append(blocked(f"This cannot be judged while {gain} is negative."))
+        elif wrong:
+            findings.append(wrong)
+    return first(sorted(findings, key=lambda finding: not finding.named)).with_evidence(steered_away)
+
+
+@probe(needs=[responds], until="the speed has the right sign")
+def speed_sign(subject: Subject) -> Finding:
+    subject.require_any_course()
+    return reversed_speed(_car(subject), _directions(subject)[0])
+
+
+@probe(needs=[responds], stands_in_with=[turn_sign, speed_sign], until="the errors are in the reference's frame")
+def frame(subject: Subject) -> Finding:
+    return _invariance(subject)[0].with_evidence(lambda record: depended_on_heading(subject, record))
+
+
+@probe(needs=[responds], stands_in_with=[turn_sign], until="angles are wrapped")
+def angle_wrap(subject: Subject) -> Finding:
+    def finishes_with_no_need_to_wrap(record: Record) -> bool:
+        """It is shown its heading within half a turn of the line's."""
         track = record.scenario.scene.track
 
         def see(seen: State, s: float) -> State:
             line = track.pose_at(s).theta
             return seen._replace(theta=line + wrap_angle(seen.theta - line))
 
-        return mends(car.bench, record, see=see, to_the_end=True)
+        return mends(subject, record, see=see, to_the_end=True)
 
-    return {
-        "frame": frame.tied_by(by_heading),
-        "angle-wrap": first(
-            [wrap.tied_by(by_heading)._replace(is_all=unwrapped), one_sided and one_sided.tied_by(steered_away)]
-        ),
-        "turn-sign": turn_sign.tied_by(steered_away),
-        "limits": first([*limits, None if one_sided else _past_limits(car, directions)]).tied_by(_lost_control),
-        "termination": SOUND if car.params else termination(car),
-        "not-finite": _not_finite(car),
-        **law,
-    }
+    if leap := _leap_at_zero(subject):
+        return leap.with_evidence(steered_away)
+    wrap = _invariance(subject)[1] if subject.takes_any_course else wrap_in_the_run(subject.drive_course())
+    wrap = wrap._replace(is_sole_cause=finishes_with_no_need_to_wrap)
+    return wrap.with_evidence(lambda record: depended_on_heading(subject, record))
+
+
+@probe(needs=[responds])
+def limits(subject: Subject) -> Finding:
+    subject.require_any_course()
+    car = _car(subject)
+    if car.params:
+        return _idle(_own_gains(subject)) or PASS
+    findings, fixed_and_reversed = [], []
+    for gain, (channel, _) in _PAIRS.items():
+        (negative, settable), wrong = _negative_default(car, gain), _always_backwards(subject, gain)
+        findings.append(negative)
+        if wrong and channel == SPEED and _speed_is_wrong(car, gain) and not speed_sign.names_a_mistake(subject):
+            findings.append(wrong)
+        elif wrong and channel == STEER and not (settable or _leap_at_zero(subject)):
+            fixed_and_reversed += [wrong] if _is_reversed(car, gain, _directions(subject)[0]) else []
+    if len(fixed_and_reversed) == 1:  # one fixed negative gain and one reversed error look alike
+        findings += fixed_and_reversed
+    if not _leap_at_zero(subject):
+        findings.append(_past_limits(car, _directions(subject)))
+    return first(findings).with_evidence(_lost_control)
+
+
+@probe()
+def termination(subject: Subject) -> Finding:
+    car = _own_gains(subject)
+    idle = _idle(car)
+    if idle and not (_car(subject) is car and (_ended(car) or _idles_between_waypoints(car))):
+        return idle
+    return line_ending.termination(car)
+
+
+@probe(needs=[responds], masked_by=[frame, turn_sign])
+def law(subject: Subject) -> Finding:
+    subject.require_any_course()
+    if turn_sign.names_a_mistake(subject) or _leap_at_zero(subject):
+        return blocked("This cannot be judged until the car steers the right way at every heading.")
+    return steering_law(_car(subject), _directions(subject)[0])
+
+
+@probe(needs=[responds], masked_by=[frame])
+def speed_law(subject: Subject) -> Finding:
+    if speed_sign(subject).named:
+        return speed_sign(subject)
+    return follows_speed_law(_car(subject), _directions(subject)[0])._replace(tag="law")
+
+
+@probe()
+def not_finite(subject: Subject) -> Finding:
+    """It is judged on its own situations, and on all of the other probes'."""
+    car = _car(subject)
+    if not responds.passes(subject) and not any(is_arithmetic(fault) for _, fault in _faults(car)):
+        return responds(subject)
+    for other in (frame, angle_wrap, turn_sign, limits, termination, law, speed_law):
+        other.verdict(subject)
+    exact, step_m = Ride(from_m=0.0, speed=1.0, steps=200), car.reference_mps * car.dt_s
+    onto_a_waypoint = replace(exact, speed=float(car.track.s[1]) / ceil(car.track.s[1] / step_m) / step_m)
+    for ride in (replace(exact, speed=0.0, steps=12), exact, replace(exact, from_m=step_m), onto_a_waypoint):
+        car.ride(ride)
+    likely = "a division by something that is zero here, such as the speed, a distance or an error"
+    return first_broken(_faults(car), likely)
+
+
+def _faults(car: ScriptedCar) -> list[tuple[str, Fault]]:
+    return [(str(ride), last) for ride, (*_, last) in car.heard if isinstance(last, Fault)]
+
+
+def _ended(car: ScriptedCar) -> bool:
+    return any(answers[-1] is None for _, answers in car.heard)
 
 
 def _lost_control(record: Record) -> bool:
@@ -164,13 +251,17 @@ def _typical(values: np.ndarray) -> float:
 
 def _idle(car: ScriptedCar) -> Finding | None:
     """Why nothing can be judged, if the controller fails at once or does not steer."""
-    rides = [car.ride(ride) for ride in _CASES[:3]]
-    faults = [answers[-1] for answers in rides if isinstance(answers[-1], Fault)]
-    if len(faults) == len(rides):
-        return crashed(faults[0])
-    if len({round(steer, 9) for answers in rides for steer in column(answers, STEER)}) < 2:
-        return unjudged("The steering does not change with the car's place or heading. Are the gains still zero?")
-    return None
+    steers, lasts = set(), []
+    for ride in (*_CASES[:3], *(ride.scaled(8) for ride in _CASES[:2])):  # the last two are past a dead band
+        answers = car.ride(ride)
+        steers.update(column(answers, STEER).round(9).tolist())
+        lasts.append(answers[-1])
+        if len(steers) > 1 and not isinstance(answers[-1], Fault):
+            return None
+        if len(lasts) == 3 and all(isinstance(last, Fault) for last in lasts):
+            return crashed(lasts[0])  # type: ignore[arg-type]
+    idle = blocked("The steering does not change with the car's place or heading. Are the gains still zero?")
+    return idle if len(steers) < 2 else None
 
 
 def _idles_between_waypoints(car: ScriptedCar) -> bool:
@@ -191,7 +282,7 @@ def _negative_default(car: ScriptedCar, gain: str) -> tuple[Finding | None, bool
     """Whether the file's own gain pulls against a positive one; and whether setting the gain has any effect."""
     channel, pairs = _PAIRS[gain]
     settable = False
-    for ride in dict.fromkeys(pair[0] for pair in pairs[:2]):
+    for ride in dict.fromkeys(car.legible(pair[0]) for pair in pairs[:2]):
         at = facing(ride, pi / 2)
         trials: list[dict[str, float]] = [{}, {gain: 0.0}, {gain: TRIAL_GAINS[gain]}]
         own, zero, positive = _commands_of_both(*(car.ride(ride, at, **params) for params in trials))
@@ -204,29 +295,30 @@ def _negative_default(car: ScriptedCar, gain: str) -> tuple[Finding | None, bool
                 f"{got}, and {show(positive[-1], NAMES)} with the last",
                 "your gain to act in the same direction as a positive one",
                 f"{gain} is negative. If only that makes the car follow the line, an error has the wrong sign",
-            ), True
+            )._replace(reversed_sign=gain), True
     return None, settable
 
 
 def _backwards(car: ScriptedCar, gain: str, direction: float) -> Finding | None:
     """The command answers this gain's error the wrong way."""
     channel, pairs = _PAIRS[gain]
-    for rides in pairs:
+    for pair in pairs:
+        rides = [car.legible(ride) for ride in pair]
         larger, smaller = _commands_of_both(*(car.ride(ride, facing(ride, direction)) for ride in rides))
         if _typical(_gap(larger, smaller, channel)) < 0:
             error = {"k_x": "δx", "k_y": "δy", "k_v": "δv", "k_theta": "δθ"}[gain]
             return mistake(
-                f"{rides[0]}{', but falling behind' * bool(rides[0].slip)}; then {rides[1]}",
+                f"{rides[0]}{', but falling behind' if rides[0].slip else ''}; then {rides[1]}",
                 f"{show(larger[-1], NAMES)}, and then {show(smaller[-1], NAMES)}",
                 f"more {'speed' if channel == SPEED else 'steering to the left (positive)'} the first time",
                 f"the sign of {error} is wrong or lost (it is the reference minus the car), or {gain} is negative",
-            )
+            )._replace(reversed_sign=f"{error}, or the term {gain}·{error},")
     return None
 
 
 def _is_reversed(car: ScriptedCar, gain: str, direction: float) -> bool:
     """To both sides, and not merely lost on one."""
-    pairs = [[car.ride(ride, facing(ride, direction)) for ride in rides] for rides in _PAIRS[gain][1]]
+    pairs = [[car.ride(ride, facing(ride, direction)) for ride in map(car.legible, rides)] for rides in _PAIRS[gain][1]]
     return all(_typical(_gap(larger, smaller, STEER)) < 0 for larger, smaller in pairs)
 
 
@@ -264,14 +356,3 @@ def _past_limits(car: ScriptedCar, directions: Sequence[float]) -> Finding | Non
         likely = "the steering is in degrees, or a gain is far too large"
         return mistake(str(almost_right), show(commands(almost_right)[0], NAMES), expected, likely)
     return None
-
-
-def _not_finite(car: ScriptedCar) -> Finding:
-    exact = Ride(from_m=0.0, speed=1.0, steps=200)
-    for ride in (replace(exact, speed=0.0, steps=12), exact, replace(exact, from_m=car.reference_mps * car.dt_s)):
-        car.ride(ride)
-    step_m = car.reference_mps * car.dt_s
-    car.ride(replace(exact, speed=float(car.track.s[1]) / ceil(car.track.s[1] / step_m) / step_m))  # onto a waypoint
-    faults = [(str(ride), last) for ride, (*_, last) in car.heard if isinstance(last, Fault)]
-    likely = "a division by something that is zero here, such as the speed, a distance or an error"
-    return first_broken(faults, likely)

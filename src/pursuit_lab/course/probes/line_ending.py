@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from pursuit_lab.course.probes import SOUND, Finding, crashed, mistake, show, together
-from pursuit_lab.course.probes.evidence import last_moments, ran_out
+from pursuit_lab.course.probes import PASS, Finding, crashed, mistake, show, together
+from pursuit_lab.course.probes.evidence import ending_of_the_run, last_moments, ran_out
 from pursuit_lab.course.probes.scripted_car import NAMES, SPEED, STEER, WEAVING, Ride, ScriptedCar, column
 from pursuit_lab.judge.record import Record
 from pursuit_lab.sim.faults import Fault, FaultKind
@@ -14,13 +14,16 @@ _EXPECTED = "a new command at every step, until the car has crossed the finish l
 
 
 def termination(car: ScriptedCar) -> Finding:
-    steering = column(car.ride(WEAVING), STEER)
+    if not car.bench.takes_any_course:
+        return ending_of_the_run(car.bench)
+    weaving = car.legible(WEAVING)
+    steering = column(car.ride(weaving), STEER)
     held = len(steering) == WEAVING.steps and np.count_nonzero(np.diff(steering)) <= 1 + _waypoints_passed(car)
     if held and np.abs(steering).max() < car.vehicle.max_steer_rad:  # not merely at its lock
         likely = "the command is computed only on reaching a waypoint"
-        found = mistake(str(WEAVING), "the same steering from one waypoint to the next", _EXPECTED, likely)
-        return together(found.tied_by(_held_its_steering), _ending(car).tied_by(_ended_early))
-    return _ending(car).tied_by(_ended_early)
+        found = mistake(str(weaving), "the same steering from one waypoint to the next", _EXPECTED, likely)
+        return together(found.with_evidence(_held_its_steering), _ending(car).with_evidence(_ended_early))
+    return _ending(car).with_evidence(_ended_early)
 
 
 def _held_its_steering(record: Record) -> bool:
@@ -41,7 +44,7 @@ def _ending(car: ScriptedCar) -> Finding:
         driven = np.flatnonzero(record.commands[:, SPEED])
         stopped_m = record.trace["s"][driven[-1] + 1] - record.trace["s"][0]
         if stopped_m >= near_the_end_m:
-            return SOUND
+            return PASS
         return mistake(
             "a lap of the course", f"a stop {track.length - stopped_m:.1f} m before the line", expected, early
         )
@@ -60,7 +63,7 @@ def _ending(car: ScriptedCar) -> Finding:
     stopped_m = step_m * (commands[-1] + 1 if commands else 0)
     if stopped_m < near_the_end_m:
         return mistake(tried, f"{show(last, NAMES)}, {track.length - stopped_m:.1f} m before the line", expected, early)
-    return SOUND
+    return PASS
 
 
 def _waypoints_passed(car: ScriptedCar) -> int:

@@ -12,7 +12,9 @@ from typing import Callable
 import numpy as np
 
 from pursuit_lab.control.observations import LidarObservation
-from pursuit_lab.course.probes import SOUND, Bench, Finding, crashed, mistake, unjudged
+from pursuit_lab.course.probes import PASS, Finding, blocked, crashed, mistake
+from pursuit_lab.course.probes.runner import probe, shared
+from pursuit_lab.course.probes.subject import Subject
 from pursuit_lab.course.variation import transformed
 from pursuit_lab.errors import InputError
 from pursuit_lab.estimation.motion import between, compose
@@ -22,42 +24,48 @@ from pursuit_lab.sim.faults import Fault
 from pursuit_lab.sim.sensors.lidar import LidarSensor
 from pursuit_lab.vehicle.base import State
 
-TAGS = ("dead-reckoning", "drift", "outlier")
 STEPS, STEP_M, STEP_S = 60, 0.06, 0.025
 WITHIN_M = 0.15
 ODOMETRY_FROM = (3.0, -2.0, 2.0)  # a real car's odometry has a frame of its own
 
 
-def examine(bench: Bench) -> dict[str, Finding]:
-    ride = _Ride(bench)
-    findings = {
-        "dead-reckoning": ride.judged(
-            "with exact odometry that starts from another pose, and scans in which no beam comes back",
-            "the odometry's motion is not taken in the car's own frame, or an infinite range is used as a point",
-            spoil=lambda ranges: np.full(len(ranges), np.inf),
-            within_m=2 * WITHIN_M,
-        ),
-        "drift": ride.judged(
-            "with good scans, and odometry that drifts by 0.08 rad in each metre",
-            "the scans do not correct the estimate: the weights do not favour the right particles, the best are not "
-            "copied, or there is too little noise for any to be right",
-            veer_per_m=0.08,
-        ),
-        "outlier": ride.judged(
-            "with odometry that drifts a little, and something that the map does not have in a sixth of the beams",
-            "a few points that fit no wall outweigh all the others",
-            spoil=lambda ranges: np.where(np.arange(len(ranges)) * 6 // len(ranges) == 1, 0.75 * ranges, ranges),
-            veer_per_m=0.04,
-        ),
-    }
-    for index, tag in enumerate(TAGS):  # each ride needs all that the ones before it need
-        if findings[tag].named and not all(findings[earlier].passed for earlier in TAGS[:index]):
-            findings[tag] = unjudged("The estimate was lost here too. Fix the check before this one first.")
-    return findings
+_ride = shared(lambda subject: _Ride(subject))
+
+
+# Each ride needs all that the ones before it need.
+@probe(until="the estimate follows the odometry")
+def dead_reckoning(subject: Subject) -> Finding:
+    return _ride(subject).judged(
+        "with exact odometry that starts from another pose, and scans in which no beam comes back",
+        "the odometry's motion is not taken in the car's own frame, or an infinite range is used as a point",
+        spoil=lambda ranges: np.full(len(ranges), np.inf),
+        within_m=2 * WITHIN_M,
+    )
+
+
+@probe(masked_by=[dead_reckoning], until="the scans correct the estimate")
+def drift(subject: Subject) -> Finding:
+    return _ride(subject).judged(
+        "with good scans, and odometry that drifts by 0.08 rad in each metre",
+        "the scans do not correct the estimate: the weights do not favour the right particles, the best are not "
+        "copied, or there is too little noise for any to be right",
+        veer_per_m=0.08,
+    )
+
+
+@probe(masked_by=[dead_reckoning, drift])
+def outlier(subject: Subject) -> Finding:
+    return _ride(subject).judged(
+        "with odometry that drifts a little, and something that the map does not have in a sixth of the beams",
+        "a few points that fit no wall outweigh all the others",
+        spoil=lambda ranges: np.where(np.arange(len(ranges)) * 6 // len(ranges) == 1, 0.75 * ranges, ranges),
+        veer_per_m=0.04,
+    )
 
 
 class _Ride:
-    def __init__(self, bench: Bench):
+    def __init__(self, bench: Subject):
+        bench.require_any_course()
         course, sensor = bench.course, bench.course.sensor
         if not isinstance(sensor, LidarSensor):
             raise InputError("The rubric is at fault, and nothing is scored: the localization probes need a lidar.")
@@ -95,8 +103,8 @@ class _Ride:
             return crashed(answers[-1], tried)
         marked = self.student.marked("estimate", STEPS)
         if not len(marked):
-            return unjudged('No estimate was marked. Call task.mark("estimate", x, y) at each step.')
+            return blocked('No estimate was marked. Call task.mark("estimate", x, y) at each step.')
         error_m = float(np.hypot(*(marked[-1, 1:] - self.poses[-1, :2])))
         if error_m <= within_m:
-            return SOUND
+            return PASS
         return mistake(tried, f"a last estimate {error_m:.2f} m from the truth", f"at most {within_m:g} m", likely)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import lru_cache
-from math import pi
-from typing import Any, NamedTuple, Sequence
+from math import nan, pi
+from typing import Any, Callable, NamedTuple, Sequence
 
 import numpy as np
 
-from pursuit_lab.course.probes import Bench, beside, command_of
+from pursuit_lab.course.probes import beside, command_of
 from pursuit_lab.course.probes.evidence import moved
+from pursuit_lab.course.probes.subject import Subject
 from pursuit_lab.course.sandbox.host import Answer
 from pursuit_lab.course.variation import transformed
 from pursuit_lab.errors import InputError
@@ -23,8 +24,12 @@ from pursuit_lab.track.walls import Walls
 from pursuit_lab.vehicle.base import State
 from pursuit_lab.vehicle.car import Car
 
+NAMES = ("speed", "steer")
+SLOW_MPS, BRISK_MPS = 0.6, 3.0
 HELD_AT_M = 0.07
 MOST_STEPS = 150  # for a filtered command to settle
+STEADY_STEPS = 6  # with the same command, after which it has settled
+SLOW_UPDATE_STEPS = 25  # a design that computes only four times a second keeps its old command for so long
 
 
 class Loop(NamedTuple):
@@ -74,7 +79,7 @@ def _walls(loop: Loop, half_width_m: float) -> Walls:
 class LoopCar:
     """`faults` keeps each situation in which the controller failed, in words."""
 
-    def __init__(self, bench: Bench):
+    def __init__(self, bench: Subject):
         scene = bench.course.scene
         if not isinstance(scene.vehicle, Car):
             raise InputError("The rubric is at fault, and nothing is scored: the race probes need a car.")
@@ -95,8 +100,8 @@ class LoopCar:
 
     def carry(self, loop: Loop, script: Sequence[State], road: Loop | None = None) -> list[Answer]:
         """The answers along this script. The walls are those of `road`, if that is another loop."""
-        scene = self._scene(loop, script[0], road)
-        return self.bench.student.play(replace(self.bench.course, scene=scene).task(), script)
+        self.bench.require_any_course()
+        return self.bench.play(replace(self.bench.course, scene=self._scene(loop, script[0], road)), script)
 
     def hold(self, loop: Loop, stance: Stance, at: Pose | None = None, **settings: Any) -> Answer:
         """The answer that it settles on, when held just past the first waypoint. `at` moves the whole scene there.
@@ -107,35 +112,83 @@ class LoopCar:
         key = loop, stance, at, repr(params)
         if key not in self._held:
             seen = self.state(loop, 0, params.pop("along_m"), stance, params.pop("speed_mps", None))
-            vehicle = replace(self.vehicle, wheelbase_m=params.pop("wheelbase_m", self.vehicle.wheelbase_m))
-            course, scene = self.bench.course, replace(self._scene(loop, seen), vehicle=vehicle)
-            if at:
-                turn = at.theta - seen.theta
-                shift = to_world(at.x, at.y, turn, -seen.x, -seen.y)
-                scene, (seen,) = transformed(scene, turn, shift), moved([seen], turn, shift)
-            answer = self._settled(replace(course, scene=scene, params={**course.params, **params}), seen)
+            if self.bench.takes_any_course:
+                answer = _HeldCar(self.bench, self._scenario(loop, seen, at, params)).answer(_placed(seen, at))
+            else:  # the start of its own course stands for the straight
+                x, y, theta = self.bench.course.scene.start
+                at_start = State(
+                    0.0, *to_world(x, y, theta, 0.0, stance.left_m), wrap_angle(theta + stance.heading_rad)
+                )
+                (answer,) = self.bench.play(self.bench.course, [at_start])
             if isinstance(answer, Fault) and not params:
                 self.faults.append((f"{stance}, at {seen.v:g} m/s", answer))
             self._held[key] = answer
         return self._held[key]
 
+    def holder(self, loop: Loop, **settings: Any) -> Callable[[Stance, float], float]:
+        """For many holds with one controller, until another is made: its steering, by the stance and the place.
+
+        The places must not go back.
+        """
+        self.bench.require_any_course()
+        held = _HeldCar(self.bench, self._scenario(loop, self.state(loop, 0, HELD_AT_M, Stance()), None, settings))
+
+        def steer(stance: Stance, along_m: float) -> float:
+            answer = held.answer(self.state(loop, 0, HELD_AT_M + along_m, stance))
+            if isinstance(answer, Fault) and not settings:
+                self.faults.append((f"{stance}, at {loop.speed_mps:g} m/s", answer))
+            return command_of(answer, str(stance))[1]
+
+        return steer
+
     def steer(self, loop: Loop, stance: Stance, at: Pose | None = None, **settings: Any) -> float:
         return command_of(self.hold(loop, stance, at, **settings), str(stance))[1]
 
-    def _settled(self, scenario: Scenario, seen: State) -> Answer:
-        student, steers = self.bench.student, []
-        try:
-            student.make(scenario.task())
-            for step in range(MOST_STEPS):
-                command = student.step(seen._replace(t=step * self.dt_s))
-                steers.append(command[1] if command else 0.0)
-                if command is None or (step > 5 and abs(steers[-1] - steers[-6]) < 1e-6):
-                    break
-        except ControllerFault:
-            return student.fault
-        return command
+    def _scenario(self, loop: Loop, seen: State, at: Pose | None, settings: dict[str, Any]) -> Scenario:
+        params, course = dict(settings), self.bench.course
+        vehicle = replace(self.vehicle, wheelbase_m=params.pop("wheelbase_m", self.vehicle.wheelbase_m))
+        scene = replace(self._scene(loop, seen), vehicle=vehicle)
+        scene = transformed(scene, *_move(seen, at)) if at else scene
+        return replace(course, scene=scene, params={**course.params, **params})
 
     def _scene(self, loop: Loop, first: State, road: Loop | None = None) -> Scene:
         scene = self.bench.course.scene
         walls = scene.walls and _walls(road or loop, self.half_width_m)
         return replace(scene, track=_track(loop, self.half_width_m), start=Pose(*first[1:4]), walls=walls)
+
+
+def _move(seen: State, to: Pose) -> tuple[float, tuple[float, float]]:
+    """The turn and the shift that take the car there."""
+    turn = to.theta - seen.theta
+    return turn, to_world(to.x, to.y, turn, -seen.x, -seen.y)
+
+
+def _placed(seen: State, at: Pose | None) -> State:
+    return moved([seen], *_move(seen, at))[0] if at else seen
+
+
+class _HeldCar:
+    """One controller, which is shown each state until its steering has settled."""
+
+    def __init__(self, subject: Subject, scenario: Scenario):
+        self.student, self.scenario = subject.student, scenario
+        self.steps, self.last_steer = 0, nan
+
+    def answer(self, seen: State) -> Answer:
+        steers = []
+        try:
+            if not self.steps:
+                self.student.make(self.scenario.task())
+            for count in range(MOST_STEPS):
+                command = self.student.step(seen._replace(t=self.steps * self.scenario.scene.dt_s))
+                self.steps += 1
+                if command is None:
+                    break
+                steers.append(command[1])
+                is_steady = count >= STEADY_STEPS and abs(steers[-1] - steers[-STEADY_STEPS]) < 1e-6
+                if is_steady and (steers[-1] != self.last_steer or count >= SLOW_UPDATE_STEPS):
+                    break
+        except ControllerFault:
+            return self.student.fault
+        self.last_steer = steers[-1] if steers else nan
+        return command

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple, Sequence, Tuple
 import numpy as np
 
 from pursuit_lab.control.observations import CameraObservation, LineSegment
-from pursuit_lab.course.probes import Bench, beside, command_of
+from pursuit_lab.course.probes import beside, command_of
+from pursuit_lab.course.probes.subject import Subject
 from pursuit_lab.errors import InputError
 from pursuit_lab.geometry import to_local
 from pursuit_lab.sim.faults import Fault
@@ -36,7 +37,8 @@ class View(NamedTuple):
     def __str__(self) -> str:
         place = beside(self.left_m, "m") if self.left_m else "on"
         facing = beside(self.heading_rad, "rad") if self.heading_rad else "along"
-        lines = f"the {' and the '.join(self.lines)} line in view{f' {self.only_at_m:g} m on' * bool(self.only_at_m)}"
+        where = f" {self.only_at_m:g} m on" if self.only_at_m else ""
+        lines = f"the {' and the '.join(self.lines)} line in view{where}"
         return f"the robot {place} the lane's centre, pointing {facing} it, with {lines if self.lines else 'no line'}"
 
 
@@ -53,7 +55,7 @@ def nearest_first(segments: Sequence[LineSegment]) -> Picture:
 class Camera:
     """`faults` keeps each situation in which the controller failed, in words."""
 
-    def __init__(self, bench: Bench):
+    def __init__(self, bench: Subject):
         if not isinstance(bench.course.sensor, SegmentSensor):
             raise InputError("The rubric is at fault, and nothing is scored: the lane probes need a camera.")
         self.bench, self.sensor, self.dt_s = bench, bench.course.sensor, bench.course.scene.dt_s
@@ -79,7 +81,7 @@ class Camera:
         while (number := int(len(script) * self.dt_s * rate_hz)) < len(pictures):
             script.append(CameraObservation(len(script) * self.dt_s, pictures[number], number / rate_hz))
         course = self.bench.course
-        answers = self.bench.student.play(replace(course, params={**course.params, **params}).task(), script)
+        answers = self.bench.play(replace(course, params={**course.params, **params}), script)
         if isinstance(answers[-1], Fault) and not params:
             self.faults.append((tried, answers[-1]))
         return np.array([command_of(answer, tried) for answer in answers])

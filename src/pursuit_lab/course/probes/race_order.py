@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from pursuit_lab.course.probes import SOUND, Finding, command_of, crashed, mistake, show
+from pursuit_lab.course.probes import PASS, Finding, cannot_tell, command_of, crashed, mistake, show, too_coarse
 from pursuit_lab.course.probes.evidence import last_moments
 from pursuit_lab.course.probes.loop_car import Loop, LoopCar, Stance
 from pursuit_lab.judge.record import Record
@@ -28,16 +28,18 @@ def lap_wrap(car: LoopCar) -> Finding:
         return crashed(last, tried)
     if places[len(answers) - 1] > seam_m and (last is None or isinstance(last, Fault)):
         found = mistake(tried, show(last, ("speed", "steer")), expected, likely)
-        return found._replace(fault=last).tied_by(_failed_at_the_seam)
+        return found._replace(fault=last).with_evidence(_failed_at_the_seam)
     speeds, steers = np.array([command_of(answer, tried) for answer in answers]).T
     usual = (places > NEAR_THE_SEAM_M) & (places < seam_m)
     odd = (steers > steers[usual].max() + 0.1) | (steers < steers[usual].min() - 0.1) | (speeds <= 0)
     rows = np.flatnonzero(odd & (places > seam_m))
-    if len(rows) < 3 or (speeds[usual] <= 0).any():
-        return SOUND
+    if (speeds[usual] <= 0).any():
+        return cannot_tell("it stops in mid-lap too", "make it drive round a circle of radius 4 m")
+    if len(rows) < 3:
+        return PASS
     row = rows[len(rows) // 2]
     got = f"{show(answers[row], ('speed', 'steer'))} there, and steer = {np.median(steers[usual]):.4g} elsewhere"
-    return mistake(tried, got, expected, likely).tied_by(_failed_at_the_seam)
+    return mistake(tried, got, expected, likely).with_evidence(_failed_at_the_seam)
 
 
 def _failed_at_the_seam(record: Record) -> bool:
@@ -58,15 +60,17 @@ def path_order(car: LoopCar) -> Finding:
     )
     alone, beside = ([command_of(each, tried)[1] for each in car.carry(loop, script, wide)] for loop in (wide, narrow))
     unlike = np.abs(np.subtract(alone, beside))
+    if not any(alone):
+        return too_coarse("the steering")
     if np.count_nonzero(unlike > 0.15) < 5:
-        return SOUND
+        return PASS
     row = int(unlike.argmax())
     return mistake(
         tried,
         f"steer = {beside[row]:.4g}",
         f"steer = {alone[row]:.4g}, as when the other leg is far away",
         "the goal or the nearest point is searched for over the whole track. Search on from the last one, in order",
-    ).tied_by(_passed_another_leg)
+    ).with_evidence(_passed_another_leg)
 
 
 def _with_exact_spacing(loop: Loop) -> Loop:

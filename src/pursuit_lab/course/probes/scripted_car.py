@@ -3,22 +3,27 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import pi, sin
 from typing import Any, Mapping, Sequence
 
 import numpy as np
 
-from pursuit_lab.course.probes import Bench, beside, command_in
+from pursuit_lab.course.probes import beside, command_in
 from pursuit_lab.course.probes.evidence import moved
+from pursuit_lab.course.probes.fitting import Resolution, resolution
+from pursuit_lab.course.probes.subject import Subject
 from pursuit_lab.course.sandbox.host import Answer
 from pursuit_lab.course.variation import transformed
 from pursuit_lab.errors import InputError
-from pursuit_lab.geometry import Pose, to_world, wrap_angle
+from pursuit_lab.geometry import Pose, clamp, to_world, wrap_angle
 from pursuit_lab.vehicle.base import State
 from pursuit_lab.vehicle.car import Car
 
 NAMES = ("speed", "steer")
 SPEED, STEER = 0, 1
+FARTHEST_M = 4.0  # from the line: still on the GEM's road
+SMALLEST_USUAL_RAD = 0.005  # the steering that the sheet's lowest gains give in the probes' gentlest ride
 
 
 @dataclass(frozen=True)
@@ -31,11 +36,16 @@ class Ride:
     weave_rad: float = 0.0  # the heading swings by this much, and the car by as many metres to the side
     slip: float = 0.0  # it covers this share less ground than its speed says
 
+    def scaled(self, factor: float) -> Ride:
+        """With errors that are so many times as large."""
+        sizes = {name: round(factor * getattr(self, name), 6) for name in ("left_m", "heading_rad", "weave_rad")}
+        return replace(self, **sizes)  # type: ignore[arg-type]
+
     def __str__(self) -> str:
         place = f"{beside(self.left_m, 'm')} the line" if self.left_m else "exactly on the line"
         facing = f"pointing {beside(self.heading_rad, 'rad')} it" if self.heading_rad else "pointing along it"
         pace = f"at {self.speed:.0%} of the reference speed" if self.speed else "at rest"
-        return f"the car {place}, {facing}{' and weaving' * bool(self.weave_rad)}, {pace}"
+        return f"the car {place}, {facing}{' and weaving' if self.weave_rad else ''}, {pace}"
 
 
 WEAVING = Ride(0.23, 0.011, 0.93, 200, weave_rad=0.03)
@@ -53,7 +63,7 @@ def facing(ride: Ride, direction: float) -> Pose:
 class ScriptedCar:
     """`heard` keeps every ride under the controller's own parameters, with its answers."""
 
-    def __init__(self, bench: Bench, params: Mapping[str, Any] | None = None):
+    def __init__(self, bench: Subject, params: Mapping[str, Any] | None = None):
         if not isinstance(bench.course.scene.vehicle, Car):
             raise InputError("The rubric is at fault, and nothing is scored: the line probes need a car.")
         self.vehicle: Car = bench.course.scene.vehicle
@@ -70,16 +80,30 @@ class ScriptedCar:
         if key not in self._known:
             course, script = self.bench.course, self.script(ride)
             scene = replace(course.scene, start=Pose(*script[0][1:4]))
-            if at:
+            if at and self.bench.takes_any_course:
                 turn = at.theta - scene.start.theta
                 x, y = to_world(at.x, at.y, turn, -scene.start.x, -scene.start.y)
                 scene = transformed(scene, turn, (x, y))
                 script = moved(script, turn, (x, y))
-            task = replace(course, scene=scene, params={**course.params, **self.params, **params}).task()
-            self._known[key] = self.bench.student.play(task, script)
+            scenario = replace(course, scene=scene, params={**course.params, **self.params, **params})
+            self._known[key] = self.bench.play(scenario, script)
             if not params:
                 self.heard.append((ride, self._known[key]))
         return self._known[key]
+
+    @cached_property
+    def coarseness(self) -> Resolution:
+        """Of the steering."""
+
+        def steer(left_m: float) -> float:
+            ride = Ride(left_m, left_m / 10)
+            return (command_in(self.ride(ride, facing(ride, pi / 2))[-1]) or (0.0, 0.0))[STEER]
+
+        return resolution(steer, FARTHEST_M) if self.bench.takes_any_course else Resolution()
+
+    def legible(self, ride: Ride) -> Ride:
+        """The ride, with errors that are large enough to show through a rounding or a dead band."""
+        return ride.scaled(clamp(self.coarseness.floor / SMALLEST_USUAL_RAD, 1.0, 8.0))
 
     def script(self, ride: Ride) -> list[State]:
         if ride not in self._scripts:

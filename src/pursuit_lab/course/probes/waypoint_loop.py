@@ -10,8 +10,7 @@ from math import ceil, hypot
 import numpy as np
 
 from pursuit_lab.course.probes import (
-    SOUND,
-    Bench,
+    PASS,
     Finding,
     broken,
     command_in,
@@ -20,7 +19,8 @@ from pursuit_lab.course.probes import (
     mistake,
     together,
 )
-from pursuit_lab.course.probes.evidence import held_its_command, ran_out
+from pursuit_lab.course.probes.evidence import ending_of_the_run, held_its_command, ran_out
+from pursuit_lab.course.probes.subject import Subject
 from pursuit_lab.course.sandbox.host import Answer
 from pursuit_lab.geometry import to_world, wrap_angle
 from pursuit_lab.judge.record import Record
@@ -35,10 +35,10 @@ _CARRIED = "the robot was carried along the course, through every waypoint, and 
 _ENDING = "commands until the last waypoint is reached, and then None"
 
 
-def examine_loop(bench: Bench, steers_well: bool) -> dict[str, Finding]:
+def examine_loop(bench: Subject, steers_well: bool) -> dict[str, Finding]:
     """The finding on `termination`, and on any other tag that only the whole run shows."""
     record = bench.drive_course()
-    findings = {"termination": SOUND}
+    findings = {"termination": PASS}
     vehicle, sent = record.scenario.scene.vehicle, record.commands / 1.001
     past = np.flatnonzero(vehicle.saturated(sent[:, 0], sent[:, 1]))
     if len(past):
@@ -50,11 +50,13 @@ def examine_loop(bench: Bench, steers_well: bool) -> dict[str, Finding]:
         findings["not-finite"] = broken("the course", record.fault, likely)
     if record.result.finished:
         return findings
+    if not bench.takes_any_course:
+        return {**findings, "termination": ending_of_the_run(bench)}
     findings["termination"] = _carried(bench, steers_well)
     detail = record.result.detail
     if findings["termination"].passed and steers_well and not record.fault and _ended_badly(record):
         likely = "the distance at which a waypoint counts as reached is too large, or too small to be met"
-        findings["termination"] = mistake("the course", detail.rstrip("."), _ENDING, likely).tied_by(_ended_badly)
+        findings["termination"] = mistake("the course", detail.rstrip("."), _ENDING, likely).with_evidence(_ended_badly)
     return findings
 
 
@@ -81,12 +83,12 @@ def _went_on(record: Record) -> bool:
     return True
 
 
-def _carried(bench: Bench, steers_well: bool) -> Finding:
+def _carried(bench: Subject, steers_well: bool) -> Finding:
     scene = bench.course.scene
     script, legs = _script(scene)
-    answers = bench.student.play(bench.course.task(), script)
-    held = _held(answers, script, legs, steers_well).tied_by(held_its_command)
-    return together(held, _ending(scene, answers, script, legs).tied_by(_ended_badly))
+    answers = bench.play(bench.course, script)
+    held = _held(answers, script, legs, steers_well).with_evidence(held_its_command)
+    return together(held, _ending(scene, answers, script, legs).with_evidence(_ended_badly))
 
 
 def _held(answers: list[Answer], script: list[State], legs: list[int], steers_well: bool) -> Finding:
@@ -103,7 +105,7 @@ def _held(answers: list[Answer], script: list[State], legs: list[int], steers_we
             )
         if len(middle) == whole:  # the last whole leg tells
             break
-    return SOUND
+    return PASS
 
 
 def _ending(scene: Scene, answers: list[Answer], script: list[State], legs: list[int]) -> Finding:
@@ -123,7 +125,7 @@ def _ending(scene: Scene, answers: list[Answer], script: list[State], legs: list
     if last is not None:
         likely = "step never returns None (a command of (0, 0) does not end the run), or never takes the next waypoint"
         return mistake(_CARRIED, "more commands, 3 s after it arrived", _ENDING, likely)
-    return SOUND
+    return PASS
 
 
 def _script(scene: Scene) -> tuple[list[State], list[int]]:

@@ -1,4 +1,4 @@
-"""Small wrong edits to the TODO regions of a solution, and whether one changes its answers materially."""
+"""Small wrong edits to the TODO regions of a solution, ways to hide them, and whether one matters. Needs Python 3.9."""
 
 import ast
 import copy
@@ -14,6 +14,7 @@ PAIRS = [("sin", "cos"), ("min", "max"), ("atan", "tan"), ("argmin", "argmax"), 
 SWAPPED = {**dict(PAIRS), **{other: one for one, other in PAIRS}}
 DROPPABLE = {"wrap_angle", "abs", "sqrt", "atan", "clamp", "min", "max", "copysign"}
 ORDERED = {"atan2", "copysign"}
+ODD = {"atan", "atan2", "copysign", "sin"}
 SHARE_OFF = 0.05  # of an answer's usual size
 SHARE_OF_CALLS = 0.01
 
@@ -73,18 +74,95 @@ def _edits(node):
             yield changed(args=node.args[::-1])
 
 
-def mutants(source):
+def flipped_signs(node):
+    """The edits that reverse one sign: of a term, a factor or a number."""
+    if isinstance(node, (ast.BinOp, ast.AugAssign)) and isinstance(node.op, (ast.Add, ast.Sub)):
+        new = copy.copy(node)
+        new.op = OPERATORS[type(node.op)]()
+        yield new
+        if isinstance(node, ast.BinOp):
+            yield ast.BinOp(ast.UnaryOp(ast.USub(), node.left), node.op, node.right)
+        if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Sub):
+            yield ast.BinOp(node.right, node.op, node.left)
+    elif isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub):
+        yield node.operand
+    elif isinstance(node, (ast.Assign, ast.Return, ast.Dict)):
+        whole = node.values if isinstance(node, ast.Dict) else getattr(node.value, "elts", [node.value])
+        for each in whole:
+            is_product = isinstance(each, ast.BinOp) and isinstance(each.op, (ast.Mult, ast.Div))
+            is_gain = isinstance(node, ast.Dict) and isinstance(getattr(each, "value", None), float)
+            if is_product or is_gain or getattr(getattr(each, "func", None), "attr", "") in ODD:
+                yield each, ast.UnaryOp(ast.USub(), each)
+
+
+def mutants(source, edits=_edits):
     """(line, the edit in words, the whole new source), for each edit."""
     lines, inside, seen = source.encode().splitlines(keepends=True), owners(source), {source}
     for node in ast.walk(ast.parse(source)):
-        if getattr(node, "lineno", 0) in inside and node.lineno == node.end_lineno:
-            for new in _edits(node):
-                line, text = lines[node.lineno - 1], ast.unparse(new)
-                edited = line[: node.col_offset] + f"({text})".encode() + line[node.end_col_offset :]
-                mutant = b"".join([*lines[: node.lineno - 1], edited, *lines[node.lineno :]]).decode()
+        for edit in edits(node):
+            old, new = edit if isinstance(edit, tuple) else (node, edit)
+            if old.lineno in inside and old.lineno == old.end_lineno:
+                line, text = lines[old.lineno - 1], ast.unparse(new)
+                whole = text if isinstance(new, ast.stmt) else f"({text})"
+                edited = line[: old.col_offset] + whole.encode() + line[old.end_col_offset :]
+                mutant = b"".join([*lines[: old.lineno - 1], edited, *lines[old.lineno :]]).decode()
                 if mutant not in seen:
                     seen.add(mutant)
-                    yield node.lineno, f"{ast.unparse(node)} -> {text}", mutant
+                    yield old.lineno, f"{ast.unparse(old)} -> {text}", mutant
+
+
+def todo_at(source, line):
+    return max((number, int(found)) for number, found in _todos(source) if number < line)[1]
+
+
+def _todos(source):
+    for number, line in enumerate(source.splitlines(), 1):
+        if found := re.match(r"\s*# BEGIN TODO (\d+)", line):
+            yield number, found[1]
+
+
+def renamed(source, function):
+    """The function, and its parameters too, under other names."""
+    tree = ast.parse(source)
+    (node,) = (each for each in tree.body if getattr(each, "name", "") == function)
+    names = {each.arg: f"my_{each.arg}" for each in node.args.args}
+    for each in ast.walk(node):
+        field = "arg" if isinstance(each, ast.arg) else "id"
+        if getattr(each, field, "") in names:
+            setattr(each, field, names[getattr(each, field)])
+    return re.sub(rf"(?<![\w.'])\b{function}\b(?![-'])", f"my_{function}", ast.unparse(tree))
+
+
+def deleted(source, function):
+    """The function is no longer to be found, by any name: it is a closure that the file keeps in a list."""
+    tree = ast.parse(renamed(source, function))
+    index, node = next(each for each in enumerate(tree.body) if getattr(each[1], "name", "") == f"my_{function}")
+    maker = ast.parse(f"def _make():\n    return my_{function}\n_kept = [_make()]")
+    maker.body[0].body.insert(0, node)
+    tree.body[index : index + 1] = maker.body
+    return re.sub(
+        rf"(?<!def )(?<!return )\bmy_{function}\b|(?<=return )my_{function}(?=\()", "_kept[0]", ast.unparse(tree)
+    )
+
+
+def coarsened(source, digits=None, dead_band=0.0):
+    """With its commands rounded, or with a dead band on its steering or turn rate."""
+    rounded = "command" if digits is None else f"(round(float(numpy.ravel(each)[0]), {digits}) for each in command)"
+    return f"""{source}
+
+import numpy
+
+_Smooth = Controller
+
+
+class Controller(_Smooth):
+    def step(self, seen):
+        command = super().step(seen)
+        if command is None:
+            return None
+        speed, turn = {rounded}
+        return speed, 0.0 if abs(turn) < {dead_band} else turn
+"""
 
 
 def nearby(value, random):

@@ -1,0 +1,27 @@
+"""The probes for a node, asked by their tags alone."""
+
+from __future__ import annotations
+
+from pursuit_lab.course.grading.node_subject import HOLD_S as HOLD_S
+from pursuit_lab.course.grading.node_subject import NodeSubject
+from pursuit_lab.course.nodes.drive import Driven
+from pursuit_lab.course.nodes.stage import Stage
+from pursuit_lab.course.probes import Finding, goal, line
+from pursuit_lab.course.probes.runner import probes_in
+from pursuit_lab.course.probes.subject import CannotApply
+from pursuit_lab.vehicle.car import Car
+
+ASIDE_RAD, STILL = 0.37, goal.STILL
+
+
+class NodeProbes:
+    def __init__(self, stage: Stage, course: Driven):
+        self.stage, self.course, self.record = stage, course, course.record
+        self._subject = NodeSubject(stage, course)
+
+    def examine(self, tag: str) -> Finding | None:
+        probes = probes_in(line if isinstance(self.record.scenario.scene.vehicle, Car) else goal)
+        try:
+            return probes[tag](self._subject) if tag in probes else None
+        except CannotApply:
+            return None
