@@ -49,7 +49,8 @@ def test_every_public_name_of_the_nodes_is_still_there(release):
 @pytest.mark.ros2
 def test_every_public_name_of_the_ros2_nodes_is_still_there(release):
     words = [ros2.PYTHON, surface.__file__, release, "ros2"]
-    done = subprocess.run(words, env=ros2.environment(), capture_output=True, text=True)
+    environment = {**ros2.environment(), "PYTHONPATH": str(ROOT / "src")}
+    done = subprocess.run(words, env=environment, capture_output=True, text=True)
     assert done.stdout.strip() == "nothing is broken", done.stdout + done.stderr
 
 

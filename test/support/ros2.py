@@ -51,7 +51,6 @@ def environment():
     return {
         **os.environ,
         "PATH": f"{PYTHON.parent}:{os.environ['PATH']}",
-        "PYTHONPATH": str(ROOT / "src"),
         "AMENT_PREFIX_PATH": str(PREFIX),
         "CMAKE_PREFIX_PATH": str(PREFIX),
         "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",

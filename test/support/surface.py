@@ -19,7 +19,7 @@ def modules_of(checkout):
     source = Path(checkout, "src")
     for path in sorted((source / "pursuit_lab").rglob("*.py")):
         parts = [part for part in path.relative_to(source).with_suffix("").parts if part != "__init__"]
-        if not any(part.startswith("_") for part in parts):
+        if not any(part.startswith("_") for part in parts) and parts[-1] != "starter_node":  # a template, for students
             yield ".".join(parts), ast.parse(path.read_text(encoding="utf-8"))
 
 
