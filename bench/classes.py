@@ -9,8 +9,8 @@ import time
 from pathlib import Path
 
 from pursuit_lab.course.assignment import load_assignment
-from pursuit_lab.course.grading.similarity import similar_pairs
 from pursuit_lab.course.markers import starter_of
+from pursuit_lab.grading.similarity import similar_pairs
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "test"))
 from support.classes import as_csv, class_with_copies, honest_answers, write_zip

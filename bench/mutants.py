@@ -19,13 +19,13 @@ from support.mutants import differ_materially, mutants, nearby, owners
 
 from pursuit_lab.control.load import Design, run_file
 from pursuit_lab.course.assignment import load_assignment
-from pursuit_lab.course.grading.grader import Grader
-from pursuit_lab.course.grading.sitting import Sitting
 from pursuit_lab.course.markers import solution_path
-from pursuit_lab.course.sandbox.guest import Guest
-from pursuit_lab.course.sandbox.host import Breach, Student
+from pursuit_lab.grading.grader import Grader
+from pursuit_lab.grading.run import GradingRun
 from pursuit_lab.judge.run import run
 from pursuit_lab.resources import config_files
+from pursuit_lab.sandbox.guest import Guest
+from pursuit_lab.sandbox.host import Breach, Student
 from pursuit_lab.sim.faults import ControllerFault, Fault, describe
 
 MOST_CALLS = 150  # of each function
@@ -106,11 +106,11 @@ def answers(source, function, calls, script, course):
 
 def verdict(grader, student):
     """(whether it loses points, whether it gets a tag or fails a function check). It stops as soon as it knows."""
-    sitting, lost = Sitting(grader, student), False
+    grading, lost = GradingRun(grader, student), False
     if any((finding := each.of(student)) and not finding.passed for each in grader.examinations.values()):
         return True, True
     for check in sorted(grader.rubric.checks, key=lambda check: (check.hidden, check.drive is not None)):
-        mark = sitting.mark(check)
+        mark = grading.mark(check)
         lost = lost or mark.share < 1
         if mark.tags or (lost and check.drive):
             return True, bool(mark.tags)

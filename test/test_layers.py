@@ -9,7 +9,7 @@ import pytest
 from support.runs import ROOT
 
 import pursuit_lab
-from pursuit_lab._aliases import MODULES
+from pursuit_lab.compat.aliases import path_today
 
 LAYERS = [
     "track",
@@ -19,6 +19,11 @@ LAYERS = [
     "sim",
     "judge",
     "course",
+    "submissions",
+    "sandbox",
+    "nodes",
+    "grading",
+    "release",
     "tune",
     "report",
     "api",
@@ -38,6 +43,7 @@ PACKAGE = ROOT / "src" / "pursuit_lab"
 READS_BAGS = {("track.io.bag_files", "/rosbag")}  # only where `rosbags` is missing; it joins no ROS graph
 UPWARD = {
     ("__main__", "cli"),
+    *(("course.student_view", f"compat.{name}") for name in ("aliases", "moved")),  # an old starter's imports
     *(("cli.ros2", f"ros2.{name}") for name in ("face", "simulator", "controller")),  # the command starts the nodes
     ("judge.record", "report.page"),  # a notebook asks the record itself for its report
 }
@@ -76,7 +82,7 @@ def _module(name, package):
     if parts and parts[0] in pursuit_lab.__all__:
         return pursuit_lab._HOMES[parts[0]]
     while parts:
-        name = MODULES.get(".".join(parts), ".".join(parts))
+        name = path_today(".".join(parts))
         place = package.joinpath(*name.split("."))
         if place.is_dir() or place.with_suffix(".py").is_file():
             return name
@@ -141,7 +147,8 @@ def test_there_is_no_cycle(top):
         ("sim/loop.py", "from nav_msgs.msg import Odometry", importing_ros),
         ("cli/run.py", "import rclpy", importing_ros),
         ("judge/run.py", "from ..msg import Command", importing_ros),
-        ("course/sandbox/host.py", "from ..grading import grader", lambda package: in_a_cycle(package, "course")),
+        ("sandbox/host.py", "from ..grading import grader", upward),
+        ("course/rubric.py", "from .variation import varied", lambda package: in_a_cycle(package, "course")),
         ("vehicle/single_track.py", "from .car import Car", lambda package: in_a_cycle(package, "vehicle")),
     ],
 )

@@ -6,7 +6,7 @@ Each name is imported when it is first used, so that `pursuit --help` does not w
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, List
 
-from pursuit_lab import _aliases
+from pursuit_lab.compat import aliases as _aliases
 
 if TYPE_CHECKING:
     from pursuit_lab.api import grade as grade
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from pursuit_lab.control.task import Command as Command
     from pursuit_lab.control.task import Params as Params
     from pursuit_lab.control.task import Task as Task
-    from pursuit_lab.course.grading.grade import Grade as Grade
     from pursuit_lab.errors import InputError as InputError
     from pursuit_lab.errors import PursuitError as PursuitError
     from pursuit_lab.geometry import Point as Point
@@ -29,6 +28,7 @@ if TYPE_CHECKING:
     from pursuit_lab.geometry import to_local as to_local
     from pursuit_lab.geometry import to_world as to_world
     from pursuit_lab.geometry import wrap_angle as wrap_angle
+    from pursuit_lab.grading.grade import Grade as Grade
     from pursuit_lab.judge.record import Record as Record
     from pursuit_lab.judge.record import load_record as load_record
     from pursuit_lab.judge.result import Result as Result
@@ -45,7 +45,7 @@ _NAMES_BY_MODULE = {
     "api": ["grade", "make", "run"],
     "control.observations": ["CameraObservation", "HomeObservation", "LidarObservation", "LineSegment", "Observation"],
     "control.task": ["Command", "Params", "Task"],
-    "course.grading.grade": ["Grade"],
+    "grading.grade": ["Grade"],
     "errors": ["InputError", "PursuitError"],
     "geometry": ["Point", "Pose", "clamp", "to_local", "to_world", "wrap_angle"],
     "judge.record": ["Record", "load_record"],

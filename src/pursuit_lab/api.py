@@ -23,7 +23,7 @@ from pursuit_lab.track.io.table import warn_in_python
 from pursuit_lab.track.path import Track
 
 if TYPE_CHECKING:
-    from pursuit_lab.course.grading.grade import Grade
+    from pursuit_lab.grading.grade import Grade
 
 Driver = Union[PathLike, Callable[[Task], Controller]]
 
@@ -76,10 +76,10 @@ def grade(
     assignment: PathLike, submission: PathLike, *, sim: str = "builtin", executable: str = "", node_args: str = ""
 ) -> Grade:
     """Grade a file, a folder or an archive, of a controller or a ROS node, in the sandbox, as `pursuit grade` does."""
-    from pursuit_lab.course.grading.grade import Grade
-    from pursuit_lab.course.grading.grader import Grader
-    from pursuit_lab.course.nodes.program import NodeOptions
-    from pursuit_lab.course.sandbox.jail import open_jail
+    from pursuit_lab.grading.grade import Grade
+    from pursuit_lab.grading.grader import Grader
+    from pursuit_lab.nodes.program import NodeOptions
+    from pursuit_lab.sandbox.jail import open_jail
 
     if not isinstance(submission, (str, os.PathLike)):
         raise InputError("Graded code runs in a sandbox, so give the path of its file. In a notebook: %%writefile.")

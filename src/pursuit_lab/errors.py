@@ -37,3 +37,13 @@ def require(module: str, purpose: str) -> ModuleType:
         name = module.split(".")[0]
         package = {"PIL": "pillow", "skimage": "scikit-image"}.get(name, name)
         raise ComponentError(f"{purpose} needs {package}. Install it with: pip install {package}") from error
+
+
+def line_in(error: BaseException, path: object) -> str:
+    """The file's path, with the last of its own lines that the exception passed through."""
+    from traceback import extract_tb
+
+    lines = [frame.lineno for frame in extract_tb(error.__traceback__) if frame.filename == str(path)]
+    if isinstance(error, SyntaxError) and error.filename == str(path):
+        lines.append(error.lineno)
+    return f"{path}, line {lines[-1]}," if lines else str(path)

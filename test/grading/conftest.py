@@ -5,7 +5,7 @@ import pytest
 from support.grading import grade
 
 from pursuit_lab.course.assignment import load_assignment
-from pursuit_lab.course.sandbox.jail import open_jail
+from pursuit_lab.sandbox.jail import open_jail
 
 
 @pytest.fixture(scope="session")

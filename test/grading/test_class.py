@@ -13,9 +13,9 @@ from support.runs import ROOT, pursuit, pursuit_json
 from support.solutions import doing_first, hand_in, source_of
 
 from pursuit_lab.course.assignment import load_assignment
-from pursuit_lab.course.grading.grade import as_text
-from pursuit_lab.course.grading.gradebook import write_gradebook
 from pursuit_lab.course.rubric import rubric_of
+from pursuit_lab.grading.grade import as_text
+from pursuit_lab.grading.gradebook import write_gradebook
 
 GOOD = source_of("pioneer", "by_angles")
 CHECKS = [

@@ -8,8 +8,8 @@ from support.grading import FINISHES, assignment_file
 from support.runs import pursuit_json
 
 from pursuit_lab.course.assignment import load_assignment
-from pursuit_lab.course.grading.similarity import similar_pairs
 from pursuit_lab.course.markers import starter_of
+from pursuit_lab.grading.similarity import similar_pairs
 
 STARTER = starter_of(load_assignment("pioneer"))
 MARKUP = "<img src=x onerror=alert(1)> #1 100%"

@@ -8,14 +8,14 @@ from support.released import RELEASES, unpack
 from support.solutions import source_of
 
 from pursuit_lab.course.assignment import load_assignment
-from pursuit_lab.course.grading.grade import Mark, as_text, left_out, results_of
-from pursuit_lab.course.grading.grader import Grader
-from pursuit_lab.course.release.portable import portable_files
 from pursuit_lab.course.rubric import Check, Limits, Rubric
-from pursuit_lab.course.sandbox.host import Student
-from pursuit_lab.course.sandbox.jail import lay_out, open_jail
-from pursuit_lab.course.submission import Submission
 from pursuit_lab.errors import InputError
+from pursuit_lab.grading.grade import Mark, as_text, left_out, results_of
+from pursuit_lab.grading.grader import Grader
+from pursuit_lab.release.portable import portable_files
+from pursuit_lab.sandbox.host import Student
+from pursuit_lab.sandbox.jail import lay_out, open_jail
+from pursuit_lab.submissions.submission import Submission
 
 SOLUTION = """
 import numpy as np
@@ -42,7 +42,7 @@ CALL = {
 OWN_EXERCISE = """
 import numpy as np
 from pursuit_lab import Point
-from pursuit_lab.course.exercises import Case, Exercise, Wrong, numbers
+from pursuit_lab.grading.exercises import Case, Exercise, Wrong, numbers
 
 def cases(course, random):
     verdict = lambda answer: None if numbers(answer, 9).min() >= 0 else Wrong("no distance below 0", tag="negative")

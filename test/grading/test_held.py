@@ -18,24 +18,24 @@ from support.runs import ROOT, pursuit, pursuit_json
 from support.solutions import tarred, zipped
 
 from pursuit_lab.course.assignment import load_assignment
-from pursuit_lab.course.grading import classroom
-from pursuit_lab.course.grading.gradebook import write_gradebook
-from pursuit_lab.course.grading.grader import Grader
-from pursuit_lab.course.grading.packing import pack
-from pursuit_lab.course.lms.download import read_download
-from pursuit_lab.course.lms.policy import read_policy
 from pursuit_lab.course.markers import read_source, solution_path, starter_of
-from pursuit_lab.course.nodes.program import Node, NodeOptions
-from pursuit_lab.course.notebook import notebook_files
-from pursuit_lab.course.release.gradescope import autograde
 from pursuit_lab.course.rubric import rubric_of
-from pursuit_lab.course.sandbox.jail import open_jail
-from pursuit_lab.course.source import essence
 from pursuit_lab.course.starter.folder import starter_files
-from pursuit_lab.course.submission import BadSubmission, Submission
-from pursuit_lab.course.work import reader_for
 from pursuit_lab.errors import ComponentError, InputError
+from pursuit_lab.grading import classroom
+from pursuit_lab.grading.gradebook import write_gradebook
+from pursuit_lab.grading.grader import Grader
+from pursuit_lab.grading.lms.download import read_download
+from pursuit_lab.grading.lms.policy import read_policy
+from pursuit_lab.grading.packing import pack
+from pursuit_lab.grading.work import reader_for
+from pursuit_lab.nodes.program import Node, NodeOptions
+from pursuit_lab.release.gradescope import autograde
 from pursuit_lab.resources import config_files
+from pursuit_lab.sandbox.jail import open_jail
+from pursuit_lab.submissions.notebook import notebook_files
+from pursuit_lab.submissions.source import essence
+from pursuit_lab.submissions.submission import BadSubmission, Submission
 
 STARTER = starter_of(load_assignment("pioneer"))
 OLD = GOOD.replace("v = 0.8", "v = 0.0")
@@ -319,7 +319,7 @@ def test_the_cache_key_follows_each_named_file_and_the_graders_source(tmp_path, 
     files = {
         "mine.py": "import law\n" + solution_of("pioneer"),
         "law.py": "",
-        "ex.py": "from pursuit_lab.course.exercises import Exercise\nDATA = 'cases.json'\n"
+        "ex.py": "from pursuit_lab.grading.exercises import Exercise\nDATA = 'cases.json'\n"
         "EXERCISES = {'a': Exercise('get_control', (), '', lambda course, random: [])}",
         "cases.json": "",
         "line.csv": "x,y\n0,0\n1,0\n2,0\n",
@@ -329,7 +329,7 @@ def test_the_cache_key_follows_each_named_file_and_the_graders_source(tmp_path, 
     quiz = assignment_file(
         write_folder(tmp_path, files), checks=checks, changes={"reference": "mine.py", "track": "line.csv"}
     )
-    monkeypatch.setattr("pursuit_lab.course.grading.fingerprint.PACKAGE", tmp_path / "source")
+    monkeypatch.setattr("pursuit_lab.grading.fingerprint.PACKAGE", tmp_path / "source")
     grader = Grader(load_assignment(str(quiz)))
     keys = [grader.fingerprint]
     for name in [*files, "notes.txt"]:
@@ -342,7 +342,7 @@ def test_a_second_grader_is_refused_until_the_first_is_dead(tmp_path):
     out = write_folder(tmp_path / "out", {"handed-in/.made-by-pursuit": "", "handed-in/b/controller.py": GOOD})
     (tmp_path / "in.zip").write_bytes(zipped({"a.pdf": PDF}))
     words = ["grade", assignment_file(tmp_path), "--class", tmp_path / "in.zip", "--out", out]
-    holding = "import sys, pathlib\nfrom pursuit_lab.course.grading.lock import locked\n"
+    holding = "import sys, pathlib\nfrom pursuit_lab.grading.lock import locked\n"
     holding += "with locked(pathlib.Path(sys.argv[1])):\n    print(flush=True)\n    input()"
     command = [sys.executable, "-c", holding, out]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, cwd=ROOT) as first:

@@ -6,7 +6,7 @@ import pytest
 from support.mutants import coarsened, deleted, mutants, owners, renamed
 from support.solutions import source_of
 
-from pursuit_lab.course.grading.grade import as_text, tags_in
+from pursuit_lab.grading.grade import as_text, tags_in
 from pursuit_lab.resources import config_files
 
 WRONG_FILES = 3  # for each assignment

@@ -7,11 +7,11 @@ from support.grading import grade
 from support.solutions import FAULTY, SOUND, source_of
 
 from pursuit_lab.course.assignment import load_assignment
-from pursuit_lab.course.grading.grade import as_text, passed, tags_in
 from pursuit_lab.course.markers import starter_of
-from pursuit_lab.course.probes import goal, lane, line, race
-from pursuit_lab.course.probes.runner import probes_in
-from pursuit_lab.course.sandbox.jail import open_jail
+from pursuit_lab.grading.grade import as_text, passed, tags_in
+from pursuit_lab.grading.probes import goal, lane, line, race
+from pursuit_lab.grading.probes.runner import probes_in
+from pursuit_lab.sandbox.jail import open_jail
 
 SQUARE = "abs(target.x - seen.x) < 16 and abs(target.y - seen.y) < 16"
 MISTAKES = [

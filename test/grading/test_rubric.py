@@ -12,13 +12,13 @@ from support.runs import drive, pursuit, pursuit_json, scenario_of
 from support.solutions import source_of
 
 from pursuit_lab.course.assignment import load_assignment
-from pursuit_lab.course.grading.grade import as_text, tags_in
-from pursuit_lab.course.grading.grader import Grader
 from pursuit_lab.course.markers import starter_of
 from pursuit_lab.course.rubric import Variation
 from pursuit_lab.course.variation import varied
 from pursuit_lab.errors import InputError
 from pursuit_lab.geometry import to_local
+from pursuit_lab.grading.grade import as_text, tags_in
+from pursuit_lab.grading.grader import Grader
 from pursuit_lab.resources import config_files
 
 SCENE = scenario_of("pioneer").scene

@@ -7,8 +7,8 @@ from support.runs import pursuit_json
 from support.solutions import doing_first
 
 from pursuit_lab.control.task import Logbook
-from pursuit_lab.course.submission import BadSubmission, NotCode, read_submission
 from pursuit_lab.errors import ComponentError
+from pursuit_lab.submissions.submission import BadSubmission, NotCode, read_submission
 
 LIMITS = [{"name": "Limits", "points": 5, "probe": "goal/limits"}]
 

@@ -142,7 +142,7 @@ def test_a_breach_costs_the_points_as_in_the_sandbox_and_the_clock_is_put_back(b
 
 
 def test_a_package_that_only_the_lab_lacks_gives_no_grade_rather_than_a_wrong_one(bench, monkeypatch):
-    from pursuit_lab.course.sandbox.packages import ALWAYS
+    from pursuit_lab.sandbox.packages import ALWAYS
 
     assert bench.grade(doing_first("import not_here"))["results"]["tests"][0]["tags"] == ["crash"]
     monkeypatch.setitem(ALWAYS, "not_here", ["not_here"])

@@ -12,13 +12,13 @@ from support.runs import ROOT
 
 import pursuit_lab as pl
 from pursuit_lab.course.assignment import load_assignment
-from pursuit_lab.course.grading.grader import Grader
-from pursuit_lab.course.nodes.family import Family
-from pursuit_lab.course.nodes.names import names_for
-from pursuit_lab.course.nodes.paths import best_folder, lay_out_paths, paths_in
-from pursuit_lab.course.nodes.program import Node, NodeOptions, read_node
-from pursuit_lab.course.submission import BadSubmission
+from pursuit_lab.grading.grader import Grader
 from pursuit_lab.judge.helm import NodeRun, was_moved
+from pursuit_lab.nodes.family import Family
+from pursuit_lab.nodes.names import names_for
+from pursuit_lab.nodes.paths import best_folder, lay_out_paths, paths_in
+from pursuit_lab.nodes.program import Node, NodeOptions, read_node
+from pursuit_lab.submissions.submission import BadSubmission
 from pursuit_lab.vehicle.base import State
 
 CONTROLLER = ROOT / "test/data/solutions/gem/plain.py"

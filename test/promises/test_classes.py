@@ -7,8 +7,8 @@ from support.released import python_in, unpack
 from support.runs import pursuit_json
 
 from pursuit_lab.course.assignment import load_assignment
-from pursuit_lab.course.grading.grader import Grader
 from pursuit_lab.course.markers import read_source, solution_path
+from pursuit_lab.grading.grader import Grader
 
 FIRST_WITH_POLICIES = "b685e6a"
 

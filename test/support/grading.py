@@ -9,10 +9,10 @@ import pytest
 import yaml
 
 from pursuit_lab.course.assignment import load_assignment
-from pursuit_lab.course.grading.grader import Grader
-from pursuit_lab.course.sandbox.jail import open_jail
-from pursuit_lab.course.submission import Submission
+from pursuit_lab.grading.grader import Grader
 from pursuit_lab.resources import config_files
+from pursuit_lab.sandbox.jail import open_jail
+from pursuit_lab.submissions.submission import Submission
 
 FINISHES = {"name": "Finishes", "points": 10, "drive": {}}
 needs_bubblewrap = pytest.mark.skipif(not shutil.which("bwrap"), reason="bubblewrap is not installed")

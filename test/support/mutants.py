@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from pursuit_lab.course.sandbox.wire import plain
+from pursuit_lab.sandbox.wire import plain
 
 OPERATORS = {ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Div, ast.Div: ast.Mult, ast.FloorDiv: ast.Mult}
 COMPARISONS = {ast.Lt: ast.Gt, ast.Gt: ast.Lt, ast.LtE: ast.GtE, ast.GtE: ast.LtE}

@@ -10,25 +10,25 @@ from pathlib import Path
 from typing import Any, Callable, Mapping, Sequence
 
 from pursuit_lab.cli._shell import print_json
-from pursuit_lab.course.grading.classroom import check_out, forget_others, grade_class
-from pursuit_lab.course.grading.gradebook import summary_text, write_standings
-from pursuit_lab.course.grading.grader import Grader
-from pursuit_lab.course.grading.handback import write_feedback, write_import
-from pursuit_lab.course.grading.lock import locked
-from pursuit_lab.course.grading.similarity import code_in, similar_pairs
-from pursuit_lab.course.grading.standing import Standing, standings_of
-from pursuit_lab.course.lms.download import Download, own_folder, read_download
-from pursuit_lab.course.lms.enrolment import enrol
-from pursuit_lab.course.lms.policy import Adjuster, Policy, read_policy
-from pursuit_lab.course.lms.roster import Target, read_class_list
-from pursuit_lab.course.lms.worksheet import check_worksheet
 from pursuit_lab.course.markers import starter_of
-from pursuit_lab.course.sandbox.host import printable
-from pursuit_lab.course.sandbox.jail import Jail, open_jail
 from pursuit_lab.errors import ComponentError, InputError, PursuitError
 from pursuit_lab.files import MB, check_writable, read_bytes, write_atomically
+from pursuit_lab.grading.classroom import check_out, forget_others, grade_class
+from pursuit_lab.grading.gradebook import summary_text, write_standings
+from pursuit_lab.grading.grader import Grader
+from pursuit_lab.grading.handback import write_feedback, write_import
+from pursuit_lab.grading.lms.download import Download, own_folder, read_download
+from pursuit_lab.grading.lms.enrolment import enrol
+from pursuit_lab.grading.lms.policy import Adjuster, Policy, read_policy
+from pursuit_lab.grading.lms.roster import Target, read_class_list
+from pursuit_lab.grading.lms.worksheet import check_worksheet
+from pursuit_lab.grading.lock import locked
+from pursuit_lab.grading.similarity import code_in, similar_pairs
+from pursuit_lab.grading.standing import Standing, standings_of
 from pursuit_lab.report.classroom import write_class_page, write_similarity_page
 from pursuit_lab.report.write import write_report
+from pursuit_lab.sandbox.host import printable
+from pursuit_lab.sandbox.jail import Jail, open_jail
 from pursuit_lab.schema import check_format
 
 FORMAT = 1

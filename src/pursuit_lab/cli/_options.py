@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, Iterable
 from pursuit_lab.errors import InputError
 
 if TYPE_CHECKING:
-    from pursuit_lab.course.nodes.program import NodeOptions
     from pursuit_lab.course.prepare import Options
+    from pursuit_lab.nodes.program import NodeOptions
 
 
 def add_controller_arguments(parser: argparse.ArgumentParser) -> None:
@@ -64,7 +64,7 @@ def add_node_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def node_options(args: argparse.Namespace) -> NodeOptions:
-    from pursuit_lab.course.nodes.program import NodeOptions
+    from pursuit_lab.nodes.program import NodeOptions
 
     return NodeOptions(args.executable, args.node_args)
 

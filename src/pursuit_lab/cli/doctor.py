@@ -87,8 +87,8 @@ def _extras() -> str:
 
 def _sandbox() -> str:
     from pursuit_lab.course.assignment import load_assignment
-    from pursuit_lab.course.sandbox.jail import open_jail
     from pursuit_lab.resources import config_files, share_dir
+    from pursuit_lab.sandbox.jail import open_jail
 
     with open_jail(load_assignment(min(config_files("assignment")))) as jail:
         if jail.bubblewrap:
@@ -102,7 +102,7 @@ def _sandbox() -> str:
 
 
 def _ros1() -> str:
-    from pursuit_lab.course.nodes.installs import NOETIC
+    from pursuit_lab.nodes.installs import NOETIC
     from pursuit_lab.sim.gazebo.server import ros_env_problem
 
     if problem := ros_env_problem() if sys.platform == "linux" else "It needs Linux. On Windows, use WSL 2.":
@@ -113,7 +113,7 @@ def _ros1() -> str:
 
 
 def _ros2() -> str:
-    from pursuit_lab.course.nodes.installs import find_install
+    from pursuit_lab.nodes.installs import find_install
 
     install = find_install(2)
     if subprocess.run([install.python, "-c", "import ackermann_msgs"], capture_output=True).returncode:

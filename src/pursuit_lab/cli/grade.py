@@ -16,8 +16,8 @@ from pursuit_lab.cli._shell import print_json
 from pursuit_lab.errors import ComponentError, InputError
 
 if TYPE_CHECKING:
-    from pursuit_lab.course.grading.grader import Grader
-    from pursuit_lab.course.sandbox.jail import Jail
+    from pursuit_lab.grading.grader import Grader
+    from pursuit_lab.sandbox.jail import Jail
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -51,8 +51,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> int:
     from pursuit_lab.course.assignment import load_assignment
-    from pursuit_lab.course.grading.grader import Grader
     from pursuit_lab.files import check_writable
+    from pursuit_lab.grading.grader import Grader
 
     if [bool(args.path), bool(args.folder), args.reference].count(True) != 1:
         raise InputError("Name one thing to grade: pursuit grade ASSIGNMENT PATH, or --class DIR, or --reference.")
@@ -66,9 +66,9 @@ def main(args: argparse.Namespace) -> int:
 
 
 def _grade_one(args: argparse.Namespace, grader: Grader) -> int:
-    from pursuit_lab.course.grading.grade import as_text, passed, save
     from pursuit_lab.course.markers import solution_path
-    from pursuit_lab.course.sandbox.jail import open_jail
+    from pursuit_lab.grading.grade import as_text, passed, save
+    from pursuit_lab.sandbox.jail import open_jail
 
     path = solution_path(grader.assignment) if args.reference else Path(args.path).expanduser()
     submission = grader.read(path, neighbours=True, tell=lambda text: print(text, file=sys.stderr))

@@ -15,9 +15,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> int:
     from pursuit_lab.course.assignment import load_assignment
-    from pursuit_lab.course.release.gradescope import autograder_zip
     from pursuit_lab.course.rubric import rubric_of
     from pursuit_lab.files import write_atomically
+    from pursuit_lab.release.gradescope import autograder_zip
 
     assignment = load_assignment(args.assignment)
     target = args.out or f"{assignment.name}-autograder.zip"

@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> int:
     from pursuit_lab.course.assignment import load_assignment
-    from pursuit_lab.course.release.handout import handout_files, write_folder
+    from pursuit_lab.release.handout import handout_files, write_folder
     from pursuit_lab.resources import config_files
 
     assignments = {each.name: each for each in map(load_assignment, args.assignment or config_files("assignment"))}

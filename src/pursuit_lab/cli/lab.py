@@ -20,10 +20,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> int:
     from pursuit_lab.course.official import Course
-    from pursuit_lab.course.release.handout import write_folder
     from pursuit_lab.files import MB
     from pursuit_lab.lab.hosting import loopback_server
     from pursuit_lab.lab.site import site_files
+    from pursuit_lab.release.handout import write_folder
 
     if not 0 <= args.port <= 65535:
         raise InputError(f"--port must be from 0 to 65535, not {args.port}.")

@@ -57,7 +57,7 @@ def main(args: argparse.Namespace) -> int:
 
 
 def _check_ros2() -> None:
-    from pursuit_lab.course.nodes.installs import find_install
+    from pursuit_lab.nodes.installs import find_install
 
     if importlib.util.find_spec("rclpy") is None:
         python = find_install(2).python
@@ -83,8 +83,8 @@ def _drive_alone(args: argparse.Namespace, scenario: Scenario, design: Design) -
 
 
 def _simulate(args: argparse.Namespace, assignment: Assignment, scenario: Scenario, design: Design | None) -> int:
-    from pursuit_lab.course.nodes.names import names_for
     from pursuit_lab.judge.session import Session
+    from pursuit_lab.nodes.names import names_for
     from pursuit_lab.ros2.simulator import SimulatorNode
     from pursuit_lab.sim.gazebo.simulator import GazeboSimulator
     from pursuit_lab.sim.interface import open_simulator

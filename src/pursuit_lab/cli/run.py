@@ -98,11 +98,11 @@ def _run_design(args: argparse.Namespace, scenario: Scenario, design: Design) ->
 
 
 def _run_node(args: argparse.Namespace, assignment: Assignment, scenario: Scenario) -> Record:
-    from pursuit_lab.course.nodes.drive import drive
-    from pursuit_lab.course.nodes.program import read_node
-    from pursuit_lab.course.nodes.stage import Stage
     from pursuit_lab.course.rubric import Limits, rubric_of
-    from pursuit_lab.course.sandbox.jail import open_jail
+    from pursuit_lab.nodes.drive import drive
+    from pursuit_lab.nodes.program import read_node
+    from pursuit_lab.nodes.stage import Stage
+    from pursuit_lab.sandbox.jail import open_jail
 
     node = read_node(Path(args.node).expanduser(), _options.node_options(args))
     limits = rubric_of(assignment).limits if assignment.grading else Limits()

@@ -28,12 +28,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> int:
     from pursuit_lab.course.assignment import load_assignment
-    from pursuit_lab.course.grading.grade import as_text, passed
-    from pursuit_lab.course.grading.grader import Grader
-    from pursuit_lab.course.grading.packing import archive_name, pack
-    from pursuit_lab.course.nodes.program import NodeOptions
-    from pursuit_lab.course.sandbox.jail import open_jail
     from pursuit_lab.files import check_writable, write_atomically
+    from pursuit_lab.grading.grade import as_text, passed
+    from pursuit_lab.grading.grader import Grader
+    from pursuit_lab.grading.packing import archive_name, pack
+    from pursuit_lab.nodes.program import NodeOptions
+    from pursuit_lab.sandbox.jail import open_jail
 
     grader = Grader(load_assignment(args.assignment), node=_options.node_options(args))
     target = Path(args.out, archive_name(grader.rubric, grader.assignment.name, args.team))

@@ -1,1 +1,1 @@
-"""What is kept only for programs that were written against an earlier release. Nothing of ours imports it."""
+"""What is kept only for programs that were written against an earlier release."""

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from pursuit_lab.course.grading.node_subject import HOLD_S as HOLD_S
-from pursuit_lab.course.grading.node_subject import NodeSubject
-from pursuit_lab.course.nodes.drive import Driven
-from pursuit_lab.course.nodes.stage import Stage
-from pursuit_lab.course.probes import Finding, goal, line
-from pursuit_lab.course.probes.runner import probes_in
-from pursuit_lab.course.probes.subject import CannotApply
+from pursuit_lab.grading.node_subject import HOLD_S as HOLD_S
+from pursuit_lab.grading.node_subject import NodeSubject
+from pursuit_lab.grading.probes import Finding, goal, line
+from pursuit_lab.grading.probes.runner import probes_in
+from pursuit_lab.grading.probes.subject import CannotApply
+from pursuit_lab.nodes.drive import Driven
+from pursuit_lab.nodes.stage import Stage
 from pursuit_lab.vehicle.car import Car
 
 ASIDE_RAD, STILL = 0.37, goal.STILL

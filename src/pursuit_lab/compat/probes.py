@@ -5,11 +5,11 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-from pursuit_lab.course.probes import Finding, NoCommand, law
-from pursuit_lab.course.probes.loop_car import Stance
-from pursuit_lab.course.probes.runner import find_probe
-from pursuit_lab.course.probes.scripted_car import ScriptedCar
-from pursuit_lab.course.probes.subject import Subject
+from pursuit_lab.grading.probes import Finding, NoCommand, law
+from pursuit_lab.grading.probes.loop_car import Stance
+from pursuit_lab.grading.probes.runner import find_probe
+from pursuit_lab.grading.probes.scripted_car import ScriptedCar
+from pursuit_lab.grading.probes.subject import Subject
 
 _TAGS = {
     "adaptive": "curvature look-ahead held-goal ramp",

@@ -7,8 +7,8 @@ from typing import Any, Callable, Mapping, Protocol
 
 import numpy as np
 
+from pursuit_lab import plugins
 from pursuit_lab.control.task import Controller, Task
-from pursuit_lab.resources import find_module
 
 Columns = Mapping[str, np.ndarray]
 
@@ -36,7 +36,7 @@ class Wrapper:
 
 
 def find_wrapper(name: str) -> Wrapper:
-    wrapper: Wrapper = find_module("control", name, "WRAPPER", "wrapper").WRAPPER
+    wrapper: Wrapper = plugins.find(plugins.WRAPPER, name).WRAPPER
     return wrapper
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Dict, Optional, Tuple
 
+from pursuit_lab import plugins
 from pursuit_lab.control.load import is_file_name
 from pursuit_lab.judge.base import rules_from
 from pursuit_lab.resources import find_config
@@ -39,11 +40,17 @@ class Assignment:
     grading: Dict[str, Any] = field(default_factory=dict)  # checked by the grader
     tuning: Dict[str, Any] = field(default_factory=dict)  # checked by the tuner
     source: str = ""  # the file's path, set on loading
-    ros: Dict[str, Any] = field(default_factory=dict)  # further names for nodes; checked by course/nodes/names.py
+    ros: Dict[str, Any] = field(default_factory=dict)  # further names for nodes; checked by nodes/names.py
+    simulators: Tuple[str, ...] = ()  # the course's own, by their paths: `--sim` takes them, and their runs verify
 
     @property
     def folder(self) -> Path:
         return Path(self.source).parent
+
+    @property
+    def course_parts(self) -> list[str]:
+        """The labels of the course's own rules, checks, sensors, wrappers and simulators."""
+        return plugins.labels_in([self.rules, self.sensor, self.wrappers, self.simulators])
 
     @property
     def reference_controller(self) -> str:
@@ -56,6 +63,14 @@ def load_assignment(name_or_path: str) -> Assignment:
     values = read_yaml(path, "assignment file")
     check_format(values.get("format"), FORMAT, str(path))
     assignment = build(Assignment, {"name": path.stem, **values}, str(path))
+    folder = path.parent
+    assignment = replace(
+        assignment,
+        rules=plugins.with_labels(assignment.rules, folder),
+        sensor=plugins.with_labels(assignment.sensor, folder),
+        wrappers=tuple(plugins.load(name, folder) for name in assignment.wrappers),
+        simulators=tuple(plugins.load(name, folder) for name in assignment.simulators),
+    )
     rules_from(assignment.rules, f"{path}: rules")
     sensor_from(assignment.sensor, f"{path}: sensor")
     return replace(assignment, source=str(path.resolve()))

@@ -1,18 +1,20 @@
 """Our files as students may see them. The handout, the sandbox, the lab and the autograder all hold this view.
 
-Students get what student_files.txt lists, and the modules of control/ that their assignment asks for. Everything else
-is withheld, so a file that is new, or has moved, cannot leak. A file with TODO markers gives way to its starter.
+Students get the package less `control/`, and of that only the modules that their assignment asks for. So every
+controller of ours is withheld unless it is needed. A file with TODO markers gives way to its starter.
 """
 
 from __future__ import annotations
 
 import ast
 import inspect
+import re
 from functools import lru_cache
 from pathlib import Path
 from typing import Collection, Iterable
 
-from pursuit_lab._aliases import MODULES, NAMES
+from pursuit_lab.compat.aliases import path_today
+from pursuit_lab.compat.moved import NAMES
 from pursuit_lab.course.assignment import Assignment
 from pursuit_lab.course.markers import ALREADY_CUT, cut_solution, has_markers, read_source, solution_path, starter_of
 from pursuit_lab.course.rubric import rubric_of
@@ -33,19 +35,52 @@ def __getattr__(name):
 '''
 
 
+# What they get beside the package's own files. Code is listed by name, so that a stray file cannot leak.
+_BESIDE = """
+    CMakeLists.txt LICENSE package.xml pyproject.toml setup.py src/gazebo_plugin/*.cc
+    config/messages/*/*/*.msg config/messages/*/*/*.srv config/optima/*.json config/rviz/*.rviz config/tracks/*.csv
+    config/tracks/*.yaml config/vehicles/*.yaml config/vehicles/looks/*.yaml launch/*.launch msg/*.msg srv/*.srv
+    docs/glossary.md docs/nodes.md docs/students.md urdf/*/model.config urdf/*/model.urdf worlds/*.world worlds/*/*.obj
+    test/rostest/*.test test/rostest/*.xml test/rostest/*_check.py
+    scripts/evaluate.py scripts/localize.py scripts/main.py scripts/record.py scripts/set_pos.py scripts/simulator.py
+    scripts/take_me_home.py scripts/teleop.py scripts/pursuit scripts/ros-* scripts/run-gazebo scripts/system-packages
+"""
+_SHARED = """
+    __init__ load localized observations task wrappers parts/__init__ parts/gear safety/__init__ planning/__init__
+    planning/dynamics planning/fastest planning/interval planning/racing_line planning/reeds_shepp planning/stages
+"""
+_SHARED_CONTROL = [f"control/{name}.py" for name in _SHARED.split()]  # what the rest of the package imports
+_DATA_FOLDERS = ("templates", "static", "pins")
+_DRIVES = re.compile(rb"^class Controller\b|^ +def step\(self, seen\b", re.MULTILINE)
+_PASSES_COMMANDS_ON = ("evidence", "guest", "host", "soak", "replay", "playback")  # they only look like controllers
+
+
 def listed_files() -> list[str]:
-    """The lines of student_files.txt: paths in the checkout. Only those of data files may hold a `*`."""
-    lines = Path(__file__).with_name("student_files.txt").read_text(encoding="utf-8").splitlines()
-    return [line.strip() for line in lines if line.strip() and not line.startswith("#")]
+    """What every student gets, by its path in the checkout. Those beside the package may hold a `*`."""
+    return [*_BESIDE.split(), *(SOURCE + name for name in (*_package_files(), *_SHARED_CONTROL))]
+
+
+def _package_files() -> list[str]:
+    """Those outside control/. A controller that was left among them is withheld too."""
+    paths = [path for path in sorted(PACKAGE.rglob("*")) if path.is_file() and not path.name.startswith(".")]
+    names = {path: path.relative_to(PACKAGE) for path in paths}
+    return [
+        name.as_posix()
+        for path, name in names.items()
+        if name.parts[0] not in ("control", "share")
+        and (path.suffix in (".py", ".typed") or path.parent.name in _DATA_FOLDERS)
+        and (path.stem in _PASSES_COMMANDS_ON or not _DRIVES.search(path.read_bytes()))
+    ]
 
 
 def student_library(assignments: Iterable[Assignment], leave_out: Collection[str] = ()) -> dict[str, bytes]:
     """The package's files by their paths within it, less the subpackages in `leave_out`."""
-    listed = {line[len(SOURCE) :] for line in listed_files() if line.startswith(SOURCE)}
     asked_for = _with_imports({name for assignment in assignments for name in _asked_for(assignment)})
-    files = {name: _as_handed_out(name) for name in sorted(listed | asked_for) if name.split("/")[0] not in leave_out}
-    for path in (PACKAGE / "control").rglob("*.py"):  # so that an import says why it fails
-        files.setdefault(path.relative_to(PACKAGE).as_posix(), _WITHHELD.encode())
+    names = sorted({*_package_files(), *_SHARED_CONTROL, *asked_for})
+    files = {name: _as_handed_out(name) for name in names if name.split("/")[0] not in leave_out}
+    for path in PACKAGE.rglob("*.py"):  # so that an import says why it fails
+        if (name := path.relative_to(PACKAGE)).parts[0] not in (*leave_out, "share"):
+            files.setdefault(name.as_posix(), _WITHHELD.encode())
     return files
 
 
@@ -83,7 +118,7 @@ def _with_imports(names: set[str]) -> set[str]:
 
 
 def _control_files(modules: Iterable[str]) -> set[str]:
-    names = (f"{MODULES.get(module, module).replace('.', '/')}.py" for module in modules)
+    names = (f"{path_today(module).replace('.', '/')}.py" for module in modules)
     return {name for name in names if name.startswith("control/") and (PACKAGE / name).is_file()}
 
 

@@ -9,8 +9,8 @@ from typing import Any, Mapping, NamedTuple
 
 import numpy as np
 
+from pursuit_lab import plugins
 from pursuit_lab.control.task import Terms
-from pursuit_lab.resources import find_module
 from pursuit_lab.schema import between, build, positive
 from pursuit_lab.sim.interface import Scene
 from pursuit_lab.track.progress import Progress
@@ -43,7 +43,7 @@ class Rules(Terms, ABC):
 
 
 def rules_from(values: Mapping[str, Any], where: str) -> Rules:
-    kind: type[Rules] = find_module("judge.rules", values.get("kind"), "RULES", "kind of rules").RULES
+    kind: type[Rules] = plugins.find(plugins.RULES, values.get("kind")).RULES
     return build(kind, values, where)
 
 

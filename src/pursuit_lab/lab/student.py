@@ -20,13 +20,13 @@ from typing import Any, Sequence
 import numpy as np
 
 from pursuit_lab.course.rubric import Limits
-from pursuit_lab.course.sandbox import wire
-from pursuit_lab.course.sandbox.guest import Guest, no_input, reply_to
-from pursuit_lab.course.sandbox.host import Student, printable
-from pursuit_lab.course.sandbox.packages import ALWAYS, OnlyListed
-from pursuit_lab.course.sandbox.watchdog import KEPT_OUTPUT_BYTES
-from pursuit_lab.course.submission import Submission
 from pursuit_lab.errors import ComponentError, PursuitError
+from pursuit_lab.sandbox import wire
+from pursuit_lab.sandbox.guest import Guest, no_input, reply_to
+from pursuit_lab.sandbox.host import Student, printable
+from pursuit_lab.sandbox.packages import ALWAYS, OnlyListed
+from pursuit_lab.sandbox.watchdog import KEPT_OUTPUT_BYTES
+from pursuit_lab.submissions.submission import Submission
 
 _real_time = time.monotonic
 

@@ -23,10 +23,10 @@ from pursuit_lab.report.page import render_page
 from pursuit_lab.sim.faults import Fault
 
 if TYPE_CHECKING:
-    from pursuit_lab.course.grading.grade import Mark
-    from pursuit_lab.course.grading.grader import Grader
     from pursuit_lab.course.rubric import Check
-    from pursuit_lab.course.submission import Submission
+    from pursuit_lab.grading.grade import Mark
+    from pursuit_lab.grading.grader import Grader
+    from pursuit_lab.submissions.submission import Submission
 
 FILE = "controller.py"
 
@@ -45,7 +45,7 @@ class Workbench:
 
     @cached_property
     def grader(self) -> Grader:
-        from pursuit_lab.course.grading.grader import Grader  # so that the first run does not wait for it
+        from pursuit_lab.grading.grader import Grader  # so that the first run does not wait for it
 
         return Grader(self.assignment)
 
@@ -89,28 +89,28 @@ class Workbench:
         }
 
     def grade(self, source: str) -> dict[str, Any]:
-        from pursuit_lab.course.grading.sitting import Sitting
-        from pursuit_lab.course.sandbox.host import Breach
+        from pursuit_lab.grading.run import GradingRun
         from pursuit_lab.lab.student import LocalStudent
+        from pursuit_lab.sandbox.host import Breach
 
         self._saved(source)
         grader, tell, breach = self.grader, self.tell, ""
         submission, rubric = self._controller_in(self.path), grader.rubric
 
-        class Told(Sitting):
+        class Told(GradingRun):
             def mark(self, check: Check) -> Mark:
                 tell(f"Check {len(self.marks) + 1} of {len(rubric.checks)}: {check.name}")
                 return super().mark(check)
 
         with LocalStudent(submission, self.path.parent, rubric.limits, rubric.packages) as student:
-            sitting = Told(grader, student, submission)
+            grading = Told(grader, student, submission)
             try:
-                sitting.sit()
+                grading.run_checks()
             except Breach as error:
                 breach = error.told(submission)
-        faults = [each.fault for each in sitting.marks.values()] + [each.fault for each in sitting.records.values()]
+        faults = [each.fault for each in grading.marks.values()] + [each.fault for each in grading.records.values()]
         return {
-            "results": grader.conclude(sitting, breach, student.breaches),
+            "results": grader.conclude(grading, breach, student.breaches),
             "printed": student.printed,
             "mark": _mark(faults),
         }
@@ -130,7 +130,7 @@ class Workbench:
         return base64.b64encode((self.folder / "lap.json.gz").read_bytes()).decode()
 
     def pack(self, source: str, team: str) -> dict[str, str]:
-        from pursuit_lab.course.grading.packing import archive_name, pack
+        from pursuit_lab.grading.packing import archive_name, pack
 
         self._saved(source)
         name = archive_name(self.grader.rubric, self.assignment.name, team)
@@ -138,7 +138,7 @@ class Workbench:
 
     def open(self, name: str, data: str) -> str:
         """The controller in a file, a notebook or a hand-in, which is given in base 64."""
-        from pursuit_lab.course.submission import BadSubmission
+        from pursuit_lab.submissions.submission import BadSubmission
 
         path = self.folder / "opened" / Path(name).name
         path.parent.mkdir(exist_ok=True)
@@ -157,7 +157,7 @@ class Workbench:
         return submission.files[submission.entry].decode("utf-8-sig", errors="replace")
 
     def _controller_in(self, path: Path, chosen: str = "") -> Submission:
-        from pursuit_lab.course.nodes.program import Node
+        from pursuit_lab.nodes.program import Node
 
         work = self.grader.read(path, chosen=chosen)
         if isinstance(work, Node):

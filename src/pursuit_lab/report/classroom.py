@@ -10,10 +10,10 @@ from urllib.parse import quote
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from pursuit_lab.course.grading.grade import as_text, tags_in
-from pursuit_lab.course.grading.similarity import Pair
-from pursuit_lab.course.grading.standing import Standing
 from pursuit_lab.files import write_atomically
+from pursuit_lab.grading.grade import as_text, tags_in
+from pursuit_lab.grading.similarity import Pair
+from pursuit_lab.grading.standing import Standing
 from pursuit_lab.report.replay import STATIC
 
 BANDS = 10

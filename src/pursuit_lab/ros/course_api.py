@@ -10,9 +10,9 @@ import rospy
 from gazebo_msgs import msg, srv
 from visualization_msgs.msg import Marker, MarkerArray
 
-from pursuit_lab.course.nodes.face import Frame
-from pursuit_lab.course.nodes.names import Names
 from pursuit_lab.judge.scenario import Scenario
+from pursuit_lab.nodes.face import Frame
+from pursuit_lab.nodes.names import Names
 from pursuit_lab.ros.face import Ros1Face
 from pursuit_lab.ros.gazebo_api import GazeboApi, Place
 from pursuit_lab.ros.markers import marker

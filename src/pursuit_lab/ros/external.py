@@ -15,11 +15,11 @@ from std_msgs.msg import Empty, String
 from pursuit_lab.cli._options import parse_settings, reading
 from pursuit_lab.control.load import Design, load_controller
 from pursuit_lab.course.assignment import load_assignment
-from pursuit_lab.course.nodes.poses import STALE_S, state_in
 from pursuit_lab.course.prepare import Options, prepare, with_params
 from pursuit_lab.errors import ComponentError, InputError
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.msg import Command
+from pursuit_lab.nodes.poses import STALE_S, state_in
 from pursuit_lab.ros import node
 from pursuit_lab.ros.driver import Driver
 from pursuit_lab.ros.outbox import Outbox

@@ -1,4 +1,4 @@
-"""The ROS 1 face of a run (course/nodes/face.py), and the private master that a sandboxed node gets with it."""
+"""The ROS 1 face of a run (nodes/face.py), and the private master that a sandboxed node gets with it."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from typing import Any, Callable, Mapping, Sequence
 import rospy
 from rosmaster.master import Master
 
-from pursuit_lab.course.nodes.face import PATH, Face, Frame, Tell
+from pursuit_lab.nodes.face import PATH, Face, Frame, Tell
 
 CONNECT_WITHIN_S = 5.0
 

@@ -13,7 +13,7 @@ from gazebo_msgs import msg, srv
 from geometry_msgs.msg import Pose, Quaternion, Twist
 from std_srvs.srv import Empty
 
-from pursuit_lab.course.nodes.face import Face, Frame, pose_in, set_pose
+from pursuit_lab.nodes.face import Face, Frame, pose_in, set_pose
 
 MAX_MODELS = 2000
 GROUND = "ground_plane"

@@ -28,18 +28,18 @@ import rostest
 from pursuit_lab import msg
 from pursuit_lab.control.load import Design
 from pursuit_lab.course.assignment import load_assignment
-from pursuit_lab.course.grading.grade import as_text, save
-from pursuit_lab.course.grading.grader import Grader
 from pursuit_lab.course.markers import solution_path
-from pursuit_lab.course.nodes.program import NodeOptions
-from pursuit_lab.course.sandbox.jail import open_jail
 from pursuit_lab.errors import ComponentError, InputError, PursuitError
 from pursuit_lab.files import check_writable, write_atomically
+from pursuit_lab.grading.grade import as_text, save
+from pursuit_lab.grading.grader import Grader
 from pursuit_lab.judge.record import Record, load_record
 from pursuit_lab.judge.scenario import Scenario
+from pursuit_lab.nodes.program import NodeOptions
 from pursuit_lab.ros import node
 from pursuit_lab.ros.driver import Driver
 from pursuit_lab.ros.outbox import Outbox
+from pursuit_lab.sandbox.jail import open_jail
 from pursuit_lab.sim.interface import SIMULATORS
 from pursuit_lab.vehicle.base import State
 

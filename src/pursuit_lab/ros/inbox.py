@@ -12,9 +12,9 @@ from typing import Any, Mapping
 import rospy
 from std_msgs.msg import Empty
 
-from pursuit_lab.course.nodes.face import PACKAGES, command_in
-from pursuit_lab.course.nodes.names import standard_commands
 from pursuit_lab.msg import Command, Drive
+from pursuit_lab.nodes.face import PACKAGES, command_in
+from pursuit_lab.nodes.names import standard_commands
 from pursuit_lab.ros.face import Ros1Face
 from pursuit_lab.ros.node import COMMAND, DONE, MIRROR, OVERRIDE
 from pursuit_lab.vehicle.base import Vehicle

@@ -12,11 +12,11 @@ import json
 from collections import deque
 from typing import Any, Sequence
 
-from pursuit_lab.course.nodes.face import MAP, SCAN, Frame
-from pursuit_lab.course.nodes.frames import Frames
-from pursuit_lab.course.nodes.names import Names
 from pursuit_lab.estimation.motion import correction
 from pursuit_lab.judge.scenario import Scenario
+from pursuit_lab.nodes.face import MAP, SCAN, Frame
+from pursuit_lab.nodes.frames import Frames
+from pursuit_lab.nodes.names import Names
 from pursuit_lab.ros.face import Ros1Face
 from pursuit_lab.ros.history import History
 from pursuit_lab.sim.interface import Simulator

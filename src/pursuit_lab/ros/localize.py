@@ -25,13 +25,13 @@ from pursuit_lab.cli import _laser
 from pursuit_lab.cli._options import add_set_argument, parse_settings
 from pursuit_lab.control.load import checked_params
 from pursuit_lab.control.localized import WRAPPER_PARAMS, load_steps
-from pursuit_lab.course.nodes.face import MAP, SCAN, WHEELS, pose_in, set_pose
 from pursuit_lab.errors import ComponentError
 from pursuit_lab.estimation.grid import fit
 from pursuit_lab.estimation.laser_log import mount_of, mounted, scan_from
 from pursuit_lab.estimation.motion import between, correction, interpolated
 from pursuit_lab.estimation.particle_filter import LOST_FIT, ParticleFilter
 from pursuit_lab.geometry import Pose
+from pursuit_lab.nodes.face import MAP, SCAN, WHEELS, pose_in, set_pose
 from pursuit_lab.ros import node
 from pursuit_lab.ros.telemetry import BODY_FRAME, MAP_FRAME
 from pursuit_lab.track.occupancy import OccupancyMap, load_map

@@ -11,7 +11,7 @@ from nav_msgs.msg import Path
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from pursuit_lab.course.nodes import shapes
+from pursuit_lab.nodes import shapes
 from pursuit_lab.ros.history import History
 from pursuit_lab.ros.telemetry import BODY_FRAME, WORLD_FRAME
 from pursuit_lab.sim.gazebo.paint import PAINTS

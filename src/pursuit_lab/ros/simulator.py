@@ -20,13 +20,13 @@ from visualization_msgs.msg import MarkerArray
 
 from pursuit_lab import srv
 from pursuit_lab.course.assignment import Assignment
-from pursuit_lab.course.nodes.names import Names, names_for
 from pursuit_lab.errors import InputError, PursuitError
 from pursuit_lab.geometry import Pose, yaw_of
 from pursuit_lab.judge.base import at_rest
 from pursuit_lab.judge.helm import FELL_SILENT, Helm, Metronome, starts_a_run, was_moved
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.msg import Command
+from pursuit_lab.nodes.names import Names, names_for
 from pursuit_lab.ros import node
 from pursuit_lab.ros.history import History
 from pursuit_lab.ros.inbox import ANY_RUN, Inbox

@@ -9,8 +9,8 @@ import rospy
 from std_msgs.msg import String
 
 from pursuit_lab.control.task import Task
-from pursuit_lab.course.nodes.face import TASK, pose_in
 from pursuit_lab.judge.scenario import Scenario
+from pursuit_lab.nodes.face import TASK, pose_in
 from pursuit_lab.vehicle.base import State
 
 

@@ -10,13 +10,13 @@ import numpy as np
 
 from pursuit_lab.control.load import Design
 from pursuit_lab.control.task import Command, Logbook
-from pursuit_lab.course.nodes import shapes
-from pursuit_lab.course.nodes.face import POSE_TYPES
-from pursuit_lab.course.nodes.poses import STALE_S, state_in
 from pursuit_lab.errors import ComponentError, InputError, PursuitError
 from pursuit_lab.judge.helm import Metronome
 from pursuit_lab.judge.run import make_controller
 from pursuit_lab.judge.scenario import Scenario
+from pursuit_lab.nodes import shapes
+from pursuit_lab.nodes.face import POSE_TYPES
+from pursuit_lab.nodes.poses import STALE_S, state_in
 from pursuit_lab.ros2.face import Ros2Face
 from pursuit_lab.ros2.markers import markers
 from pursuit_lab.sim.faults import Fault, checked_command, describe

@@ -1,4 +1,4 @@
-"""The ROS 2 face of a run (course/nodes/face.py), with the topics and frames of f1tenth_gym_ros."""
+"""The ROS 2 face of a run (nodes/face.py), with the topics and frames of f1tenth_gym_ros."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
-from pursuit_lab.course.nodes.face import Face, Tell
+from pursuit_lab.nodes.face import Face, Tell
 
 # A reliable publisher suits every subscriber, and a best-effort subscriber every publisher.
 STREAM = QoSProfile(depth=10)

@@ -6,7 +6,7 @@ from typing import Any, Iterable
 
 from geometry_msgs.msg import Point
 
-from pursuit_lab.course.nodes.shapes import Shape
+from pursuit_lab.nodes.shapes import Shape
 from pursuit_lab.ros2.face import Ros2Face
 from pursuit_lab.sim.gazebo.paint import PAINTS
 

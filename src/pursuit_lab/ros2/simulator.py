@@ -9,14 +9,14 @@ import time
 from pathlib import Path
 from typing import Any
 
-from pursuit_lab.course.nodes import shapes
-from pursuit_lab.course.nodes.frames import Frames, command_for
-from pursuit_lab.course.nodes.names import Names
 from pursuit_lab.errors import InputError
 from pursuit_lab.geometry import Pose
 from pursuit_lab.judge.helm import Metronome, NodeRun, was_moved
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.session import Session
+from pursuit_lab.nodes import shapes
+from pursuit_lab.nodes.frames import Frames, command_for
+from pursuit_lab.nodes.names import Names
 from pursuit_lab.ros2.face import Ros2Face
 from pursuit_lab.ros2.markers import marker, markers
 from pursuit_lab.sim.faults import ControllerFault

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Callable, Mapping, Protocol, Sequence
 
+from pursuit_lab import plugins
 from pursuit_lab.errors import InputError, unknown
 from pursuit_lab.geometry import Pose
-from pursuit_lab.resources import find_module
 from pursuit_lab.track.path import MAX_COORDINATE_M, Track
 from pursuit_lab.track.tiles import Marking, TileMap
 from pursuit_lab.track.walls import Walls
@@ -73,5 +73,5 @@ def rolling_speeds(state: State, vehicle: Vehicle) -> tuple[float, float]:
 
 def open_simulator(name: str, scene: Scene) -> Simulator:
     """The named simulator, with the vehicle at rest on the start."""
-    simulator: Simulator = find_module("sim", name, "SIMULATOR", "simulator").SIMULATOR(scene)
+    simulator: Simulator = plugins.find(plugins.SIMULATOR, name).SIMULATOR(scene)
     return simulator

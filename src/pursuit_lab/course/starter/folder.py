@@ -9,10 +9,10 @@ from pathlib import Path
 import jinja2
 
 from pursuit_lab.course.assignment import Assignment
-from pursuit_lab.course.grading.driving import describe_check
 from pursuit_lab.course.markers import starter_of, todos_in
 from pursuit_lab.course.prepare import make_scenario
 from pursuit_lab.course.rubric import rubric_of
+from pursuit_lab.course.rubric_text import describe_check
 from pursuit_lab.course.starter import figures
 from pursuit_lab.course.starter.package import package_files, package_name
 from pursuit_lab.errors import InputError

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any, Callable, ClassVar, Mapping
 
-from pursuit_lab.resources import find_module
+from pursuit_lab import plugins
 from pursuit_lab.schema import build
 from pursuit_lab.sim.interface import Scene, Simulator
 from pursuit_lab.track.occupancy import OccupancyMap
@@ -35,5 +35,5 @@ class Sensor(ABC):
 
 
 def sensor_from(values: Mapping[str, Any], where: str) -> Sensor:
-    kind: type[Sensor] = find_module("sim.sensors", values.get("kind"), "SENSOR", "sensor kind").SENSOR
+    kind: type[Sensor] = plugins.find(plugins.SENSOR, values.get("kind")).SENSOR
     return build(kind, values, where)

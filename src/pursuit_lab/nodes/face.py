@@ -1,0 +1,214 @@
+"""What a node sees of a run, on either ROS: a subclass in ros/ or ros2/ says how to publish and subscribe.
+
+A face holds no rule and no judge. It turns frames into messages, and messages into events. Both are plain JSON, since
+it may run in the sandbox. The two ROS versions name the fields of these messages alike.
+
+    frame   clock; and, if there are any: pose or wheels (x, y, theta, v, w, steer, v_lat), scan, map
+    event   ["command", topic, type, a, b], ["place", x, y, theta], ["reset"], ["done"] or ["reads", topic]
+"""
+
+from __future__ import annotations
+
+import time
+from abc import ABC, abstractmethod
+from array import array
+from base64 import b64decode
+from functools import partial
+from math import cos, sin
+from typing import Any, Callable, Mapping, Sequence
+
+from pursuit_lab.geometry import yaw_of
+
+COMMAND_TYPES = ("Twist", "TwistStamped", "AckermannDrive", "AckermannDriveStamped")
+POSE_TYPES = ("Odometry", "PoseStamped", "PoseWithCovarianceStamped")
+PACKAGES = {
+    **dict.fromkeys(("Twist", "TwistStamped", "TransformStamped", *POSE_TYPES), "geometry_msgs"),
+    **dict.fromkeys(("AckermannDrive", "AckermannDriveStamped"), "ackermann_msgs"),
+    **dict.fromkeys(("Odometry", "Path", "OccupancyGrid"), "nav_msgs"),
+    **dict.fromkeys(("Empty", "String"), "std_msgs"),
+    **dict.fromkeys(("Marker", "MarkerArray"), "visualization_msgs"),
+    "Clock": "rosgraph_msgs",
+    "LaserScan": "sensor_msgs",
+    "ModelStates": "gazebo_msgs",
+    "TFMessage": "tf2_msgs",
+}
+TASK, PATH, SCAN, MAP, WHEELS = "pursuit/task", "path", "scan", "map", "wheel_odom"
+
+Frame = Mapping[str, Any]
+Tell = Callable[..., None]
+
+
+def command_in(message: Any) -> tuple[float, float]:
+    """(v, w) of a twist, or (speed, steer) of an Ackermann message."""
+    inner = getattr(message, "drive", None) or getattr(message, "twist", message)
+    return (inner.linear.x, inner.angular.z) if hasattr(inner, "linear") else (inner.speed, inner.steering_angle)
+
+
+def pose_in(pose: Any) -> tuple[float, float, float]:
+    """Nodes send a quaternion of four zeros for "not turned", and Gazebo takes it so."""
+    q = pose.orientation
+    return pose.position.x, pose.position.y, yaw_of(q.x, q.y, q.z, q.w) if q.x or q.y or q.z else 0.0
+
+
+def set_pose(position: Any, rotation: Any, x: float, y: float, theta: float) -> None:
+    position.x, position.y, rotation.z, rotation.w = float(x), float(y), sin(theta / 2), cos(theta / 2)
+
+
+class Face(ABC):
+    """`missing` are the message packages that are not installed. Their topics are left out."""
+
+    WORLD, BODY, LASER = "map", "base_link", "laser"
+    connect_s = 0.0  # on the wall: `postings` waits until no topic has gained its first reader for so long
+    drifts = False  # the frame `odom` is that of the wheels, and not the world's
+
+    def __init__(self, tell: Tell):
+        self.tell = tell
+        self.missing: set[str] = set()
+        self._outputs: list[tuple[str, str, Any, Callable[[Frame], Any]]] = []  # topic, what it needs, publisher, maker
+        self._latched: dict[str, Any] = {}
+        self._read: set[str] = set()
+
+    @abstractmethod
+    def find_type(self, package: str, name: str) -> Any:
+        """A message class, or an ImportError."""
+
+    @abstractmethod
+    def publisher(self, topic: str, kind: Any, latched: bool) -> Any: ...
+
+    @abstractmethod
+    def subscribe(self, topic: str, kind: Any, callback: Callable[[Any], None]) -> None: ...
+
+    @abstractmethod
+    def is_read(self, publisher: Any) -> bool: ...
+
+    @abstractmethod
+    def stamp(self, clock_s: float) -> Any: ...
+
+    def nodes_topics(self) -> list[str]:
+        """The topics that others publish or subscribe to, where the face can tell."""
+        return []
+
+    def offer(self, offer: Mapping[str, Any]) -> None:
+        """Everything that a node may use. `offer` comes from nodes/frames.py."""
+        for topic, kind in offer["commands"].items():
+            self._listen(topic, kind, partial(self._on_command, topic, kind))
+        self._listen("pursuit/done", "Empty", lambda message: self.tell("done"))
+        self._listen("initialpose", "PoseWithCovarianceStamped", lambda m: self.tell("place", *pose_in(m.pose.pose)))
+        self.offer_sensors(offer)
+        if not offer["wheels"]:
+            self.offer_poses(offer["poses"])
+        self.offer_task(offer["task"])
+        self.latch(PATH, "Path").publish(self._path(offer["path"]))
+
+    def offer_sensors(self, offer: Mapping[str, Any]) -> None:
+        self.output("tf", "TFMessage", "clock", self._transforms)
+        self._mount, self.drifts = offer["mount"], offer["wheels"]
+        if offer["mount"] is not None:
+            self.output(SCAN, "LaserScan", "scan", self._scan)
+            self.latch(MAP, "OccupancyGrid")
+        if offer["wheels"]:
+            self.output(WHEELS, "Odometry", "wheels", partial(self._pose, "Odometry", "odom", "wheels"))
+
+    def offer_poses(self, topics: Mapping[str, str]) -> None:
+        for topic, kind in topics.items():
+            self.output(topic, kind, "pose", partial(self._pose, kind, self.frame_of(topic), "pose"))
+
+    def offer_task(self, task: str) -> None:
+        self.latch(TASK, "String").publish(self.new("String", data=task))
+
+    def offer_clock(self) -> None:
+        """Offer it last. A loop that it wakes then finds the new state there already."""
+        self.output("/clock", "Clock", "clock", lambda frame: self.new("Clock", clock=self.stamp(frame["clock"])))
+
+    def output(self, topic: str, kind: str, needs: str, make: Callable[[Frame], Any]) -> None:
+        if self.kind(kind):
+            self._outputs.append((topic, needs, self.publisher(topic, self.kind(kind), False), make))
+
+    def postings(self, frame: Frame) -> list[Callable[[], None]]:
+        """One call for each message that this frame makes and somebody reads, in a fixed order."""
+        while self._note_new_readers() and self.connect_s:
+            time.sleep(self.connect_s)
+        calls = [partial(self._latched[MAP].publish, self._grid(frame))] if "map" in frame else []
+        for topic, needs, publisher, make in self._outputs:
+            if needs in frame and topic in self._read and self.is_read(publisher):
+                calls.append(partial(publisher.publish, make(frame)))
+        return calls  # type: ignore[return-value]
+
+    def _note_new_readers(self) -> bool:
+        publishers = [*self._latched.items(), *((topic, publisher) for topic, _, publisher, _ in self._outputs)]
+        new = [topic for topic, publisher in publishers if topic not in self._read and self.is_read(publisher)]
+        for topic in new:
+            self.note_read(topic)
+        return bool(new)
+
+    def note_read(self, topic: str) -> None:
+        if topic not in self._read:
+            self._read.add(topic)
+            self.tell("reads", topic)
+
+    def frame_of(self, topic: str) -> str:
+        return self.WORLD
+
+    def kind(self, name: str) -> Any:
+        try:
+            return None if PACKAGES[name] in self.missing else self.find_type(PACKAGES[name], name)
+        except ImportError:
+            self.missing.add(PACKAGES[name])
+            return None
+
+    def new(self, kind: str, frame_id: str = "", clock_s: float = 0.0, **fields: Any) -> Any:
+        message = self.kind(kind)(**fields)
+        if frame_id:
+            message.header.frame_id, message.header.stamp = frame_id, self.stamp(clock_s)
+        return message
+
+    def links(self, frame: Frame) -> list[tuple[str, str, Sequence[float]]]:
+        """The tf tree, as (parent, child, pose)."""
+        body = ("odom", self.BODY, frame["wheels"]) if "wheels" in frame else (self.WORLD, self.BODY, frame["pose"])
+        return [body, *([(self.BODY, self.LASER, self._mount)] if self._mount else [])]
+
+    def _listen(self, topic: str, kind: str, callback: Callable[[Any], None]) -> None:
+        if self.kind(kind):
+            self.subscribe(topic, self.kind(kind), callback)
+
+    def latch(self, topic: str, kind: str) -> Any:
+        if topic not in self._latched:
+            self._latched[topic] = self.publisher(topic, self.kind(kind), True)
+        return self._latched[topic]
+
+    def _on_command(self, topic: str, kind: str, message: Any) -> None:
+        self.tell("command", topic, kind, *command_in(message))
+
+    def _pose(self, kind: str, frame_id: str, source: str, frame: Frame) -> Any:
+        x, y, theta, v, w, _, v_lat = frame[source]
+        message = self.new(kind, frame_id, frame["clock"])
+        pose = getattr(message.pose, "pose", message.pose)
+        set_pose(pose.position, pose.orientation, x, y, theta)
+        if kind == "Odometry":
+            twist, message.child_frame_id = message.twist.twist, self.BODY
+            twist.linear.x, twist.linear.y, twist.angular.z = v, v_lat, w
+        return message
+
+    def _transforms(self, frame: Frame) -> Any:
+        transforms = []
+        for parent, child, pose in self.links(frame):
+            transforms.append(self.new("TransformStamped", parent, frame["clock"], child_frame_id=child))
+            set_pose(transforms[-1].transform.translation, transforms[-1].transform.rotation, *pose[:3])
+        return self.new("TFMessage", transforms=transforms)
+
+    def _path(self, poses: Sequence[Sequence[float]]) -> Any:
+        stamped = [self.new("PoseStamped", self.frame_of(PATH)) for _ in poses]
+        for message, pose in zip(stamped, poses):
+            set_pose(message.pose.position, message.pose.orientation, *pose)
+        return self.new("Path", self.frame_of(PATH), poses=stamped)
+
+    def _scan(self, frame: Frame) -> Any:
+        fields = {**frame["scan"], "ranges": array("f", b64decode(frame["scan"]["ranges"]))}
+        return self.new("LaserScan", self.LASER, frame["clock"], **fields)
+
+    def _grid(self, frame: Frame) -> Any:
+        message = self.new("OccupancyGrid", self.WORLD, data=array("b", b64decode(frame["map"]["cells"])))
+        info = message.info
+        info.resolution, (info.height, info.width) = frame["map"]["resolution"], frame["map"]["shape"]
+        set_pose(info.origin.position, info.origin.orientation, *frame["map"]["origin"])
+        return message

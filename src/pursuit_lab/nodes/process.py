@@ -1,0 +1,251 @@
+"""Our side of a node's sandbox: the guest (guest.py), its events, its output, and the limits on what it uses."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import select
+import socket
+import subprocess
+import time
+from contextlib import ExitStack, suppress
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import Any, Callable, Mapping, Sequence
+
+from pursuit_lab.course.rubric import Limits
+from pursuit_lab.errors import ComponentError
+from pursuit_lab.files import MB
+from pursuit_lab.nodes.family import Family
+from pursuit_lab.nodes.room import Room
+from pursuit_lab.sandbox import machine
+from pursuit_lab.sandbox.host import Breach, printable
+from pursuit_lab.sandbox.watchdog import MAX_FOLDER_BYTES, PATIENCE_S, TICK_S, is_full
+
+MAX_PROCESSES, MAX_THREADS = 32, 256
+MAX_EVENT_BYTES = 100_000
+KEPT_OUTPUT_BYTES = 4000
+BLOCKED_S = 30.0  # for so long, all in the sandbox may be asleep while we wait for it
+
+_BREACHES = {
+    "cpu": "used more CPU time than it may. Look for a loop that never sleeps, and do less work in each turn",
+    "memory": "used more than {memory_mb:g} MB of memory. Look for a huge array, or a list that keeps growing",
+    "processes": f"started more than {MAX_PROCESSES} processes or {MAX_THREADS} threads",
+    "disk": "wrote too much to files",
+    "blocked": f"held everything up for {BLOCKED_S:g} s, doing nothing",
+    "garbled": "broke the sandbox's link to the simulator",
+}
+
+
+class NodeBreach(Breach):
+    """`what` completes "The controller ..."."""
+
+    def __init__(self, what: str, kind: str = ""):
+        super().__init__(f"Your code {what}.", kind)
+        self.what = what
+
+
+class Process:
+    """A command in a room. With `offer`, a face runs beside it. Use it in a `with`.
+
+    `events` fills with what the face has told, `reads` with the topics that the node has read, and `status` is the
+    command's exit status once it has ended. `cpu_limit_s` may be raised as the run goes on. `breached` is the
+    breach that ended it, after which each request raises that again.
+    """
+
+    def __init__(
+        self,
+        room: Room,
+        command: Sequence[str],
+        folder: Path,
+        environment: Mapping[str, str],
+        limits: Limits,
+        offer: Mapping[str, Any] | None = None,
+        echo: Callable[[str], object] | None = None,
+    ):
+        self.events: list[list[Any]] = []
+        self.reads: set[str] = set()
+        self.status: int | None = None
+        self.cpu_limit_s = limits.total_cpu_s
+        self.breached: NodeBreach | None = None
+        self.may_kill_itself = False  # otherwise a node that is killed was killed from outside
+        self.first_output = self.last_output = ""
+        self._room, self._limits, self._echo = room, limits, echo
+        self._answers: dict[str, Any] = {}
+        self._unread, self._next_check, self._checks = b"", 0.0, 0
+        with ExitStack() as self._cleanup:
+            with machine.setting_up():
+                self._start(room)
+            plan = dict(
+                command=command,
+                folder=str(folder),
+                environment={**room.environment(), **environment},
+                limits=self._hard_limits(),
+            )
+            try:
+                self._send({**plan, "user": room.user, "face": offer and room.install.face, "offer": offer})
+                self.missing: list[str] = self._await("ready")
+            except Breach as error:  # none of the student's code has run yet
+                self._read_output()
+                last = (self.last_output.strip().splitlines() or ["no message"])[-1]
+                raise ComponentError(f"The node's sandbox could not start ({last}). Nothing is scored.") from error
+            self._cleanup = self._cleanup.pop_all()
+
+    def __enter__(self) -> Process:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        with self._cleanup:
+            if not any(error):
+                machine.check_disk(self._room.folder)
+
+    def request(self, *request: Any) -> int:
+        """Returns how many messages of the last frame are still to be published, each by a request for "next"."""
+        if self.breached:
+            raise self.breached
+        self._send(request)
+        left = self._await("posted")
+        if type(left) is not int or not 0 <= left < 100:
+            raise self.breach("garbled")
+        return left
+
+    def topics(self) -> list[str]:
+        self.request("topics")
+        topics = self._answers.pop("topics", None)
+        return [printable(str(topic))[:80] for topic in topics[:100]] if type(topics) is list else []
+
+    def listen(self, wait_s: float) -> None:
+        """Take in what the guest has said, waiting at most so long for the first of it."""
+        if select.select([self._link], [], [], wait_s)[0]:
+            try:
+                chunk = self._link.recv(1 << 16)
+            except OSError:
+                chunk = b""
+            *lines, self._unread = (self._unread + chunk).split(b"\n")
+            if not chunk or len(self._unread) > MAX_EVENT_BYTES or len(self.events) > MAX_EVENT_BYTES:
+                raise self.breach("garbled")
+            for line in lines:
+                self._take(line)
+        if time.monotonic() >= self._next_check:
+            self._check()
+
+    def wait(self, is_over: Callable[[], bool]) -> None:
+        """Time counts against the node only while it is idle, so a busy computer changes nothing."""
+        began, idle_s = time.monotonic(), 0.0
+        while not is_over():
+            before = time.monotonic()
+            self.listen(TICK_S)
+            if time.monotonic() - before >= TICK_S:
+                idle_s = idle_s + TICK_S if self.family.is_asleep() else idle_s
+            if idle_s > BLOCKED_S:
+                raise self.breach("blocked")
+            if before - began > PATIENCE_S + self.cpu_limit_s:
+                raise ComponentError("The node's sandbox got too little of the CPU. Nothing is scored.")
+
+    def output(self) -> str:
+        """The end of what it has printed."""
+        self._read_output()
+        return self.last_output
+
+    def breach(self, name: str) -> NodeBreach:
+        """Raises ComponentError instead, if this computer is the likelier cause."""
+        if name in ("garbled", "blocked"):
+            self._check_machine()
+            with suppress(subprocess.TimeoutExpired):
+                if self._process.wait(TICK_S) in machine.KILLED and not self.may_kill_itself:
+                    raise machine.our_fault(machine.WAS_KILLED)
+        self.breached = NodeBreach(_BREACHES[name].format(**asdict(self._limits)), name)
+        return self.breached
+
+    def _check_machine(self) -> None:
+        machine.check_disk(self._room.folder)
+        machine.check_processes()
+
+    def _start(self, room: Room) -> None:
+        self._link, theirs = socket.socketpair()
+        self._cleanup.enter_context(self._link)
+        self._link.settimeout(BLOCKED_S)
+        guest = [room.install.python, "-B", "-m", "pursuit_lab.nodes.guest", str(theirs.fileno())]
+        # A file, since a node that waited on a full pipe would seem to have finished its step.
+        with theirs, open(room.log, "ab") as log:
+            options = dict(cwd="/", env=room.environment(), stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+            try:
+                process, pid = room.jail.start(partial(room.command, guest), [theirs.fileno()], **options)
+            except OSError as error:
+                raise ComponentError(f"The node's sandbox could not start ({error.strerror}).") from error
+        self._log = self._cleanup.enter_context(open(room.log, "rb", 0))  # noqa: SIM115
+        self.family, self._process = Family(pid), process
+        for step in (self._read_output, self.family.close, process.wait):
+            self._cleanup.callback(step)
+        self._cleanup.callback(lambda: self.family.kill() if process.poll() is None else None)
+
+    def _hard_limits(self) -> dict[str, int]:
+        """The kernel's own limits, for what could happen between two of our checks."""
+        everyones = int(Path("/proc/loadavg").read_text().split()[3].partition("/")[2])
+        return {
+            "RLIMIT_CORE": 0,
+            "RLIMIT_AS": int(2 * self._limits.memory_mb * MB),
+            "RLIMIT_FSIZE": int(max(MAX_FOLDER_BYTES, 2 * self._limits.output_mb * MB)),
+            "RLIMIT_NPROC": 2 * MAX_THREADS + (0 if self._room.user else everyones),
+        }
+
+    def _send(self, value: Any) -> None:
+        try:
+            self._link.sendall(json.dumps(value).encode() + b"\n")
+        except OSError as error:
+            raise self.breach("garbled") from error
+
+    def _await(self, kind: str) -> Any:
+        self.wait(lambda: kind in self._answers)
+        return self._answers.pop(kind)
+
+    def _take(self, line: bytes) -> None:
+        try:
+            kind, *content = json.loads(line)
+            if kind in ("ready", "posted", "topics"):
+                (self._answers[kind],) = content
+            elif kind == "reads" and len(self.reads) < 100:
+                self.reads.add(str(content[0]))
+            elif kind == "exit":
+                self.status = int(content[0])
+                if self.status in machine.KILLED and not self.may_kill_itself:
+                    raise machine.our_fault(machine.WAS_KILLED)
+                if self.status:
+                    self._check_machine()
+            else:
+                self.events.append([kind, *content])
+        except (TypeError, ValueError, IndexError, OverflowError, RecursionError) as error:
+            raise self.breach("garbled") from error
+
+    def _check(self) -> None:
+        self._next_check, self._checks = time.monotonic() + TICK_S, self._checks + 1
+        usage = self.family.usage()
+        breaches = {
+            "processes": usage.processes > MAX_PROCESSES or usage.threads > MAX_THREADS,
+            "memory": usage.memory_bytes > self._limits.memory_mb * MB,
+            "cpu": usage.cpu_s > self.cpu_limit_s,
+            "disk": self._checks % 5 == 0 and any(is_full(each, self._room.max_bytes) for each in self._room.writable),
+        }
+        if any(breaches.values()):
+            raise self.breach(next(name for name, broken in breaches.items() if broken))
+        self._read_output()
+        if os.fstat(self._log.fileno()).st_size > self._limits.output_mb * MB:
+            self._drop_output()
+        machine.check_disk(self._room.folder)
+
+    def _drop_output(self) -> None:
+        """All but its end. The node appends to the file, so it goes on from the start."""
+        self._log.seek(max(self._log.tell(), os.fstat(self._log.fileno()).st_size - KEPT_OUTPUT_BYTES))
+        self._read_output()
+        os.truncate(self._room.log, 0)
+        self._log.seek(0)
+
+    def _read_output(self) -> None:
+        with suppress(OSError, ValueError):
+            text = re.sub(r"\x1b\[[\d;]*m", "", self._log.read(MB).decode(errors="replace"))
+            self.first_output += printable(text[: KEPT_OUTPUT_BYTES - len(self.first_output)])
+            self.last_output = (self.last_output + printable(text[-KEPT_OUTPUT_BYTES:]))[-KEPT_OUTPUT_BYTES:]
+            if self._echo and text:
+                self._echo(printable(text))
