@@ -25,7 +25,7 @@ from pursuit_lab.grading.run import GradingRun
 from pursuit_lab.judge.run import run
 from pursuit_lab.resources import config_files
 from pursuit_lab.sandbox.guest import Guest
-from pursuit_lab.sandbox.host import Breach, Student
+from pursuit_lab.sandbox.host import Breach, SandboxedController
 from pursuit_lab.sim.faults import ControllerFault, Fault, describe
 
 MOST_CALLS = 150  # of each function
@@ -41,7 +41,7 @@ def endless(*_):
     raise Endless
 
 
-class Mutant(Student):
+class Mutant(SandboxedController):
     _breached = False
 
     def __init__(self, source, guest):
@@ -54,7 +54,7 @@ class Mutant(Student):
     def step(self, seen):
         return self._request("step", seen)
 
-    def _request(self, method, *arguments):
+    def _request(self, method, *arguments, is_drive=False):
         try:
             answer = getattr(self.guest, method)(*arguments)
         except Exception as error:

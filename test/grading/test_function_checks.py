@@ -13,7 +13,7 @@ from pursuit_lab.errors import InputError
 from pursuit_lab.grading.grade import Mark, as_text, left_out, results_of
 from pursuit_lab.grading.grader import Grader
 from pursuit_lab.release.portable import portable_files
-from pursuit_lab.sandbox.host import Student
+from pursuit_lab.sandbox.host import SandboxedController
 from pursuit_lab.sandbox.jail import lay_out, open_jail
 from pursuit_lab.submissions.submission import Submission
 
@@ -125,7 +125,9 @@ def failed_calls(name, source):
     """The checks of a shipped assignment whose function gives a wrong answer."""
     grader = Grader(load_assignment(name))
     submission = Submission("controller.py", {"controller.py": source.encode()})
-    with open_jail(grader.assignment) as jail, Student(submission, jail, Limits(), grader.course) as student:
+    with open_jail(grader.assignment) as jail, SandboxedController(
+        submission, jail, Limits(), grader.course
+    ) as student:
         return [check for check, each in grader.examinations.items() if not each.of(student).passed]
 
 

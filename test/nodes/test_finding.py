@@ -14,10 +14,10 @@ import pursuit_lab as pl
 from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.grading.grader import Grader
 from pursuit_lab.judge.helm import NodeRun, was_moved
-from pursuit_lab.nodes.family import Family
 from pursuit_lab.nodes.names import names_for
 from pursuit_lab.nodes.paths import best_folder, lay_out_paths, paths_in
 from pursuit_lab.nodes.program import Node, NodeOptions, read_node
+from pursuit_lab.sandbox.process_tree import ProcessTree
 from pursuit_lab.submissions.submission import BadSubmission
 from pursuit_lab.vehicle.base import State
 
@@ -146,17 +146,17 @@ def test_a_family_is_asleep_only_when_its_grandchildren_are():
     child = "import select; print(flush=True)\nwhile not select.select([0], [], [], 0)[0]: pass\ninput(); input()"
     words = ["sh", "-c", '"$@"; true', "sh", sys.executable, "-c", child]
     with subprocess.Popen(words, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
-        family = Family(process.pid)
+        tree = ProcessTree(process.pid)
         process.stdout.readline()
-        assert not any(family.is_asleep() for _ in range(200))
+        assert not any(tree.is_asleep() for _ in range(200))
         print(file=open(process.stdin.fileno(), "w", closefd=False), flush=True)  # noqa: SIM115
         deadline = time.monotonic() + 60
-        while not family.is_asleep():
+        while not tree.is_asleep():
             assert time.monotonic() < deadline
             time.sleep(0.01)
-        assert family.usage().processes == 2
-        family.kill()
-        family.close()
+        assert tree.usage().processes == 2
+        tree.kill()
+        tree.close()
 
 
 def test_the_node_starter_has_no_answer_and_numbers_its_todos_on(tmp_path):

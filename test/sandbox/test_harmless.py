@@ -16,9 +16,9 @@ from pursuit_lab.course.rubric import Limits
 from pursuit_lab.errors import ComponentError
 from pursuit_lab.grading.grader import Grader
 from pursuit_lab.resources import config_files
-from pursuit_lab.sandbox.host import Student
+from pursuit_lab.sandbox.host import SandboxedController
 from pursuit_lab.sandbox.jail import open_jail
-from pursuit_lab.sim.faults import Fault
+from pursuit_lab.sim.faults import ControllerFault, Fault
 from pursuit_lab.submissions.submission import Submission
 from pursuit_lab.vehicle.base import State
 
@@ -59,7 +59,7 @@ def sandbox():
 
         def start(source, helpers=None, **limits):
             files = {name: text.encode() for name, text in {"controller.py": source, **(helpers or {})}.items()}
-            student = Student(Submission("controller.py", files), jail, Limits(**limits), grader.course)
+            student = SandboxedController(Submission("controller.py", files), jail, Limits(**limits), grader.course)
             student.drive = lambda *times: student.play(grader.course.task(), [State(t, 0, 0, 0) for t in times])
             return student
 
@@ -154,6 +154,8 @@ def test_a_breach_costs_one_run_and_an_endless_loop_is_waited_for_only_twice(san
         assert "CPU time in one call" in student.drive(1)[0].what and student.drive(0) == [(1, 0)]
         assert isinstance(student.drive(1)[0], Fault) and "not started again" in student.drive(0)[0].what
         assert student.make(pl.make("pioneer").task).step(State(0, 0, 0, 0)) == (1, 0)  # drives are counted apart
+        with pytest.raises(ControllerFault, match="not started again"):
+            student.make(pl.make("pioneer").task, for_probe=True)
 
 
 def test_a_sandbox_that_is_killed_from_outside_gives_no_grade(sandbox):

@@ -100,8 +100,8 @@ def _run_design(args: argparse.Namespace, scenario: Scenario, design: Design) ->
 def _run_node(args: argparse.Namespace, assignment: Assignment, scenario: Scenario) -> Record:
     from pursuit_lab.course.rubric import Limits, rubric_of
     from pursuit_lab.nodes.drive import drive
+    from pursuit_lab.nodes.launcher import NodeLauncher
     from pursuit_lab.nodes.program import read_node
-    from pursuit_lab.nodes.stage import Stage
     from pursuit_lab.sandbox.jail import open_jail
 
     node = read_node(Path(args.node).expanduser(), _options.node_options(args))
@@ -110,7 +110,7 @@ def _run_node(args: argparse.Namespace, assignment: Assignment, scenario: Scenar
     with open_jail(assignment) as jail:
         for warning in filter(None, (jail.warning, node.warning)):
             print(warning, file=sys.stderr)
-        with Stage(node, assignment, jail, limits, lambda text: print(text, end="", flush=True), keep) as stage:
+        with NodeLauncher(node, assignment, jail, limits, lambda text: print(text, end="", flush=True), keep) as stage:
             driven = drive(stage, scenario, args.sim)
     fault = driven.record.fault
     notes = [fault.traceback.rstrip() if fault and not driven.started and fault.kind == "other" else "", driven.note]

@@ -24,12 +24,16 @@ MODULES = {
     "course.grading.variation": "course.variation",
     "course.lms": "grading.lms",
     "course.nodes": "nodes",
+    "course.nodes.family": "sandbox.process_tree",
+    "course.nodes.room": "nodes.sandbox",
+    "course.nodes.stage": "nodes.launcher",
     "course.nodes.probes": "compat.node_probes",
     "course.notebook": "submissions.notebook",
     "course.probes": "grading.probes",
     "course.release": "release",
     "course.release.student_view": "course.student_view",
     "course.sandbox": "sandbox",
+    "course.sandbox.steady": "sandbox.clock",
     "course.starter.markers": "course.markers",
     "course.submission": "submissions.submission",
     "judge.dock": "judge.rules.dock",
@@ -39,6 +43,7 @@ MODULES = {
     "judge.tracking": "judge.rules.tracking",
     "judge.verify": "judge.verification",
     "judge.waypoints": "judge.rules.waypoints",
+    "lab.student": "lab.in_process",
     "report.hints": "judge.hints",
     "track.bags": "track.io.bags",
     "track.clean": "track.io.clean",
@@ -65,6 +70,13 @@ NAMES = {
         **{name: f"control._complex_lane:{name}" for name in ("choose_goal", "follow", "lane_points", "lane_votes")},
         **{name: f"control.parts.lane_memory:{name}" for name in ("MEMORY_FRAMES", "NEAREST_M")},
     },
+    "lab.in_process": {"LocalStudent": "lab.in_process:InProcessController"},
+    "nodes.launcher": {"Stage": "nodes.launcher:NodeLauncher"},
+    "nodes.process": {"Process": "nodes.process:NodeProcess"},
+    "nodes.sandbox": {"Room": "nodes.sandbox:NodeSandbox"},
+    "sandbox.clock": {"Steady": "sandbox.clock:SimulatedClock"},
+    "sandbox.host": {"Student": "sandbox.host:SandboxedController"},
+    "sandbox.process_tree": {"Family": "sandbox.process_tree:ProcessTree"},
     "nodes.program": {"read_work": "grading.work:read_work"},
     "control.mishap": {"Seen": "control.observations:HomeObservation"},
     "grading.probes": {
@@ -101,6 +113,8 @@ NAMES = {
 
 # By a module's path today and a class in it: the old names of its methods, attributes and fields, and the new.
 MEMBERS = {
+    "nodes.process": {"NodeProcess": {"family": "tree"}},
+    "sandbox.guest": {"Guest": {"steady": "clock"}},
     "grading.blame": {"Cause": {"is_all": "is_sole_cause"}},
     "grading.probes.loop_car": {"LoopCar": {"bench": "subject"}},
     "grading.probes.pictures": {"Camera": {"bench": "subject"}},
@@ -115,6 +129,7 @@ ARGUMENTS = {
         f"grading.probes.{name}": {"bench": "subject"}
         for name in ("evidence", "goal_evidence", "loop_car", "pictures", "scripted_car", "waypoint_loop")
     },
+    **{f"nodes.{name}": {"room": "sandbox"} for name in ("build", "process")},
     "grading.blame": {"bench": "subject"},
     "grading.grader": {"sitting": "grading"},
 }

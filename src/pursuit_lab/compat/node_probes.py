@@ -8,14 +8,14 @@ from pursuit_lab.grading.probes import Finding, goal, line
 from pursuit_lab.grading.probes.runner import probes_in
 from pursuit_lab.grading.probes.subject import CannotApply
 from pursuit_lab.nodes.drive import Driven
-from pursuit_lab.nodes.stage import Stage
+from pursuit_lab.nodes.launcher import NodeLauncher
 from pursuit_lab.vehicle.car import Car
 
 ASIDE_RAD, STILL = 0.37, goal.STILL
 
 
 class NodeProbes:
-    def __init__(self, stage: Stage, course: Driven):
+    def __init__(self, stage: NodeLauncher, course: Driven):
         self.stage, self.course, self.record = stage, course, course.record
         self._subject = NodeSubject(stage, course)
 

@@ -10,7 +10,7 @@ from pursuit_lab.grading.exercises import Case, Exercise, Wrong, shown
 from pursuit_lab.grading.probes import Finding, cannot_tell, crashed, is_arithmetic, mistake
 from pursuit_lab.grading.probes.fitting import gain_share
 from pursuit_lab.judge.scenario import Scenario
-from pursuit_lab.sandbox.host import Evaluation, Student
+from pursuit_lab.sandbox.host import Evaluation, SandboxedController
 from pursuit_lab.sim.faults import Fault
 
 UNREACHABLE_SHARE = 0.9  # of the check's points, for a function that fails only where no run can take it
@@ -27,7 +27,7 @@ class Examination:
         self.cases = list(exercise.cases(course, np.random.RandomState(seed % 2**32)))
         self.formerly = exercise.formerly and Examination(exercise.formerly, course, seed)
 
-    def of(self, student: Student) -> Finding | None:
+    def of(self, student: SandboxedController) -> Finding | None:
         """None if the file has no such function, or has one of that name for a purpose of its own."""
         exercise = self.exercise
         reply = student.evaluate(exercise.function, [case.arguments for case in self.cases])
@@ -39,7 +39,7 @@ class Examination:
                 return finding
         return self.formerly.of(student) if self.formerly else None
 
-    def of_another_name(self, student: Student, names: Sequence[str]) -> Finding | None:
+    def of_another_name(self, student: SandboxedController, names: Sequence[str]) -> Finding | None:
         """For a file that lacks the function: the finding on whichever of these does its job. None if none seems to."""
         findings = {}
         for name in names:

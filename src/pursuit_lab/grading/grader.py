@@ -25,7 +25,7 @@ from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.run import run
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.nodes.program import Node, NodeOptions
-from pursuit_lab.sandbox.host import Breach, Student
+from pursuit_lab.sandbox.host import Breach, SandboxedController
 from pursuit_lab.sandbox.jail import Jail
 from pursuit_lab.submissions.submission import BadSubmission, Submission, Tell
 
@@ -105,7 +105,7 @@ class Grader:
 
             return Graded(*grade_node(self, submission, jail, runs))
         breach = ""
-        with Student(submission, jail, self.rubric.limits, self.course, self.rubric.packages) as student:
+        with SandboxedController(submission, jail, self.rubric.limits, self.course, self.rubric.packages) as student:
             grading = GradingRun(self, student, submission)
             try:
                 grading.run_checks()

@@ -18,9 +18,9 @@ from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.nodes.build import BuildFailed
 from pursuit_lab.nodes.drive import Driven, drive
+from pursuit_lab.nodes.launcher import NodeLauncher
 from pursuit_lab.nodes.program import Node, is_a_controller
-from pursuit_lab.nodes.stage import Stage
-from pursuit_lab.sandbox.host import Breach, Student
+from pursuit_lab.sandbox.host import Breach, SandboxedController
 from pursuit_lab.sandbox.jail import Jail
 from pursuit_lab.submissions.submission import Submission
 
@@ -34,10 +34,12 @@ def grade_node(grader: Grader, node: Node, jail: Jail, runs: list[Record] | None
     rubric = grader.rubric
     with ExitStack() as cleanup:
         try:
-            stage = cleanup.enter_context(Stage(node, grader.assignment, jail, rubric.limits))
+            stage = cleanup.enter_context(NodeLauncher(node, grader.assignment, jail, rubric.limits))
             law, student = _controller_in(node), None
             if law:
-                student = cleanup.enter_context(Student(law, jail, rubric.limits, grader.course, rubric.packages))
+                student = cleanup.enter_context(
+                    SandboxedController(law, jail, rubric.limits, grader.course, rubric.packages)
+                )
             grading = NodeGradingRun(grader, stage, student, law)
             try:
                 grading.run_checks()
@@ -64,7 +66,9 @@ def _controller_in(node: Node) -> Submission | None:
 
 
 class NodeGradingRun(GradingRun):
-    def __init__(self, grader: Grader, stage: Stage, student: Student | None, law: Submission | None = None):
+    def __init__(
+        self, grader: Grader, stage: NodeLauncher, student: SandboxedController | None, law: Submission | None = None
+    ):
         super().__init__(grader, student, law)
         self.stage = stage
         self.driven: dict[int, Driven] = {}

@@ -11,7 +11,7 @@ from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.nodes.crashes import crash_of
 from pursuit_lab.nodes.drive import START_WITHIN_S, Driven
 from pursuit_lab.nodes.frames import Frames, command_for
-from pursuit_lab.nodes.stage import Stage
+from pursuit_lab.nodes.launcher import NodeLauncher
 from pursuit_lab.sandbox.host import Answer
 from pursuit_lab.sim.faults import ControllerFault
 from pursuit_lab.sim.loop import STOP
@@ -25,7 +25,7 @@ class NodeSubject(Subject):
 
     takes_any_course = False
 
-    def __init__(self, stage: Stage, driven: Driven):
+    def __init__(self, stage: NodeLauncher, driven: Driven):
         super().__init__(None, driven.record.scenario, lambda: driven.record)  # type: ignore[arg-type]
         self._stage, self._driven = stage, driven
         self._held: dict[tuple[float, ...], Answer] = {}

@@ -19,7 +19,7 @@ from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.run import run
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.resources import config_files
-from pursuit_lab.sandbox.host import Student
+from pursuit_lab.sandbox.host import SandboxedController
 from pursuit_lab.sim.faults import Fault
 from pursuit_lab.submissions.submission import Submission
 
@@ -30,7 +30,9 @@ if TYPE_CHECKING:
 class GradingRun:
     """Each run and each finding is worked out once. Without a `student` to question, a subclass must `drive`."""
 
-    def __init__(self, grader: Grader, student: Student | None = None, submission: Submission | None = None):
+    def __init__(
+        self, grader: Grader, student: SandboxedController | None = None, submission: Submission | None = None
+    ):
         self.grader, self.student, self.submission = grader, student, submission
         self.subject = Subject(student, grader.course, lambda: self.drive(grader.course, True)) if student else None
         self.marks: dict[str, Mark] = {}

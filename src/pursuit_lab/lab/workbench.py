@@ -90,7 +90,7 @@ class Workbench:
 
     def grade(self, source: str) -> dict[str, Any]:
         from pursuit_lab.grading.run import GradingRun
-        from pursuit_lab.lab.student import LocalStudent
+        from pursuit_lab.lab.in_process import InProcessController
         from pursuit_lab.sandbox.host import Breach
 
         self._saved(source)
@@ -102,7 +102,7 @@ class Workbench:
                 tell(f"Check {len(self.marks) + 1} of {len(rubric.checks)}: {check.name}")
                 return super().mark(check)
 
-        with LocalStudent(submission, self.path.parent, rubric.limits, rubric.packages) as student:
+        with InProcessController(submission, self.path.parent, rubric.limits, rubric.packages) as student:
             grading = Told(grader, student, submission)
             try:
                 grading.run_checks()

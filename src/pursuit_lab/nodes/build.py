@@ -9,9 +9,9 @@ from pathlib import Path, PurePosixPath
 
 from pursuit_lab.course.rubric import Limits
 from pursuit_lab.files import MB
-from pursuit_lab.nodes.process import Process
+from pursuit_lab.nodes.process import NodeProcess
 from pursuit_lab.nodes.program import CPP, Node, code_of, packages_in
-from pursuit_lab.nodes.room import Room
+from pursuit_lab.nodes.sandbox import NodeSandbox
 from pursuit_lab.sandbox.host import printable
 from pursuit_lab.sandbox.jail import lay_out
 from pursuit_lab.submissions.submission import BadSubmission
@@ -37,22 +37,22 @@ def needs_building(node: Node) -> bool:
     return node.compiled or (uses_own and any(map(_GENERATES.search, lists)))
 
 
-def build(node: Node, room: Room, limits: Limits) -> Path:
+def build(node: Node, sandbox: NodeSandbox, limits: Limits) -> Path:
     """Returns the prefix that holds what was built."""
-    workspace, packages = room.folder / "ws", packages_in(node.files)
+    workspace, packages = sandbox.folder / "ws", packages_in(node.files)
     lay_out({name: _counting_from_zero(name, text) for name, text in laid_out(node).items()}, workspace / "src")
-    room.max_bytes = BUILD_BYTES
+    sandbox.max_bytes = BUILD_BYTES
     if node.version == 1:
-        command = ["catkin_make", "-j1", "-DCATKIN_ENABLE_TESTING=OFF", f"-DPYTHON_EXECUTABLE={room.install.python}"]
-        command += _stand_ins(node, room)
+        command = ["catkin_make", "-j1", "-DCATKIN_ENABLE_TESTING=OFF", f"-DPYTHON_EXECUTABLE={sandbox.install.python}"]
+        command += _stand_ins(node, sandbox)
         if len(packages) > 1 and node.package is not None:
             command += ["--only-pkg-with-deps", packages[node.package]]
     else:
         command = ["sh", "-c", _ROS2_BUILD, "sh", str(workspace / "src" / top_folder(node) / (node.package or ""))]
-    with Process(room, command, workspace, {}, replace(limits, total_cpu_s=BUILD_CPU_S)) as process:
+    with NodeProcess(sandbox, command, workspace, {}, replace(limits, total_cpu_s=BUILD_CPU_S)) as process:
         process.wait(lambda: process.status is not None)
     if process.status:
-        raise BuildFailed(f"The package does not compile.\n{_errors(room.log, workspace)}")
+        raise BuildFailed(f"The package does not compile.\n{_errors(sandbox.log, workspace)}")
     return workspace / "devel"
 
 
@@ -89,16 +89,16 @@ def _is_a_program(path: Path) -> bool:
         return file.read(4) == b"\x7fELF"
 
 
-def _stand_ins(node: Node, room: Room) -> list[str]:
+def _stand_ins(node: Node, sandbox: NodeSandbox) -> list[str]:
     """Courses' packages list components that they never use, such as joy. Each missing one gets an empty stand-in."""
     lists = "\n".join(code_of(name, text) for name, text in node.files.items() if name.endswith("CMakeLists.txt"))
     asked = " ".join(re.findall(r"find_package\s*\(\s*catkin\b([^()]*)\)", re.sub("#.*", "", lists), re.IGNORECASE))
     names = set(re.findall(r"\b[A-Za-z]\w{0,99}\b", asked, re.ASCII)) - {"REQUIRED", "COMPONENTS", "QUIET"}
-    places, words = [room.install.system / "usr", *map(Path, room.install.folders)], []
+    places, words = [sandbox.install.system / "usr", *map(Path, sandbox.install.folders)], []
     for name in sorted(names - set(packages_in(node.files).values()))[:100]:
         if not any((place / "share" / name / "cmake").is_dir() for place in places):
-            lay_out({f"{name}Config.cmake": b""}, room.folder / "stand-ins")
-            words.append(f"-D{name}_DIR={room.folder / 'stand-ins'}")
+            lay_out({f"{name}Config.cmake": b""}, sandbox.folder / "stand-ins")
+            words.append(f"-D{name}_DIR={sandbox.folder / 'stand-ins'}")
     return words
 
 

@@ -6,7 +6,7 @@ import re
 import signal
 
 from pursuit_lab.errors import ComponentError
-from pursuit_lab.nodes.process import Process
+from pursuit_lab.nodes.process import NodeProcess
 from pursuit_lab.sim.faults import Fault, FaultKind, describe
 
 _TOLD_APART: dict[str, type[Exception]] = {
@@ -23,7 +23,7 @@ def traceback_in(output: str) -> str:
     return _shortened(f"{marker}{found[0]}\n") if marker and found else ""
 
 
-def crash_of(process: Process) -> Fault:
+def crash_of(process: NodeProcess) -> Fault:
     """Why a node ended with an error, from its status and its last words."""
     status, output = process.status or 0, process.output()
     if lacking := _ROS_MODULES.search(output):  # the computer's fault, and not the student's

@@ -16,10 +16,10 @@ from pursuit_lab.judge.session import Session
 from pursuit_lab.nodes.crashes import LACKS, crash_of, traceback_in
 from pursuit_lab.nodes.face import PATH, SCAN, TASK
 from pursuit_lab.nodes.frames import Frames, command_for
+from pursuit_lab.nodes.launcher import NodeLauncher
 from pursuit_lab.nodes.names import names_for
 from pursuit_lab.nodes.pace import Pacer
 from pursuit_lab.nodes.process import NodeBreach
-from pursuit_lab.nodes.stage import Stage
 from pursuit_lab.sim.faults import ControllerFault, Fault
 
 START_WITHIN_S = 20.0  # simulated; the node has so long to send its first command
@@ -38,7 +38,7 @@ class Driven(NamedTuple):
     breach: NodeBreach | None
 
 
-def drive(stage: Stage, scenario: Scenario, simulator: str = "builtin") -> Driven:
+def drive(stage: NodeLauncher, scenario: Scenario, simulator: str = "builtin") -> Driven:
     frames, breach = Frames(scenario), None
     with Session(scenario, simulator, stage.node.name) as session:
         run = NodeRun(session)
@@ -62,7 +62,7 @@ def drive(stage: Stage, scenario: Scenario, simulator: str = "builtin") -> Drive
 
 
 class _Turns:
-    def __init__(self, stage: Stage, run: NodeRun, frames: Frames, pacer: Pacer):
+    def __init__(self, stage: NodeLauncher, run: NodeRun, frames: Frames, pacer: Pacer):
         self.stage, self.run, self.frames, self.pacer, self.process = stage, run, frames, pacer, pacer.process
         self.scene = run.session.scenario.scene
         self.started = self.sent_zeros = self.void = False

@@ -14,7 +14,7 @@ from typing import Any
 
 from pursuit_lab.judge.helm import STOP_AFTER_S, Metronome
 from pursuit_lab.nodes.frames import Frames
-from pursuit_lab.nodes.process import Process
+from pursuit_lab.nodes.process import NodeProcess
 from pursuit_lab.vehicle.base import State
 
 ROSCPP_POLL_S = 0.0012  # roscpp sleeps in simulated time by looking at the clock once a millisecond
@@ -30,7 +30,7 @@ NEVER_SLEEPS = "The node has a loop that never sleeps, so its CPU time set the c
 class Pacer:
     """A node that computes for longer than `think_s` at a stretch is taken for one that never sleeps."""
 
-    def __init__(self, process: Process, dt_s: float, think_s: float, polls_the_clock: bool):
+    def __init__(self, process: NodeProcess, dt_s: float, think_s: float, polls_the_clock: bool):
         self.process, self.dt_s, self.think_s, self.polls_the_clock = process, dt_s, think_s, polls_the_clock
         self.note = ""
         self._metronome = Metronome(dt_s)
@@ -99,12 +99,12 @@ class Pacer:
             self._settle(self.think_s)
 
     def _settle(self, think_s: float) -> None:
-        process, family, pause_s = self.process, self.process.family, 5e-5
-        allowed_s = family.cpu_s() + (self.dt_s if self._spinning else think_s)
-        while not family.is_asleep():
+        process, tree, pause_s = self.process, self.process.tree, 5e-5
+        allowed_s = tree.cpu_s() + (self.dt_s if self._spinning else think_s)
+        while not tree.is_asleep():
             process.listen(pause_s)
             pause_s = min(1.3 * pause_s, 0.005)
-            if pause_s > 0.001 and family.cpu_s() > allowed_s:
+            if pause_s > 0.001 and tree.cpu_s() > allowed_s:
                 self._spinning = True
                 return
         self._spinning = False

@@ -18,10 +18,10 @@ from typing import Any, Callable, Mapping, Sequence
 from pursuit_lab.course.rubric import Limits
 from pursuit_lab.errors import ComponentError
 from pursuit_lab.files import MB
-from pursuit_lab.nodes.family import Family
-from pursuit_lab.nodes.room import Room
+from pursuit_lab.nodes.sandbox import NodeSandbox
 from pursuit_lab.sandbox import machine
 from pursuit_lab.sandbox.host import Breach, printable
+from pursuit_lab.sandbox.process_tree import ProcessTree
 from pursuit_lab.sandbox.watchdog import MAX_FOLDER_BYTES, PATIENCE_S, TICK_S, is_full
 
 MAX_PROCESSES, MAX_THREADS = 32, 256
@@ -47,8 +47,8 @@ class NodeBreach(Breach):
         self.what = what
 
 
-class Process:
-    """A command in a room. With `offer`, a face runs beside it. Use it in a `with`.
+class NodeProcess:
+    """A command in a sandbox. With `offer`, a face runs beside it. Use it in a `with`.
 
     `events` fills with what the face has told, `reads` with the topics that the node has read, and `status` is the
     command's exit status once it has ended. `cpu_limit_s` may be raised as the run goes on. `breached` is the
@@ -57,7 +57,7 @@ class Process:
 
     def __init__(
         self,
-        room: Room,
+        sandbox: NodeSandbox,
         command: Sequence[str],
         folder: Path,
         environment: Mapping[str, str],
@@ -72,20 +72,20 @@ class Process:
         self.breached: NodeBreach | None = None
         self.may_kill_itself = False  # otherwise a node that is killed was killed from outside
         self.first_output = self.last_output = ""
-        self._room, self._limits, self._echo = room, limits, echo
+        self._sandbox, self._limits, self._echo = sandbox, limits, echo
         self._answers: dict[str, Any] = {}
         self._unread, self._next_check, self._checks = b"", 0.0, 0
         with ExitStack() as self._cleanup:
             with machine.setting_up():
-                self._start(room)
+                self._start(sandbox)
             plan = dict(
                 command=command,
                 folder=str(folder),
-                environment={**room.environment(), **environment},
+                environment={**sandbox.environment(), **environment},
                 limits=self._hard_limits(),
             )
             try:
-                self._send({**plan, "user": room.user, "face": offer and room.install.face, "offer": offer})
+                self._send({**plan, "user": sandbox.user, "face": offer and sandbox.install.face, "offer": offer})
                 self.missing: list[str] = self._await("ready")
             except Breach as error:  # none of the student's code has run yet
                 self._read_output()
@@ -93,13 +93,13 @@ class Process:
                 raise ComponentError(f"The node's sandbox could not start ({last}). Nothing is scored.") from error
             self._cleanup = self._cleanup.pop_all()
 
-    def __enter__(self) -> Process:
+    def __enter__(self) -> NodeProcess:
         return self
 
     def __exit__(self, *error: object) -> None:
         with self._cleanup:
             if not any(error):
-                machine.check_disk(self._room.folder)
+                machine.check_disk(self._sandbox.folder)
 
     def request(self, *request: Any) -> int:
         """Returns how many messages of the last frame are still to be published, each by a request for "next"."""
@@ -138,7 +138,7 @@ class Process:
             before = time.monotonic()
             self.listen(TICK_S)
             if time.monotonic() - before >= TICK_S:
-                idle_s = idle_s + TICK_S if self.family.is_asleep() else idle_s
+                idle_s = idle_s + TICK_S if self.tree.is_asleep() else idle_s
             if idle_s > BLOCKED_S:
                 raise self.breach("blocked")
             if before - began > PATIENCE_S + self.cpu_limit_s:
@@ -160,26 +160,26 @@ class Process:
         return self.breached
 
     def _check_machine(self) -> None:
-        machine.check_disk(self._room.folder)
+        machine.check_disk(self._sandbox.folder)
         machine.check_processes()
 
-    def _start(self, room: Room) -> None:
+    def _start(self, sandbox: NodeSandbox) -> None:
         self._link, theirs = socket.socketpair()
         self._cleanup.enter_context(self._link)
         self._link.settimeout(BLOCKED_S)
-        guest = [room.install.python, "-B", "-m", "pursuit_lab.nodes.guest", str(theirs.fileno())]
+        guest = [sandbox.install.python, "-B", "-m", "pursuit_lab.nodes.guest", str(theirs.fileno())]
         # A file, since a node that waited on a full pipe would seem to have finished its step.
-        with theirs, open(room.log, "ab") as log:
-            options = dict(cwd="/", env=room.environment(), stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+        with theirs, open(sandbox.log, "ab") as log:
+            options = dict(cwd="/", env=sandbox.environment(), stdin=subprocess.DEVNULL, stdout=log, stderr=log)
             try:
-                process, pid = room.jail.start(partial(room.command, guest), [theirs.fileno()], **options)
+                process, pid = sandbox.jail.start(partial(sandbox.command, guest), [theirs.fileno()], **options)
             except OSError as error:
                 raise ComponentError(f"The node's sandbox could not start ({error.strerror}).") from error
-        self._log = self._cleanup.enter_context(open(room.log, "rb", 0))  # noqa: SIM115
-        self.family, self._process = Family(pid), process
-        for step in (self._read_output, self.family.close, process.wait):
+        self._log = self._cleanup.enter_context(open(sandbox.log, "rb", 0))  # noqa: SIM115
+        self.tree, self._process = ProcessTree(pid), process
+        for step in (self._read_output, self.tree.close, process.wait):
             self._cleanup.callback(step)
-        self._cleanup.callback(lambda: self.family.kill() if process.poll() is None else None)
+        self._cleanup.callback(lambda: self.tree.kill() if process.poll() is None else None)
 
     def _hard_limits(self) -> dict[str, int]:
         """The kernel's own limits, for what could happen between two of our checks."""
@@ -188,7 +188,7 @@ class Process:
             "RLIMIT_CORE": 0,
             "RLIMIT_AS": int(2 * self._limits.memory_mb * MB),
             "RLIMIT_FSIZE": int(max(MAX_FOLDER_BYTES, 2 * self._limits.output_mb * MB)),
-            "RLIMIT_NPROC": 2 * MAX_THREADS + (0 if self._room.user else everyones),
+            "RLIMIT_NPROC": 2 * MAX_THREADS + (0 if self._sandbox.user else everyones),
         }
 
     def _send(self, value: Any) -> None:
@@ -221,25 +221,26 @@ class Process:
 
     def _check(self) -> None:
         self._next_check, self._checks = time.monotonic() + TICK_S, self._checks + 1
-        usage = self.family.usage()
+        usage = self.tree.usage()
         breaches = {
             "processes": usage.processes > MAX_PROCESSES or usage.threads > MAX_THREADS,
             "memory": usage.memory_bytes > self._limits.memory_mb * MB,
             "cpu": usage.cpu_s > self.cpu_limit_s,
-            "disk": self._checks % 5 == 0 and any(is_full(each, self._room.max_bytes) for each in self._room.writable),
+            "disk": self._checks % 5 == 0
+            and any(is_full(each, self._sandbox.max_bytes) for each in self._sandbox.writable),
         }
         if any(breaches.values()):
             raise self.breach(next(name for name, broken in breaches.items() if broken))
         self._read_output()
         if os.fstat(self._log.fileno()).st_size > self._limits.output_mb * MB:
             self._drop_output()
-        machine.check_disk(self._room.folder)
+        machine.check_disk(self._sandbox.folder)
 
     def _drop_output(self) -> None:
         """All but its end. The node appends to the file, so it goes on from the start."""
         self._log.seek(max(self._log.tell(), os.fstat(self._log.fileno()).st_size - KEPT_OUTPUT_BYTES))
         self._read_output()
-        os.truncate(self._room.log, 0)
+        os.truncate(self._sandbox.log, 0)
         self._log.seek(0)
 
     def _read_output(self) -> None:

@@ -20,9 +20,9 @@ from typing import TYPE_CHECKING, Any, Callable
 from pursuit_lab.control.load import compiled, forget_helpers, run_file
 from pursuit_lab.control.task import Logbook, Task
 from pursuit_lab.sandbox import wire
+from pursuit_lab.sandbox.clock import SimulatedClock
 from pursuit_lab.sandbox.confine import MAX_THREADS, confine
 from pursuit_lab.sandbox.packages import OnlyListed
-from pursuit_lab.sandbox.steady import Steady
 from pursuit_lab.sim.faults import ControllerFault, FaultKind, checked_command, describe
 from pursuit_lab.vehicle.base import state_from
 
@@ -44,7 +44,7 @@ class Guest:
     """Its public methods are the requests."""
 
     def __init__(self) -> None:
-        self.steady = Steady()
+        self.clock = SimulatedClock()
         self.reserve = bytearray(4_000_000)  # given up to report a MemoryError
         self.scheduler: Scheduler | None = None  # a browser has no threads
         self._step: Callable[[Any], Any] = lambda seen: None
@@ -66,7 +66,7 @@ class Guest:
         self._step = module.Controller(task).step
 
     def step(self, seen: Any) -> tuple[float, float] | None:
-        self.steady.t = seen.t
+        self.clock.t = seen.t
         if self.scheduler and (self.scheduler.sleepers or self.scheduler.awake):
             self.scheduler.take_turns()
         command = self._step(seen)
@@ -113,7 +113,7 @@ class Guest:
         command = None
         try:
             for _ in range(MAX_REPEATS):
-                self.steady.t += 0.02
+                self.clock.t += 0.02
                 before, command = command, checked_command(function(*arguments), "it must return a pair of numbers")
                 if command == before:
                     break
@@ -132,7 +132,7 @@ class Guest:
 
     def _load(self, seed: int) -> ModuleType:
         """The file afresh, and its neighbours too."""
-        self.steady.restart(seed)
+        self.clock.restart(seed)
         return run_file(self._path, self._source)
 
 

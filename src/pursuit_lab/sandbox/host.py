@@ -77,14 +77,12 @@ class Evaluation(NamedTuple):
     answers: list[Any]  # plain data, or a Fault
 
 
-class Student:
+class SandboxedController:
     """One submission's sandbox. Use it in a `with`. `fault` is the last exception in it, with its traceback.
 
     Each `make`, `play`, `call` and `evaluate` is a run: it finds a fresh process and folder, and has the limits to
     itself. A breach of them is that run's fault, and `breaches` tells each kind once.
     """
-
-    _playing = False
 
     def __init__(
         self, submission: Submission, jail: Jail, limits: Limits, sample: Scenario, packages: Sequence[str] = ()
@@ -94,7 +92,7 @@ class Student:
         self._printed = b""  # by the sandboxes that have ended
         self._open()
 
-    def __enter__(self) -> Student:
+    def __enter__(self) -> SandboxedController:
         return self
 
     def __exit__(self, *error: object) -> None:
@@ -109,9 +107,12 @@ class Student:
             (self._printed + self._watchdog.printed)[: watchdog.KEPT_OUTPUT_BYTES].decode(errors="replace")
         )
 
-    def make(self, task: Task) -> Student:
-        """Load the file afresh and make its Controller, for which this object then stands."""
-        self._request("make", task)
+    def make(self, task: Task, for_probe: bool = False) -> SandboxedController:
+        """Load the file afresh and make its Controller, for which this object then stands.
+
+        The run counts as a drive, unless it is `for_probe`: see MAX_SLOW_BREACHES.
+        """
+        self._request("make", task, is_drive=not for_probe)
         return self
 
     def step(self, seen: Any) -> Command | None:
@@ -128,17 +129,14 @@ class Student:
     def play(self, task: Task, script: Sequence[Any]) -> list[Answer]:
         """A new controller's answers to these observations, up to and including a None or a fault."""
         answers: list[Answer] = []
-        self._playing = True
         try:
-            self.make(task)
+            self.make(task, for_probe=True)
             for seen in script:
                 answers.append(self.step(seen))
                 if answers[-1] is None:
                     break
         except ControllerFault:
             answers.append(self.fault)
-        finally:
-            self._playing = False
         return answers
 
     def marked(self, name: str, steps: int) -> np.ndarray:
@@ -231,14 +229,14 @@ class Student:
             last_words = (lines or ["no message"])[-1] if self._breached else self.fault.what
             raise machine.our_fault(f"could not start ({last_words})") from error
 
-    def _request(self, method: str, *arguments: Any) -> Any:
+    def _request(self, method: str, *arguments: Any, is_drive: bool = False) -> Any:
         try:
             payload = pickle.dumps((method, arguments), protocol=4)
         except (pickle.PicklingError, AttributeError, TypeError) as error:
             raise machine.our_fault(f"cannot be sent its input ({error})") from error
         if method not in _LOADS:
             return self._exchange(wire.frame(wire.REQUEST, payload))
-        self._driving = method == "make" and not self._playing
+        self._driving = is_drive
         self._breached = self._slow_breaches[self._driving] >= MAX_SLOW_BREACHES
         if self._breached:
             last = self._last_slow_breach[self._driving]

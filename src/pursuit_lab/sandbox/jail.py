@@ -23,7 +23,7 @@ from pursuit_lab.sandbox.machine import setting_up
 
 _ABOVE_THE_JUDGE = "course submissions sandbox nodes grading release tune report lab leaderboard cli ros ros2".split()  # noqa: SIM905
 _GUEST_FILES = [
-    *(f"sandbox/{name}.py" for name in ("__init__", "wire", "confine", "packages", "steady", "guest")),
+    *(f"sandbox/{name}.py" for name in ("__init__", "wire", "confine", "packages", "clock", "guest")),
     *(f"sandbox/{name}.py" for name in ("leftovers", "server", "threads")),
 ]
 _NODE_FILES = [

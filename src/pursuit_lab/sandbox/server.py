@@ -30,7 +30,7 @@ def serve() -> NoReturn:
     site.setquit()
     builtins.input = no_input
     guest = Guest()
-    scheduler = Scheduler(guest.steady)
+    scheduler = Scheduler(guest.clock)
     kind, size = wire.HEADER.unpack(requests.read(wire.HEADER.size))
     greeting = reply_to(guest, kind, requests.read(size))  # to `begin`
     leftovers = Leftovers(os.getcwd())

@@ -12,7 +12,7 @@ from contextlib import suppress
 from math import inf
 from typing import Any
 
-from pursuit_lab.sandbox.steady import Steady
+from pursuit_lab.sandbox.clock import SimulatedClock
 
 # A thread that has not gone back to waiting after so many looks, 1 ms apart, is left to run beside the controller.
 # Looks are counted, and not seconds, since a busy computer holds them up as much as the thread.
@@ -43,17 +43,17 @@ class Scheduler:
     The guest adds one to `calls` when it gets a request, and again when it has the answer.
     """
 
-    def __init__(self, steady: Steady):
+    def __init__(self, clock: SimulatedClock):
         self.calls = 0
         self.sleepers: list[_Wait] = []
         self.awake: set[threading.Thread] = set()
-        self._steady, self._rested = steady, threading.Lock()
+        self._clock, self._rested = clock, threading.Lock()
         start = threading.Thread.start
 
         def start_in_turn(thread: threading.Thread) -> None:
             self.awake.add(thread)
             start(thread)
-            if not steady.in_background():
+            if not clock.in_background():
                 self._settle()
 
         def wait(condition: Any, timeout: float | None = None) -> bool:
@@ -61,13 +61,13 @@ class Scheduler:
 
         threading.Thread.start, threading.Condition.wait = start_in_turn, wait  # type: ignore[method-assign,assignment]
         vars(threading)["_time"] = vars(queue)["time"] = time.monotonic
-        steady.background_sleep = lambda seconds: self._rest(_Wait(self.awake), seconds)
-        steady.after_sleep = self.take_turns
+        clock.background_sleep = lambda seconds: self._rest(_Wait(self.awake), seconds)
+        clock.after_sleep = self.take_turns
 
     def take_turns(self) -> None:
         """Run the threads whose time has come, one after the other."""
         self._settle()
-        now = self._steady.now()
+        now = self._clock.now()
         for each in sorted((each for each in self.sleepers[:] if each.due <= now), key=lambda each: each.due):
             each.wake()
             self._settle()
@@ -90,7 +90,7 @@ class Scheduler:
         saved = condition._release_save()
         try:
             if timeout is None or timeout > 0:
-                (self._rest if self._steady.in_background() else self._block)(wait, timeout)
+                (self._rest if self._clock.in_background() else self._block)(wait, timeout)
         finally:
             condition._acquire_restore(saved)
             with suppress(ValueError):
@@ -106,7 +106,7 @@ class Scheduler:
 
     def _rest(self, wait: _Wait, seconds: float | None) -> None:
         if seconds is not None:
-            wait.due = self._steady.now() + seconds
+            wait.due = self._clock.now() + seconds
             self.sleepers.append(wait)
         self.awake.discard(wait.thread)
         if wait.notified:
@@ -115,7 +115,7 @@ class Scheduler:
         patience_s, calls = -1 if seconds is None else min(max(seconds, STALL_S), threading.TIMEOUT_MAX), self.calls
         while not wait.gate.acquire(timeout=patience_s):
             if self.calls == calls and calls % 2:
-                self._steady.own.now = wait.due
+                self._clock.own.now = wait.due
                 break
             calls = self.calls
         if seconds is not None:

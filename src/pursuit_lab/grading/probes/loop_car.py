@@ -178,7 +178,7 @@ class _HeldCar:
         steers = []
         try:
             if not self.steps:
-                self.student.make(self.scenario.task())
+                self.student.make(self.scenario.task(), for_probe=True)
             for count in range(MOST_STEPS):
                 command = self.student.step(seen._replace(t=self.steps * self.scenario.scene.dt_s))
                 self.steps += 1

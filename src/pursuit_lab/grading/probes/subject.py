@@ -9,7 +9,7 @@ from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.scenario import Scenario
 
 if TYPE_CHECKING:
-    from pursuit_lab.sandbox.host import Answer, Student
+    from pursuit_lab.sandbox.host import Answer, SandboxedController
 
 
 class CannotApply(Exception):
@@ -23,7 +23,7 @@ class Subject:
     # A node knows only its own course, and takes seconds to start. It can be held at the start, in a few poses.
     takes_any_course: ClassVar[bool] = True
 
-    student: Student
+    student: SandboxedController
     course: Scenario
     drive_course: Callable[[], Record]
     memo: dict[Any, Any] = field(default_factory=dict, init=False, repr=False, compare=False)

@@ -21,7 +21,7 @@ class Usage(NamedTuple):
     threads: int
 
 
-class Family:
+class ProcessTree:
     def __init__(self, pid: int):
         self._pids = [pid]
         self._threads: dict[str, int] = {}  # by its folder, each one's open stat file

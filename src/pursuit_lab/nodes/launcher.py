@@ -16,9 +16,9 @@ from pursuit_lab.nodes.frames import Frames
 from pursuit_lab.nodes.installs import find_install
 from pursuit_lab.nodes.names import names_for
 from pursuit_lab.nodes.pace import Pacer
-from pursuit_lab.nodes.process import NodeBreach, Process
+from pursuit_lab.nodes.process import NodeBreach, NodeProcess
 from pursuit_lab.nodes.program import Node, code_of, packages_in
-from pursuit_lab.nodes.room import Room, before
+from pursuit_lab.nodes.sandbox import NodeSandbox, before
 from pursuit_lab.sandbox.host import MAX_SLOW_BREACHES
 from pursuit_lab.sandbox.jail import Jail, lay_out
 from pursuit_lab.sandbox.machine import setting_up
@@ -29,7 +29,7 @@ _KILLS = re.compile(rb"kill(all|pg)?\b|SIGKILL|SIGTERM")
 _CALL_MAIN = "import runpy, sys; sys.argv.pop(0); runpy.run_path(sys.argv[0])['main']()"
 
 
-class Stage:
+class NodeLauncher:
     """Use it in a `with`. `echo` is given what the node prints, as it comes.
 
     A node's `keep` folder gets the files that it writes. That is for one's own node, which may then also read the data
@@ -53,7 +53,7 @@ class Stage:
         self.install = find_install(node.version)
         self._paths = paths.paths_in(node.files)
         with ExitStack() as self._cleanup:
-            self._store = self._cleanup.enter_context(self._new_room())
+            self._store = self._cleanup.enter_context(self._new_sandbox())
             self._built: Path | None = None
             if build.needs_building(node):
                 if echo:
@@ -62,7 +62,7 @@ class Stage:
                 self._program = build.built_program(node, self._built) if node.compiled else None
             self._cleanup = self._cleanup.pop_all()
 
-    def __enter__(self) -> Stage:
+    def __enter__(self) -> NodeLauncher:
         return self
 
     def __exit__(self, *error: object) -> None:
@@ -72,23 +72,25 @@ class Stage:
     def start(self, frames: Frames) -> Iterator[Pacer]:
         node, scene = self.node, frames.scenario.scene
         offer = frames.offer(names_for(self.assignment, scene.vehicle, node.version, alone=True))
-        with self._new_room() as room:
-            source = room.folder / "ws" / "src"
+        with self._new_sandbox() as sandbox:
+            source = sandbox.folder / "ws" / "src"
             files = build.laid_out(node)
             lay_out(files, source)
             own = [each for each in self._paths if self.keep and each.is_absolute() and _is_data(each)]
-            room.shown += map(Path, own)
-            paths.lay_out_paths([each for each in self._paths if each not in own], files, source, room.root, room.home)
+            sandbox.shown += map(Path, own)
+            paths.lay_out_paths(
+                [each for each in self._paths if each not in own], files, source, sandbox.root, sandbox.home
+            )
             top = source / build.top_folder(node)
             package = top / (node.package or "")
             script = package if node.compiled else top / node.entry
             usual = package if node.compiled else script.parent
             folder = paths.best_folder([usual, package, top, source, source.parent], self._paths)
-            command = [*self._command(script), *self._arguments(room)]
+            command = [*self._command(script), *self._arguments(sandbox)]
             if self._built:
-                room.shown.append(self._store.folder)  # not a folder in it, which the build could have made a link
-            environment = self._environment(room, top, script)
-            with Process(room, command, folder, environment, self.limits, offer, self.echo) as process:
+                sandbox.shown.append(self._store.folder)  # not a folder in it, which the build could have made a link
+            environment = self._environment(sandbox, top, script)
+            with NodeProcess(sandbox, command, folder, environment, self.limits, offer, self.echo) as process:
                 process.may_kill_itself = any(map(_KILLS.search, node.files.values()))
                 process.breached = refusal = self._refusal()
                 try:
@@ -103,9 +105,9 @@ class Stage:
             if self.keep and not source.parent.is_symlink():
                 self._keep_files(source, files, folder, self.keep)
 
-    def _new_room(self) -> closing[Room]:
+    def _new_sandbox(self) -> closing[NodeSandbox]:
         with setting_up():
-            return closing(Room(self.jail, self.install))
+            return closing(NodeSandbox(self.jail, self.install))
 
     def _refusal(self) -> NodeBreach | None:
         """We do not wait for a breach again and again. One of CPU time takes minutes, so it is waited for once."""
@@ -120,14 +122,14 @@ class Stage:
         only_defines_main = re.search(r"^def main\(", code, re.M) and not re.search(r"^\s*main\(|__main__", code, re.M)
         return [self.install.python, *(["-c", _CALL_MAIN] if only_defines_main else []), str(script)]
 
-    def _arguments(self, room: Room) -> list[str]:
+    def _arguments(self, sandbox: NodeSandbox) -> list[str]:
         """A file that the user names in them is shown to the node, under its full path."""
         words = []
         for word in self.node.arguments:
             key, equals, value = word.rpartition("=")
             path = Path(os.path.abspath(os.path.expanduser(value)))
             if value and os.path.isfile(path):
-                room.shown.append(path)
+                sandbox.shown.append(path)
                 word = f"{key}{equals}{path}"
             words.append(word)
         if self.node.version == 2 and not self.node.compiled:
@@ -137,10 +139,10 @@ class Stage:
                 words += ["--ros-args", "-p", "use_sim_time:=true"]
         return words
 
-    def _environment(self, room: Room, top: Path, script: Path) -> dict[str, str]:
+    def _environment(self, sandbox: NodeSandbox, top: Path, script: Path) -> dict[str, str]:
         """Its packages can be imported and found by name, as if they were installed."""
         packages = {name: top / folder for folder, name in packages_in(self.node.files).items()}
-        index = room.folder / "index"
+        index = sandbox.folder / "index"
         for name, folder in packages.items():
             lay_out({name: b""}, index / "share" / "ament_index" / "resource_index" / "packages")
             if not (index / "share" / name).exists():
@@ -149,10 +151,10 @@ class Stage:
         modules = [each for prefix in built for each in prefix.glob("lib/python3*/*-packages")]
         modules += [script.parent, *(each for folder in packages.values() for each in (folder, folder / "src"))]
         return before(
-            room.environment(),
+            sandbox.environment(),
             PYTHONPATH=[self.jail.folder / "library", *modules],
             LD_LIBRARY_PATH=[prefix / "lib" for prefix in built],
-            ROS_PACKAGE_PATH=[room.folder / "ws" / "src"],
+            ROS_PACKAGE_PATH=[sandbox.folder / "ws" / "src"],
             AMENT_PREFIX_PATH=[*built, index],
         )
 

@@ -19,8 +19,8 @@ _ETC = ("ld.so.cache", "alternatives", "fonts", "matplotlibrc", "ros", "python3"
 _TOP = ("bin", "sbin", "lib", "lib64")
 
 
-class Room:
-    """Every path is the same inside as outside, so without bubblewrap only the walls are missing.
+class NodeSandbox:
+    """Every path is the same inside as outside, so without bubblewrap a node still runs, but is not isolated.
 
     What lies in `root` appears at the top of the sandbox. `home` and `root` are in `folder`, which the node may write.
     """

@@ -17,7 +17,7 @@ _DATETIME = datetime.datetime
 _sleep, _gmtime, _localtime, _asctime, _strftime = time.sleep, time.gmtime, time.localtime, time.asctime, time.strftime
 
 
-class Steady:
+class SimulatedClock:
     """Once made, `time` and `datetime` tell the simulated time, and the controller's `time.sleep` returns at once.
 
     Only the thread that made it moves the clock. Others sleep by `background_sleep`: see threads.py.

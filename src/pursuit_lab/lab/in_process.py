@@ -1,4 +1,4 @@
-"""The sandbox's Student for a browser, which has no processes: the same messages go to the same Guest, by a call.
+"""The sandbox for a browser, which has no processes: the same messages go to the same Guest, by a call.
 
 The student's code and the grader share one interpreter, so this grade is advice. The staff's is the one that counts.
 """
@@ -23,7 +23,7 @@ from pursuit_lab.course.rubric import Limits
 from pursuit_lab.errors import ComponentError, PursuitError
 from pursuit_lab.sandbox import wire
 from pursuit_lab.sandbox.guest import Guest, no_input, reply_to
-from pursuit_lab.sandbox.host import Student, printable
+from pursuit_lab.sandbox.host import SandboxedController, printable
 from pursuit_lab.sandbox.packages import ALWAYS, OnlyListed
 from pursuit_lab.sandbox.watchdog import KEPT_OUTPUT_BYTES
 from pursuit_lab.submissions.submission import Submission
@@ -31,14 +31,14 @@ from pursuit_lab.submissions.submission import Submission
 _real_time = time.monotonic
 
 
-class LocalStudent(Student):
+class InProcessController(SandboxedController):
     """Use it in a `with`, which puts back the clocks that the Guest replaces. The submission must lie in `folder`."""
 
     def __init__(self, submission: Submission, folder: Path, limits: Limits, packages: Sequence[str] = ()):
         self._prepare(submission, limits)
         self._home, self._output, self._imports = folder, _Output(), _Imports(packages, str(folder))
 
-    def __enter__(self) -> LocalStudent:
+    def __enter__(self) -> InProcessController:
         self._before = dict(vars(time)), np.random.default_rng, builtins.input, os.getcwd(), list(sys.meta_path)
         self._cleanup = ExitStack()
         self._cleanup.callback(setattr, datetime, "datetime", datetime.datetime)
