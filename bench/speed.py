@@ -19,7 +19,7 @@ from pursuit_lab.errors import ComponentError
 from pursuit_lab.judge.run import run
 from pursuit_lab.resources import cache_dir
 from pursuit_lab.sim.gazebo.server import free_port, launcher
-from pursuit_lab.sim.gazebo.world import write_world
+from pursuit_lab.sim.scenery.world import write_world
 
 GEM = prepare(load_assignment("gem"))
 

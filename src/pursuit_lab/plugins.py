@@ -57,14 +57,18 @@ def find(kind: Kind, name: object) -> ModuleType:
     if not is_label(name):
         return find_module(kind.package, name, kind.provides, kind.what)
     if name not in _loaded:
-        raise NotLoaded(
-            f"The {kind.what} {display_name(str(name))} is a course's own, and this version of it is not loaded. "
-            "It needs the assignment file that names it."
-        )
+        raise not_loaded(kind, str(name))
     part = _loaded[str(name)]
     if not hasattr(part.module, kind.provides):
         raise InputError(f"{part.path} does not define {kind.provides}, as a {kind.what} must.")
     return part.module
+
+
+def not_loaded(kind: Kind, label: str) -> NotLoaded:
+    return NotLoaded(
+        f"The {kind.what} {display_name(label)} is a course's own, and this version of it is not loaded. "
+        "It needs the assignment file that names it."
+    )
 
 
 def is_label(name: object) -> bool:

@@ -12,8 +12,8 @@ from support.runs import ROOT, controller_file, drive, pursuit, scenario_of
 
 from pursuit_lab.geometry import Pose
 from pursuit_lab.resources import config_files
-from pursuit_lab.sim.gazebo.urdf import urdf
 from pursuit_lab.sim.interface import open_simulator
+from pursuit_lab.sim.scenery.urdf import urdf
 from pursuit_lab.track.walls import Walls
 from pursuit_lab.vehicle.load import load_vehicle
 

@@ -15,7 +15,7 @@ from pursuit_lab.estimation.grid import DistanceField, grid_of
 from pursuit_lab.geometry import to_world
 from pursuit_lab.resources import cache_dir
 from pursuit_lab.sim.gazebo.server import free_port, launcher
-from pursuit_lab.sim.gazebo.world import write_world
+from pursuit_lab.sim.scenery.world import write_world
 from pursuit_lab.sim.sensors._rays import RayCaster
 from pursuit_lab.track.occupancy import OccupancyMap
 from pursuit_lab.track.walls import Walls

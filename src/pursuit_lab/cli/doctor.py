@@ -50,7 +50,7 @@ def main(args: argparse.Namespace) -> int:
         "sandbox": _sandbox,
         "ROS 1": _ros1,
         "ROS 2": _ros2,
-        "Gazebo": _gazebo,
+        **_simulators(),
         "display": _display,
     }
     findings = []
@@ -103,7 +103,7 @@ def _sandbox() -> str:
 
 def _ros1() -> str:
     from pursuit_lab.nodes.installs import NOETIC
-    from pursuit_lab.sim.gazebo.server import ros_env_problem
+    from pursuit_lab.sim.ros_env import ros_env_problem
 
     if problem := ros_env_problem() if sys.platform == "linux" else "It needs Linux. On Windows, use WSL 2.":
         raise ComponentError(problem)
@@ -121,19 +121,15 @@ def _ros2() -> str:
     return f"{os.environ.get('ROS_DISTRO', 'rclpy')}, with {install.python}"
 
 
-def _gazebo() -> str:
-    from pursuit_lab.sim.gazebo.server import launcher
+def _simulators() -> dict[str, Callable[[], str]]:
+    """Those that are programs of their own."""
+    try:
+        from pursuit_lab.sim.interface import our_backends
 
-    words, program = launcher(), shutil.which("gzserver")
-    # Outside ros-env, the plugin is compiled at the first run.
-    if program and not (shutil.which("g++") and shutil.which("pkg-config")):
-        raise ComponentError(f"{program} is there, but our plugin for it needs g++ and pkg-config. Install them.")
-    asked = subprocess.run([*words[:-2], "pkg-config", "--modversion", "gazebo"], capture_output=True, text=True)
-    version = asked.stdout.strip()
-    if not version.startswith("11."):
-        found = f"Gazebo {version} is too old" if version else "Gazebo's headers are missing"
-        raise ComponentError(f"{found}. Install libgazebo11-dev, or Gazebo 11 from conda-forge (docs/setup.md).")
-    return f"{version}, {f'at {program}' if program else 'through scripts/ros-env'}"
+        found = our_backends()
+    except ImportError:  # the first finding says what is missing
+        return {}
+    return {each.title or name: each.check_installed for name, each in found.items() if not each.in_process}
 
 
 def _display() -> str:

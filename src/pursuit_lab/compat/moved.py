@@ -45,6 +45,8 @@ MODULES = {
     "judge.waypoints": "judge.rules.waypoints",
     "lab.student": "lab.in_process",
     "report.hints": "judge.hints",
+    **{f"sim.gazebo.{name}": f"sim.scenery.{name}" for name in ("drivetrain", "look", "paint", "urdf", "world", "xml")},
+    "sim.gazebo.scenery": "sim.scenery.surfaces",
     "track.bags": "track.io.bags",
     "track.clean": "track.io.clean",
     "track.columns": "track.io.columns",
@@ -102,6 +104,7 @@ NAMES = {
     "ros.external": {"SMOOTHING_S": "nodes.poses:SMOOTHING_S"},
     "ros.simulator": {name: f"judge.helm:{name}" for name in ("STOP_AFTER_S", "GIVE_UP_AFTER_S")},
     "leaderboard.roster": {"MARKS": "sheets:MARKS", "MAX_BYTES": "sheets:MAX_BYTES"},
+    "judge.plausible": {"Allowance": "sim.tolerances:Allowance"},
     "sim.loop": {"Drive": "sim.loop:Trace"},
     "tune.optimum": {"RADAU": "control.planning.interval:RADAU"},
     "sim.sensors.segments": {

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections import namedtuple
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 from pursuit_lab.estimation.readings import Odom, Scan
 from pursuit_lab.vehicle.base import State
@@ -49,6 +51,18 @@ class LidarObservation(NamedTuple):
     t: float
     scan: Scan
     odom: Odom
+
+
+@lru_cache(maxsize=None)
+def observation_type(*fields: str) -> Any:
+    """A named tuple for any other `seen`. Another process can unpickle one without the sensor's code."""
+    kind: Any = namedtuple("Observation", fields)  # type: ignore[misc]
+    kind.__reduce__ = lambda seen: (_observation, (fields, tuple(seen)))
+    return kind
+
+
+def _observation(fields: tuple[str, ...], values: tuple[Any, ...]) -> Any:
+    return observation_type(*fields)._make(values)
 
 
 def _not_seen(seen: LidarObservation, name: str) -> None:

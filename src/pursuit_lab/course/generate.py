@@ -6,7 +6,7 @@ from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.course.prepare import make_scenario
 from pursuit_lab.files import write_atomically
 from pursuit_lab.resources import config_files, share_dir
-from pursuit_lab.sim.gazebo.world import world_files
+from pursuit_lab.sim.scenery.world import world_files
 
 
 def generated_files() -> dict[str, str]:

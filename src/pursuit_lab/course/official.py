@@ -105,7 +105,7 @@ def _readable(scenario: Scenario) -> dict[str, dict[str, Any]]:
     return {
         "vehicle": asdict(scene.vehicle),
         "rules": asdict(scenario.rules),
-        "sensor": asdict(scenario.sensor),
+        "sensor": scenario.sensor.to_dict(),
         "control period": {"dt_s": scene.dt_s},
         "start": {key: round(value, 4) for key, value in scene.start._asdict().items()},
         "wrappers": {"the list": list(scenario.wrappers)},

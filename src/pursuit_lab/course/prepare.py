@@ -73,7 +73,7 @@ def make_scenario(assignment: Assignment, options: Options | None = None) -> Sce
     vehicle = load_vehicle(assignment.vehicle, assignment.folder)
     vehicle = vehicle_from(_overridden(vehicle, params), "--set")
     wrappers, sensor = _wrappers_and_sensor(assignment, options)
-    sensor = sensor_from(_overridden(sensor, params), "--set")
+    sensor = _with_settings(sensor, params)
     rules = rules_from(assignment.rules, assignment.source)
     if options.laps is not None:
         if "laps" in field_names(rules):
@@ -117,15 +117,25 @@ def speed_limits(assignment: Assignment, vehicle: Vehicle) -> SpeedLimits:
 
 
 def settable(part: Any) -> list[str]:
-    return [name for name in field_names(part) if name not in ("name", "kind")]
+    parts = part.parts if isinstance(part, Sensor) else [part]
+    return [name for each in parts for name in field_names(each) if name not in ("name", "kind")]
 
 
 def _wrappers_and_sensor(assignment: Assignment, options: Options) -> tuple[tuple[str, ...], Sensor]:
     needs = {name: find_wrapper(name).sensor for name in assignment.wrappers + options.wrappers}
     sensor = sensor_from(assignment.sensor, assignment.source)
     for kind in filter(None, needs.values()):
-        sensor = sensor if sensor.kind == kind else sensor_from({"kind": kind}, "--wrapper")
+        needed = sensor_from({"kind": kind}, "--wrapper")  # any sensor with the same channels will do
+        has, wants = ({(type(each), each.field) for each in part.channels} for part in (sensor, needed))
+        sensor = sensor if wants and wants <= has else needed
     return tuple(sorted(needs, key=lambda name: bool(needs[name]))), sensor
+
+
+def _with_settings(sensor: Sensor, settings: dict[str, Any]) -> Sensor:
+    """Takes its settings out of `settings`. One that several of its parts have is set in all of them."""
+    given = {name: settings.pop(name) for name in settable(sensor) if name in settings}
+    first, *also = (_overridden(part, dict(given)) for part in sensor.parts)
+    return sensor_from({**first, "also": also}, "--set")
 
 
 def _overridden(part: Any, settings: dict[str, Any]) -> dict[str, Any]:

@@ -13,6 +13,7 @@ import numpy as np
 
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.replay import wrapped
+from pursuit_lab.sim.tolerances import CAR, DIFFERENTIAL
 from pursuit_lab.vehicle.base import GRAVITY_MPS2
 from pursuit_lab.vehicle.car import Car
 
@@ -25,30 +26,6 @@ LIMIT_S, SKID_LIMIT_S = 0.05, 0.4  # a limit may be passed by what it gives in t
 SKID_GRIP, SKID_S = 0.45, 2.5  # the share of the friction that lifts a robot's inner wheel, and how long it spins on
 ROCKING_S = 0.6  # a body rocks for this long after a jolt
 TOUCHING_M = 0.03  # walls are sampled every 2 cm
-
-
-class Allowance(NamedTuple):
-    """How far a speed may stray from the model's. See `_speeds` for how the terms add up."""
-
-    drift_mps2: float  # at all times
-    bend_share: float  # of the sideways acceleration
-    spin_share: float  # of the acceleration of the body's ends about its middle
-    jolt_share: float  # of a sudden change in acceleration; in one step only
-    slack_mps: float  # over a stretch of any length
-    gentle_mps2: float = 0.0  # below this, wheels hardly slip, and the spin's share shrinks in proportion
-
-
-# Measured on gentle runs and on random commands, and about doubled. Yaw rates count at half the body's length.
-CAR = {
-    "v": Allowance(0.05, 0.15, 0.15, 1.5, 0.3),
-    "w": Allowance(0.1, 1.0, 1.0, 4.0, 0.3),
-    "v_lat": Allowance(0.1, 0.4, 0.4, 2.0, 0.3),
-}
-DIFFERENTIAL = {
-    "v": Allowance(0.05, 0.05, 0.8, 2.0, 0.1),
-    "w": Allowance(0.01, 0.0, 0.6, 1.0, 0.04, gentle_mps2=4.0),
-    "v_lat": Allowance(0.1, 5.0, 5.0, 3.0, 0.1),
-}
 
 
 class Bound(NamedTuple):

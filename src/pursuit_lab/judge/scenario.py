@@ -57,7 +57,7 @@ class Scenario:
             "start": list(scene.start),
             "vehicle": asdict(scene.vehicle),
             "rules": asdict(self.rules),
-            "sensor": asdict(self.sensor),
+            "sensor": self.sensor.to_dict(),
             "track": scene.track.to_dict(),
             "walls": scene.walls.segments.tolist() if scene.walls else None,
             **self._tiles(),
@@ -98,7 +98,7 @@ class Scenario:
         return {
             "vehicle": _settings(scene.vehicle),
             "rules": _settings(self.rules),
-            "sensor": _settings(self.sensor),
+            "sensor": self.sensor.changed_settings(),
             "control period": scene.ticks,
             "start": _rounded(scene.start),
             "track": [track.closed, _rounded(track.xy), _rounded(track.widths)],

@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Sequence
-
 from pursuit_lab.geometry import Pose
-from pursuit_lab.sim.interface import Scene, reading, rolling_speeds
+from pursuit_lab.sim.interface import Backend, Scene
 from pursuit_lab.vehicle.base import State
 
 
-class BuiltinSimulator:
-    state: State
+class BuiltinSimulator(Backend):
+    title = "built-in simulator"
+    exact = is_vehicle_model = True
 
     def __init__(self, scene: Scene):
         self._vehicle, self._ticks = scene.vehicle, scene.ticks
         if scene.ticks == 1:
             self.step = self._tick  # type: ignore[method-assign]
-        self.place(scene.start)
+        super().__init__(scene)
 
     def step(self, first: float, second: float) -> State:
         for _ in range(self._ticks):
@@ -33,12 +32,6 @@ class BuiltinSimulator:
         self._parts = self._vehicle.actuators(), self._vehicle.motion(pose)
         self.state = State(0.0, *pose)
         return self.state
-
-    def read(self, name: str) -> Sequence[float]:
-        return reading(name, {"wheel_speeds": lambda: rolling_speeds(self.state, self._vehicle)})
-
-    def close(self) -> None:
-        """It holds nothing."""
 
 
 SIMULATOR = BuiltinSimulator

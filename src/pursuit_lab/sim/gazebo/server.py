@@ -19,8 +19,9 @@ from typing import Sequence
 from pursuit_lab.errors import ComponentError
 from pursuit_lab.files import write_atomically
 from pursuit_lab.resources import cache_dir, share_dir
-from pursuit_lab.sim.gazebo.world import ball_model, write_world
 from pursuit_lab.sim.interface import Scene
+from pursuit_lab.sim.ros_env import ros_env, ros_env_problem
+from pursuit_lab.sim.scenery.world import ball_model, write_world
 
 START_TIMEOUT_S = 300.0  # a first start may compile the plugin
 OWN = (
@@ -29,22 +30,6 @@ OWN = (
 _MOVED = [f"gazebo/{name}:={OWN}/{name}" for name in ("get_model_state", "set_model_state", "model_states")]
 # Runs "$@", and kills its whole process group when our end of its standard input closes, even by kill -9.
 _TETHER = 'exec 3<&0; { read -r _ <&3; kill -KILL 0; } >/dev/null 2>&1 & exec "$@" </dev/null 3<&-'
-
-
-def ros_env() -> list[str]:
-    return ["bash", str(share_dir() / "scripts" / "ros-env")]
-
-
-def ros_env_problem() -> str:
-    """Why scripts/ros-env would not start at once, with the remedy; or nothing."""
-    if not os.path.isfile(ros_env()[1]):
-        return "This copy of pursuit_lab, such as an autograder's, cannot set it up."
-    if b"\r\n" in Path(ros_env()[1]).read_bytes():
-        return "The scripts have Windows line ends. In the checkout, run: sed -i 's/\\r$//' scripts/* test/rostest/*"
-    if not subprocess.run([*ros_env(), "--ready"], capture_output=True).returncode:
-        return ""
-    refusal = subprocess.run([*ros_env(), "--check"], capture_output=True, text=True).stderr.strip()
-    return refusal or f"Set it up once (5 minutes) with: {' '.join(ros_env())} true"
 
 
 def launcher() -> list[str]:
@@ -57,6 +42,19 @@ def launcher() -> list[str]:
     if problem := ros_env_problem():
         raise ComponentError(f"Gazebo 11 is not installed. {problem}")
     return ros_env() + direct
+
+
+def installed_version() -> str:
+    words, program = launcher(), shutil.which("gzserver")
+    # Outside ros-env, the plugin is compiled at the first run.
+    if program and not (shutil.which("g++") and shutil.which("pkg-config")):
+        raise ComponentError(f"{program} is there, but our plugin for it needs g++ and pkg-config. Install them.")
+    asked = subprocess.run([*words[:-2], "pkg-config", "--modversion", "gazebo"], capture_output=True, text=True)
+    version = asked.stdout.strip()
+    if not version.startswith("11."):
+        found = f"Gazebo {version} is too old" if version else "Gazebo's headers are missing"
+        raise ComponentError(f"{found}. Install libgazebo11-dev, or Gazebo 11 from conda-forge (docs/setup.md).")
+    return f"{version}, {f'at {program}' if program else 'through scripts/ros-env'}"
 
 
 class Server:

@@ -8,10 +8,11 @@ from struct import Struct, pack
 from typing import Mapping, Sequence
 
 from pursuit_lab.geometry import Pose, wrap_angle
-from pursuit_lab.sim.gazebo.drivetrain import drivetrain_of, joint_names
-from pursuit_lab.sim.gazebo.server import Server
-from pursuit_lab.sim.gazebo.world import MARK_PAINTS, OUT_OF_SIGHT
-from pursuit_lab.sim.interface import Scene, reading
+from pursuit_lab.sim.gazebo.server import Server, installed_version
+from pursuit_lab.sim.interface import Backend, Scene, reading
+from pursuit_lab.sim.scenery.drivetrain import drivetrain_of, joint_names
+from pursuit_lab.sim.scenery.world import MARK_PAINTS, OUT_OF_SIGHT
+from pursuit_lab.sim.tolerances import Tolerances
 from pursuit_lab.vehicle.base import TICKS_PER_S, State
 
 SETTLE_TICKS = 10
@@ -19,16 +20,18 @@ ANSWER_TIMEOUT_S = 120
 _STATE_HEAD = 8
 
 
-class GazeboSimulator:
+class GazeboSimulator(Backend):
     """`clock_s` is Gazebo's own time, and `resets` counts the times that it has reset the model.
 
     With `gui`, a person may pause Gazebo, so a step waits for as long as it takes.
     """
 
-    state: State
+    title, ros_package = "Gazebo", "gazebo_ros"
+    in_process, has_window = False, True
+    tolerances = Tolerances()
 
     def __init__(self, scene: Scene, gui: bool = False, through_ros: bool = False):
-        self._scene, self._drivetrain = scene, drivetrain_of(scene.vehicle)
+        self.scene, self._drivetrain = scene, drivetrain_of(scene.vehicle)
         axles, servos = joint_names(self._drivetrain.wheels)
         self._joints, self._ticks_per_step = len(axles) + len(servos), scene.ticks
         self._steering = slice(_STATE_HEAD + 2 * len(axles), None, 2)
@@ -37,6 +40,7 @@ class GazeboSimulator:
         self.show({})
         self._ticks = 0
         self.server = Server(scene, gui, through_ros)
+        self.address = f"GAZEBO_MASTER_URI={self.server.master_uri}"
         try:
             # The kernel's own timeout costs nothing per call, where Python's would poll before each one.
             patience = pack("ll", 0 if gui or through_ros else ANSWER_TIMEOUT_S, 0)
@@ -47,6 +51,14 @@ class GazeboSimulator:
             self.close()
             raise
 
+    @classmethod
+    def open(cls, scene: Scene, gui: bool = False, through_ros: bool = False) -> GazeboSimulator:
+        return cls(scene, gui, through_ros)
+
+    @classmethod
+    def check_installed(cls) -> str:
+        return installed_version()
+
     def step(self, first: float, second: float) -> State:
         for _ in range(self._ticks_per_step):
             drive, turn = self._actuate(first, second, self.state)
@@ -54,7 +66,7 @@ class GazeboSimulator:
         return self.state
 
     def place(self, pose: Pose) -> State:
-        self._actuate = self._scene.vehicle.actuators()
+        self._actuate = self.scene.vehicle.actuators()
         for _ in range(2):  # straightening the wheels may shift the body, so it is placed again after that
             self._exchange(self._command.pack(1.0, *pose, *[0.0] * self._joints) + self._marks)
             for _ in range(SETTLE_TICKS):
@@ -67,11 +79,13 @@ class GazeboSimulator:
         return reading(name, {"wheel_speeds": self._wheel_speeds})
 
     def _wheel_speeds(self) -> list[float]:
-        return [rate * self._scene.vehicle.wheel_radius_m for rate in self._values[self._rear_rates]]
+        return [rate * self.scene.vehicle.wheel_radius_m for rate in self._values[self._rear_rates]]
 
     def show(self, marks: Mapping[str, Sequence[float]]) -> None:
-        """From the next step on, the window has balls at the (x, y, z) of "goal" and "near". Any thread may call."""
         self._marks = b"".join(pack("3d", *marks.get(name, OUT_OF_SIGHT)) for name in MARK_PAINTS)
+
+    def draw_ball(self, name: str, centre: Sequence[float], radius_m: float) -> None:
+        self.server.draw_ball(name, centre, radius_m)
 
     def close(self) -> None:
         self.server.close()

@@ -2,24 +2,35 @@
 
 from __future__ import annotations
 
+import zlib
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import Any, Callable, ClassVar, Mapping
+from dataclasses import asdict, dataclass, fields
+from typing import Any, Callable, Mapping, Sequence, TypeVar
 
 from pursuit_lab import plugins
+from pursuit_lab.control.observations import observation_type
+from pursuit_lab.errors import InputError
 from pursuit_lab.schema import build
+from pursuit_lab.sim.channels import Channel, OdometryChannel, PoseChannel
 from pursuit_lab.sim.interface import Scene, Simulator
 from pursuit_lab.track.occupancy import OccupancyMap
 from pursuit_lab.vehicle.base import State
 
 Observe = Callable[[State], Any]
+C = TypeVar("C", bound=Channel)
+MAX_COMBINED = 16  # far more than a vehicle carries; it bounds the work that a record can ask for
 
 
 @dataclass(frozen=True)
 class Sensor(ABC):
-    local: ClassVar[bool] = False  # `seen` has no pose, so the points that a controller marks are in its own frame
+    """A subclass's fields are its settings, in the assignment file and for `--set`."""
 
     kind: str
+
+    @property
+    def channels(self) -> tuple[Channel, ...]:
+        """What `seen` holds besides `t`. Nothing is assumed about a field that is not listed."""
+        return ()
 
     @abstractmethod
     def observer(self, scene: Scene, seed: int) -> Observe | None:
@@ -33,7 +44,118 @@ class Sensor(ABC):
         """`task.map`, for a controller that must find its own pose."""
         return None
 
+    def channel(self, kind: type[C]) -> C | None:
+        """Its first channel of this type."""
+        return next((each for each in self.channels if isinstance(each, kind)), None)
+
+    @property
+    def local(self) -> bool:
+        """`seen` has nothing in the track's frame, so the points that a controller marks are in its own."""
+        return not (self.channel(PoseChannel) or self.channel(OdometryChannel))
+
+    @property
+    def parts(self) -> tuple[Sensor, ...]:
+        """The sensors that it combines, or else itself."""
+        return (self,)
+
+    def to_dict(self) -> dict[str, Any]:
+        """As `sensor_from` takes it."""
+        return asdict(self)
+
+    def changed_settings(self) -> dict[str, Any]:
+        """Those that are not at their defaults."""
+        values = asdict(self)
+        return {each.name: values[each.name] for each in fields(self) if values[each.name] != each.default}
+
+
+@dataclass(frozen=True)
+class CombinedSensor(Sensor):
+    """A sensor with others under `also:`. `seen` has `t`, and the fields of every channel."""
+
+    sensors: tuple[Sensor, ...]
+
+    @property
+    def parts(self) -> tuple[Sensor, ...]:
+        return self.sensors
+
+    @property
+    def channels(self) -> tuple[Channel, ...]:
+        return tuple(channel for part in self.parts for channel in part.channels)
+
+    def observer(self, scene: Scene, seed: int) -> Observe:
+        return self._joined([part.observer(scene, own) for part, own in self._seeded(seed)])
+
+    def attach(self, simulator: Simulator, scene: Scene, seed: int) -> Observe:
+        return self._joined([part.attach(simulator, scene, own) for part, own in self._seeded(seed)])
+
+    def map(self, scene: Scene) -> OccupancyMap | None:
+        return next((grid for part in self.parts if (grid := part.map(scene)) is not None), None)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**self.parts[0].to_dict(), "also": [part.to_dict() for part in self.parts[1:]]}
+
+    def changed_settings(self) -> dict[str, Any]:
+        return {**self.parts[0].changed_settings(), "also": [part.changed_settings() for part in self.parts[1:]]}
+
+    def _seeded(self, seed: int) -> list[tuple[Sensor, int]]:
+        """The first keeps the noise that it has alone. With the same seed, the others' noise would copy it."""
+        return [(part, zlib.crc32(f"{seed} {n}".encode()) if n else seed) for n, part in enumerate(self.parts)]
+
+    def _joined(self, observers: Sequence[Observe | None]) -> Observe:
+        sources = [(observe, fields_of(part)) for observe, part in zip(observers, self.parts)]
+        make = observation_type("t", *fields_of(self))._make
+
+        def observe(state: State) -> Any:
+            values = [state.t]
+            for source, names in sources:
+                seen = source(state) if source else state
+                values += [getattr(seen, name) for name in names]
+            return make(values)
+
+        return observe
+
+
+@dataclass(frozen=True)
+class MissingSensor(Sensor):
+    """Stands for a course's sensor in a record that is opened without its assignment file. It has no channels."""
+
+    values: Mapping[str, Any]
+
+    def observer(self, scene: Scene, seed: int) -> Observe:
+        raise plugins.not_loaded(plugins.SENSOR, self.kind)
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(self.values)
+
+    changed_settings = to_dict
+
+
+def fields_of(sensor: Sensor) -> list[str]:
+    """The fields of `seen` that its channels fill."""
+    return [name for channel in sensor.channels for name in channel.fields]
+
 
 def sensor_from(values: Mapping[str, Any], where: str) -> Sensor:
+    also = values.get("also") or []
+    if not isinstance(also, list) or len(also) >= MAX_COMBINED or not all(isinstance(each, Mapping) for each in also):
+        raise InputError(f"{where}: also must be a list of under {MAX_COMBINED} sensors, such as [{{kind: pose}}].")
+    first = _single({key: value for key, value in values.items() if key != "also"}, where)
+    if not also:
+        return first
+    sensor = CombinedSensor(first.kind, (first, *(_single(each, f"{where}: also") for each in also)))
+    for part in sensor.parts:
+        if not part.channels and not plugins.is_missing(part.kind):
+            raise InputError(f"{where}: {plugins.display_name(part.kind)} lists no channels, so it cannot be combined.")
+    names = ["t", *fields_of(sensor)]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"{where}: two of these sensors give seen.{twice[0]}. Leave one out.")
+    return sensor
+
+
+def _single(values: Mapping[str, Any], where: str) -> Sensor:
+    if plugins.is_missing(values.get("kind")):
+        return MissingSensor(values["kind"], values)
     kind: type[Sensor] = plugins.find(plugins.SENSOR, values.get("kind")).SENSOR
+    if not (isinstance(kind, type) and issubclass(kind, Sensor)):
+        raise InputError(f"{where}: SENSOR in {plugins.display_name(values['kind'])} must be a subclass of Sensor.")
     return build(kind, values, where)

@@ -14,6 +14,7 @@ from pursuit_lab.estimation.grid import grid_of
 from pursuit_lab.estimation.readings import Scan
 from pursuit_lab.geometry import Pose, to_world
 from pursuit_lab.schema import between
+from pursuit_lab.sim.channels import Channel, OdometryChannel, ScanChannel
 from pursuit_lab.sim.interface import Scene, Simulator, rolling_speeds
 from pursuit_lab.sim.sensors import Observe, Sensor
 from pursuit_lab.sim.sensors._odometry import WheelOdometry
@@ -38,6 +39,11 @@ class LidarSensor(Sensor):
     odom_scale_error: float = between(0, 0.5, 0.03)  # both wheels' size is wrong by up to this share
     odom_mismatch: float = between(0, 0.5, 0.003)  # and one's against the other's by up to this
     odom_noise_m: float = between(0, 1, 0.002)  # the standard deviation of a wheel's count after a metre
+
+    @property
+    def channels(self) -> tuple[Channel, ...]:
+        scan = ScanChannel("scan", self.lidar_beams, self.lidar_rate_hz, self.lidar_range_m, self.mount)
+        return scan, OdometryChannel()
 
     def mount(self, vehicle: Vehicle) -> Pose:
         """The scanner's pose on the vehicle."""

@@ -9,6 +9,7 @@ from typing import Optional
 
 from pursuit_lab.geometry import wrap_angle
 from pursuit_lab.schema import between, positive
+from pursuit_lab.sim.channels import Channel, PoseChannel
 from pursuit_lab.sim.interface import Scene
 from pursuit_lab.sim.sensors import Observe, Sensor
 from pursuit_lab.vehicle.base import State
@@ -22,6 +23,10 @@ class PoseSensor(Sensor):
     heading_noise_rad: float = between(0, 3, 0.0)
     pose_delay_s: float = between(0, 10, 0.0)
     pose_rate_hz: Optional[float] = positive(None)  # None: at every step
+
+    @property
+    def channels(self) -> tuple[Channel, ...]:
+        return (PoseChannel(exact=self == PoseSensor(self.kind)),)
 
     def observer(self, scene: Scene, seed: int) -> Observe | None:
         if self == PoseSensor(self.kind):

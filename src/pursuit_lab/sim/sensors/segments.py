@@ -15,6 +15,7 @@ import numpy as np
 from pursuit_lab.control.observations import CameraObservation, LineSegment
 from pursuit_lab.errors import InputError
 from pursuit_lab.schema import between, positive
+from pursuit_lab.sim.channels import Channel, SegmentsChannel
 from pursuit_lab.sim.interface import Scene
 from pursuit_lab.sim.sensors import Observe, Sensor
 from pursuit_lab.track.tiles import DASH_M
@@ -27,8 +28,6 @@ _first, _second = itemgetter(0), itemgetter(1)
 
 @dataclass(frozen=True)
 class SegmentSensor(Sensor):
-    local = True
-
     camera_height_m: float = positive()
     camera_ahead_m: float = between(-10, 10)
     camera_pitch_rad: float = between(0, 1.5)  # downwards
@@ -40,6 +39,10 @@ class SegmentSensor(Sensor):
     segment_noise: float = between(0, 1, 0.0)  # each end's standard deviation, as a share of its distance
     dropout: float = between(0, 1, 0.0)  # the chance that a segment is missed
     false_segments: float = between(0, 100, 0.0)  # the mean number in a picture
+
+    @property
+    def channels(self) -> tuple[Channel, ...]:
+        return (SegmentsChannel("segments", self.camera_rate_hz, COLORS, self.in_view),)
 
     def in_view(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         """Whether a pinhole camera has these ground points in its picture, and near enough to make out."""

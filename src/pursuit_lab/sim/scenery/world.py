@@ -11,12 +11,12 @@ import numpy as np
 
 from pursuit_lab.files import write_atomically
 from pursuit_lab.geometry import to_world
-from pursuit_lab.sim.gazebo.drivetrain import drivetrain_of
-from pursuit_lab.sim.gazebo.paint import PAINTS
-from pursuit_lab.sim.gazebo.scenery import Surface, surfaces, waypoint_balls
-from pursuit_lab.sim.gazebo.urdf import GROUND_MASK, WALL_MASK, urdf
-from pursuit_lab.sim.gazebo.xml import document, tag, tags
 from pursuit_lab.sim.interface import Scene
+from pursuit_lab.sim.scenery.drivetrain import drivetrain_of
+from pursuit_lab.sim.scenery.paint import PAINTS
+from pursuit_lab.sim.scenery.surfaces import Surface, surfaces, waypoint_balls
+from pursuit_lab.sim.scenery.urdf import GROUND_MASK, WALL_MASK, urdf
+from pursuit_lab.sim.scenery.xml import document, tag, tags
 
 MARK_PAINTS = {"goal": "orange", "near": "yellow"}  # balls that the plugin moves, in the order of its protocol
 MARK_SIZE = 0.2  # their diameter, in vehicle lengths

@@ -6,10 +6,10 @@ from math import pi, sqrt
 from typing import Any, Iterator, Sequence
 from xml.etree.ElementTree import Element
 
-from pursuit_lab.sim.gazebo.drivetrain import WHEEL_MASS_SHARE, Wheel, drivetrain_of, joint_names
-from pursuit_lab.sim.gazebo.look import Look, Part, look_of
-from pursuit_lab.sim.gazebo.paint import PAINTS
-from pursuit_lab.sim.gazebo.xml import document, tag, tags
+from pursuit_lab.sim.scenery.drivetrain import WHEEL_MASS_SHARE, Wheel, drivetrain_of, joint_names
+from pursuit_lab.sim.scenery.look import Look, Part, look_of
+from pursuit_lab.sim.scenery.paint import PAINTS
+from pursuit_lab.sim.scenery.xml import document, tag, tags
 from pursuit_lab.vehicle.base import GRAVITY_MPS2, TICK_S, Vehicle
 
 GROUND_MASK, WALL_MASK = 1, 2  # wheels meet only the ground, and the body only walls

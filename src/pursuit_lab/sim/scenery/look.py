@@ -7,7 +7,7 @@ from typing import Optional, Tuple
 
 from pursuit_lab.resources import share_dir
 from pursuit_lab.schema import build, one_of, positive, read_yaml
-from pursuit_lab.sim.gazebo.paint import PAINTS
+from pursuit_lab.sim.scenery.paint import PAINTS
 from pursuit_lab.vehicle.base import Vehicle
 
 

@@ -1,0 +1,1 @@
+"""How vehicles and tracks are built and painted, for physics engines and for RViz."""
