@@ -131,7 +131,7 @@ def test_only_the_nodes_import_ros():
     assert importing_ros(PACKAGE) == set()
 
 
-@pytest.mark.parametrize("top", ["course", "vehicle"])
+@pytest.mark.parametrize("top", ["course", "grading", "nodes", "vehicle"])
 def test_there_is_no_cycle(top):
     assert in_a_cycle(PACKAGE, top) == set()
 

@@ -18,6 +18,7 @@ from multiprocessing.connection import wait
 from typing import Any, Callable, Generator, Iterable, NamedTuple, TypeVar
 
 from pursuit_lab.errors import ComponentError, InputError, require
+from pursuit_lab.plugins import WithParts
 
 Job = TypeVar("Job")
 Answer = TypeVar("Answer")
@@ -86,7 +87,9 @@ class _Worker:
         forks = sys.platform == "linux"
         context: Any = multiprocessing.get_context("fork" if forks else "spawn")
         self.pipe, theirs = context.Pipe()
-        self.process = context.Process(target=_serve, args=(work, theirs, [self.pipe, *others] if forks else []))
+        self.process = context.Process(
+            target=_serve, args=(WithParts(work), theirs, [self.pipe, *others] if forks else [])
+        )
         self.process.daemon = daemon
         self.process.start()
         theirs.close()
@@ -242,7 +245,10 @@ def _on_cluster(work: Any, jobs: list[Any], address: str, timeout_s: float | Non
     except (OSError, ValueError) as error:
         raise ComponentError(f"No Dask scheduler answers at {address}. Start one with: dask scheduler") from error
     with client:
-        futures = {client.submit(_isolated, work, job, timeout_s, pure=False): index for index, job in enumerate(jobs)}
+        futures = {
+            client.submit(_isolated, WithParts(work), job, timeout_s, pure=False): index
+            for index, job in enumerate(jobs)
+        }
         for future in distributed.as_completed(futures, loop=client.loop):
             try:
                 yield futures[future], future.result()

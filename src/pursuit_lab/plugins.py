@@ -10,13 +10,13 @@ from __future__ import annotations
 
 import ast
 import hashlib
-import pickle
 import re
 import sys
+from dataclasses import asdict
 from importlib import invalidate_caches
 from pathlib import Path
 from types import ModuleType
-from typing import Any, Mapping, NamedTuple
+from typing import Any, Callable, Mapping, NamedTuple
 
 from pursuit_lab.errors import InputError, line_in
 from pursuit_lab.files import MB, read_bytes
@@ -48,7 +48,20 @@ class NotLoaded(InputError):
     """The label is of a course's part, and no assignment file has loaded that code."""
 
 
+class StandIn:
+    """Keeps the settings of a course's part in a record that is opened without that part's code."""
+
+    kind: str
+    settings: Mapping[str, Any]
+
+    def __init__(self, settings: Mapping[str, Any]):
+        vars(self).update(kind=settings["kind"], settings=settings)
+
+
 _LABEL = re.compile(r"(.{1,200}\.py)@[0-9a-f]{12}")
+_LOADS_ITSELF = """import pathlib, pursuit_lab.plugins
+pursuit_lab.plugins.load({file!r}, pathlib.Path(__file__).with_suffix(".files"))
+"""
 _loaded: dict[str, CoursePart] = {}
 
 
@@ -65,10 +78,13 @@ def find(kind: Kind, name: object) -> ModuleType:
 
 
 def not_loaded(kind: Kind, label: str) -> NotLoaded:
-    return NotLoaded(
-        f"The {kind.what} {display_name(label)} is a course's own, and this version of it is not loaded. "
-        "It needs the assignment file that names it."
-    )
+    what = f"The {kind.what} {display_name(label)} is a course's own, and this version of it is not loaded"
+    return NotLoaded(f"{what}. It needs the assignment file that names it.")
+
+
+def settings_of(part: Any) -> dict[str, Any]:
+    """A part's keys and values, as a record keeps them."""
+    return dict(part.settings) if isinstance(part, StandIn) else asdict(part)
 
 
 def is_label(name: object) -> bool:
@@ -102,14 +118,14 @@ def load(name: str, folder: Path) -> str:
     return label
 
 
-def with_labels(values: Any, folder: Path) -> Any:
-    """A section of an assignment file, with each `kind:` that is a path loaded, however deep it lies."""
+def with_kinds(values: Any, change: Callable[[str], str]) -> Any:
+    """A section of an assignment file with each `kind:` changed, however deep it lies."""
     if isinstance(values, Mapping):
         return {
-            key: load(value, folder) if key == "kind" and isinstance(value, str) else with_labels(value, folder)
+            key: change(value) if key == "kind" and isinstance(value, str) else with_kinds(value, change)
             for key, value in values.items()
         }
-    return [with_labels(each, folder) for each in values] if isinstance(values, list) else values
+    return [with_kinds(each, change) for each in values] if isinstance(values, list) else values
 
 
 def labels_in(values: Any) -> list[str]:
@@ -140,25 +156,38 @@ def files_of(path: Path) -> dict[str, bytes]:
     return files
 
 
-class Carried:
-    """Wraps what is pickled for another process. It arrives unwrapped, with the courses' parts loaded there first."""
+def importable(labels: list[str]) -> dict[str, bytes]:
+    """Files for a folder on another process's path, with which it can unpickle what these parts define."""
+    files = {}
+    for label in labels:
+        name, part = module_name(label), _loaded[label]
+        files.update({f"{name}.files/{each}": content for each, content in part.files.items()})
+        files[f"{name}.py"] = _LOADS_ITSELF.format(file=part.path.name).encode()
+    return files
 
-    def __init__(self, value: Any):
-        self.value = value
+
+class WithParts:
+    """A function that, wherever it is unpickled, first loads the courses' parts that are loaded here."""
+
+    def __init__(self, function: Callable[..., Any]):
+        self.function = function
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.function(*arguments)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _arrive, ([part.path for part in _loaded.values()], pickle.dumps(self.value))
+        return _with_parts, ([_Reload(part.path) for part in _loaded.values() if part.path.is_file()], self.function)
 
 
-def carried(value: Any) -> Any:
-    return Carried(value) if _loaded else value
+class _Reload(NamedTuple):
+    path: Path
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return load, (self.path.name, self.path.parent)
 
 
-def _arrive(paths: list[Path], pickled: bytes) -> Any:
-    for path in paths:
-        if path.is_file():
-            load(path.name, path.parent)
-    return pickle.loads(pickled)
+def _with_parts(labels: list[str], function: Callable[..., Any]) -> WithParts:
+    return WithParts(function)
 
 
 def _imported_by(content: bytes) -> set[str]:
@@ -173,8 +202,11 @@ def _imported_by(content: bytes) -> set[str]:
 
 def _run(path: Path, files: Mapping[str, bytes], name: str) -> ModuleType:
     helpers = {each.split("/")[0].replace(".py", "") for each in files if each != path.name}
-    for stale in [each for each in sys.modules if each.split(".")[0] in helpers]:  # another course's, of the same name
-        del sys.modules[stale]
+
+    def take_helpers() -> dict[str, ModuleType]:
+        return {each: sys.modules.pop(each) for each in list(sys.modules) if each.split(".")[0] in helpers}
+
+    others = take_helpers()  # another course, or a student, may have a module of the same name
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = str(path)
     sys.path.insert(0, str(path.parent))
@@ -186,4 +218,6 @@ def _run(path: Path, files: Mapping[str, bytes], name: str) -> ModuleType:
         raise InputError(f"{line_in(error, path)} does not load: {type(error).__name__}: {error}") from error
     finally:
         sys.path.remove(str(path.parent))
+        take_helpers()
+        sys.modules.update(others)
     return module

@@ -53,6 +53,7 @@ def test_a_sound_solution_passes_every_probe(probe, name, style):
         ("pioneer", ("by_angles", "math.pi / 18", "0.002", "0.6 * sign", "0.05 * sign")),
         ("pioneer", ("by_angles", "2 * math.sin(alpha) / dist * v", "max(-0.3, min(0.3, 2 * alpha / dist * v))")),
         ("pioneer", ("by_angles", "2 * math.pi", "6.28")),
+        ("f1tenth", ("reference", '"lookahead": None', '"lookahead": 0.5')),
         ("gem", ("plain", "math.pi", "3.14")),
         ("gem", ("within_reach", "hypot(target.x - seen.x, target.y - seen.y) < 4.0", SQUARE)),
         ("gem", ("within_reach", "0.1, 0.05, 1.5, 1.0", "0.5, 0.1, 1.0, 0.0")),

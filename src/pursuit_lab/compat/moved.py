@@ -92,6 +92,7 @@ NAMES = {
         for suite in ("adaptive", "goal", "lane", "line", "localization")
     },
     "grading.driving": {"describe_check": "course.rubric_text:describe_check"},
+    "grading.grader": {"Runner": "grading.plan:Runner"},
     "grading.node_run": {"NodeSitting": "grading.node_run:NodeGradingRun"},
     "grading.run": {"Sitting": "grading.run:GradingRun"},
     "grading.probes.law": {"examine_law": "compat.probes:examine_law"},

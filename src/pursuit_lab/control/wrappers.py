@@ -14,7 +14,7 @@ Columns = Mapping[str, np.ndarray]
 
 
 class Relay(Protocol):
-    """A wrapper turned inside out, for a program that steps the run itself: it cannot be called, as a controller is."""
+    """A wrapper split into an observation filter and a command filter, for a program that steps the run itself."""
 
     def show(self, seen: Any) -> Any:
         """What the program gets to see at this step."""

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Dict, Optional, Tuple
 
 from pursuit_lab import plugins
 from pursuit_lab.control.load import is_file_name
 from pursuit_lab.judge.base import rules_from
+from pursuit_lab.judge.checks import checks_from
 from pursuit_lab.resources import find_config
 from pursuit_lab.schema import build, check_format, positive, read_yaml
 from pursuit_lab.sim.sensors import sensor_from
@@ -63,14 +65,15 @@ def load_assignment(name_or_path: str) -> Assignment:
     values = read_yaml(path, "assignment file")
     check_format(values.get("format"), FORMAT, str(path))
     assignment = build(Assignment, {"name": path.stem, **values}, str(path))
-    folder = path.parent
+    load = partial(plugins.load, folder=path.parent)
     assignment = replace(
         assignment,
-        rules=plugins.with_labels(assignment.rules, folder),
-        sensor=plugins.with_labels(assignment.sensor, folder),
-        wrappers=tuple(plugins.load(name, folder) for name in assignment.wrappers),
-        simulators=tuple(plugins.load(name, folder) for name in assignment.simulators),
+        rules=plugins.with_kinds(assignment.rules, load),
+        sensor=plugins.with_kinds(assignment.sensor, load),
+        wrappers=tuple(map(load, assignment.wrappers)),
+        simulators=tuple(map(load, assignment.simulators)),
     )
     rules_from(assignment.rules, f"{path}: rules")
+    checks_from(assignment.rules, f"{path}: rules")
     sensor_from(assignment.sensor, f"{path}: sensor")
     return replace(assignment, source=str(path.resolve()))

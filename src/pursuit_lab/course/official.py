@@ -16,6 +16,7 @@ from pursuit_lab.judge.record import FORMAT, Record
 from pursuit_lab.judge.replay import Refused
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.judge.verification import verify
+from pursuit_lab.plugins import settings_of
 from pursuit_lab.resources import config_files
 from pursuit_lab.schema import check_format, convert
 
@@ -72,7 +73,7 @@ def _compare_outlines(values: Mapping[str, Any], ours: Scenario, where: str) -> 
     try:
         for part, own in (("vehicle", scene.vehicle), ("rules", ours.rules), ("sensor", ours.sensor)):
             if values[part]["kind"] != own.kind:
-                raise _other(part, ours, f"its kind is {reprlib.repr(values[part]['kind'])}, not {own.kind!r}")
+                raise _other(part, ours, f"its kind is {repr(values[part]['kind'])[:80]}, not {own.kind!r}")
         sizes = {
             "track": (len(values["track"]["points"]), len(scene.track.xy), "points"),
             "walls": (len(values["walls"] or ()), len(scene.walls.segments) if scene.walls else 0, "segments"),
@@ -104,7 +105,7 @@ def _readable(scenario: Scenario) -> dict[str, dict[str, Any]]:
     scene = scenario.scene
     return {
         "vehicle": asdict(scene.vehicle),
-        "rules": asdict(scenario.rules),
+        "rules": {**settings_of(scenario.rules), "also": list(map(settings_of, scenario.checks))},
         "sensor": scenario.sensor.to_dict(),
         "control period": {"dt_s": scene.dt_s},
         "start": {key: round(value, 4) for key, value in scene.start._asdict().items()},

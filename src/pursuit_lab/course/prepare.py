@@ -26,6 +26,7 @@ from pursuit_lab.course.preflight import check_line, track_command
 from pursuit_lab.errors import InputError
 from pursuit_lab.geometry import Pose, wrap_angle
 from pursuit_lab.judge.base import rules_from
+from pursuit_lab.judge.checks import checks_from
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.resources import config_files, find_config
 from pursuit_lab.schema import build, field_names
@@ -88,7 +89,8 @@ def make_scenario(assignment: Assignment, options: Options | None = None) -> Sce
     walls = options.walls or layout.walls or _walls(assignment, options, track)
     _check(layout._replace(walls=walls), assignment, options, vehicle)
     scene = Scene(vehicle, track, _start(assignment, options, track), assignment.dt_s, walls, layout.tiles)
-    return Scenario(assignment.name, scene, rules, sensor, options.seed, {**assignment.params, **params}, wrappers)
+    params, checks = {**assignment.params, **params}, checks_from(assignment.rules, assignment.source)
+    return Scenario(assignment.name, scene, rules, sensor, options.seed, params, wrappers, checks=checks)
 
 
 def with_params(scenario: Scenario, design: Design, presets: Mapping[str, Mapping[str, Any]]) -> Scenario:

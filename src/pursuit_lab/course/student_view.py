@@ -13,6 +13,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Collection, Iterable
 
+from pursuit_lab import plugins
 from pursuit_lab.compat.aliases import path_today
 from pursuit_lab.compat.moved import NAMES
 from pursuit_lab.course.assignment import Assignment
@@ -96,6 +97,8 @@ def _asked_for(assignment: Assignment) -> set[str]:
     """The files of control/ that its starter, its wrappers and its judge use, and those that its rubric provides."""
     judge = inspect.getfile(type(rules_from(assignment.rules, assignment.source)))
     modules = {*(f"control.{name}" for name in assignment.wrappers), *_imports(Path(judge).read_bytes())}
+    for part in map(plugins.course_part, assignment.course_parts):
+        modules.update(*map(_imports, part.files.values()))
     if assignment.grading:
         modules.update(f"control.{name}" for name in rubric_of(assignment).provides)
         source = read_source(solution_path(assignment))

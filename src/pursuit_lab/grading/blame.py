@@ -25,6 +25,7 @@ _ADVICE = {
     "collision": "steering that reacts too weakly, swings ever wider, or cuts a corner",
     "stuck": "the commands there are zero or cancel out, or it circles a goal that it cannot turn tightly enough for",
     "timeout": "it is too slow, or never says that it is done",
+    "rule_broken": "it breaks one of the assignment's further rules",
     "stopped_early": "step returned None too soon, or a waypoint counted as reached from too far away",
 }
 

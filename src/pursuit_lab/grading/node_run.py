@@ -6,13 +6,14 @@ import re
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import PurePosixPath
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from pursuit_lab.course.rubric import Check
 from pursuit_lab.grading.grade import Mark, left_out
 from pursuit_lab.grading.node_subject import NodeSubject
+from pursuit_lab.grading.plan import GradingPlan
 from pursuit_lab.grading.run import GradingRun
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.scenario import Scenario
@@ -24,11 +25,8 @@ from pursuit_lab.sandbox.host import Breach, SandboxedController
 from pursuit_lab.sandbox.jail import Jail
 from pursuit_lab.submissions.submission import Submission
 
-if TYPE_CHECKING:
-    from pursuit_lab.grading.grader import Grader
 
-
-def grade_node(grader: Grader, node: Node, jail: Jail, runs: list[Record] | None) -> tuple[dict[str, Any], str]:
+def grade_node(grader: GradingPlan, node: Node, jail: Jail, runs: list[Record] | None) -> tuple[dict[str, Any], str]:
     """The results, and the start of what the node printed."""
     grading, breach, printed, notes = GradingRun(grader), "", "", [jail.warning, node.warning]
     rubric = grader.rubric
@@ -51,7 +49,7 @@ def grade_node(grader: Grader, node: Node, jail: Jail, runs: list[Record] | None
             breach = str(error)
     if runs is not None:
         runs += grading.records.values()
-    return grader.conclude(grading, breach, notes, isolated=not jail.warning, form="node"), printed
+    return grading.results(breach, notes, isolated=not jail.warning, form="node"), printed
 
 
 def _controller_in(node: Node) -> Submission | None:
@@ -67,7 +65,11 @@ def _controller_in(node: Node) -> Submission | None:
 
 class NodeGradingRun(GradingRun):
     def __init__(
-        self, grader: Grader, stage: NodeLauncher, student: SandboxedController | None, law: Submission | None = None
+        self,
+        grader: GradingPlan,
+        stage: NodeLauncher,
+        student: SandboxedController | None,
+        law: Submission | None = None,
     ):
         super().__init__(grader, student, law)
         self.stage = stage

@@ -5,15 +5,15 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any, Iterable
 
 from pursuit_lab.course.rubric import Check
 from pursuit_lab.grading.blame import GRAVE, Cause, cause_of
 from pursuit_lab.grading.calling import Examination
 from pursuit_lab.grading.driving import mark_drive
-from pursuit_lab.grading.grade import Mark, left_out
+from pursuit_lab.grading.grade import Mark, forfeit, left_out, results_of
+from pursuit_lab.grading.plan import GradingPlan
 from pursuit_lab.grading.probes import Finding, blocked, broken, is_arithmetic, tag_of
-from pursuit_lab.grading.probes.runner import find_probe
 from pursuit_lab.grading.probes.subject import CannotApply, Subject
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.run import run
@@ -23,15 +23,12 @@ from pursuit_lab.sandbox.host import SandboxedController
 from pursuit_lab.sim.faults import Fault
 from pursuit_lab.submissions.submission import Submission
 
-if TYPE_CHECKING:
-    from pursuit_lab.grading.grader import Grader
-
 
 class GradingRun:
     """Each run and each finding is worked out once. Without a `student` to question, a subclass must `drive`."""
 
     def __init__(
-        self, grader: Grader, student: SandboxedController | None = None, submission: Submission | None = None
+        self, grader: GradingPlan, student: SandboxedController | None = None, submission: Submission | None = None
     ):
         self.grader, self.student, self.submission = grader, student, submission
         self.subject = Subject(student, grader.course, lambda: self.drive(grader.course, True)) if student else None
@@ -73,6 +70,25 @@ class GradingRun:
                 record = replace(record, points={**record.points, "estimate": estimates})
             self.records[key] = record
         return self.records[key]
+
+    def results(self, breach: str = "", notes: Iterable[str] = (), **facts: Any) -> dict[str, Any]:
+        """The results. `breach` is what cost all the points, `notes` follow the advice, and `facts` are extra_data."""
+        simulated_s = round(sum(record.trace["t"][-1] for record in self.records.values()), 2)
+        facts = {
+            "assignment": self.grader.assignment.name,
+            "simulator": self.grader.simulator,
+            "simulated_s": simulated_s,
+            **facts,
+        }
+        if breach:
+            results = forfeit(self.grader.rubric, breach, self.marks, **facts)
+        else:
+            (advice, tag), withheld = self.advice(), self.grader.rubric.withheld_points
+            advice += f" The staff's hidden checks give {withheld:g} more points." if withheld else ""
+            review = {"review": self.review()} if self.review() else {}
+            results = results_of(self.grader.rubric, self.marks, advice, fix_first=tag, **review, **facts)
+        results["output"] = "\n".join(filter(None, [results["output"], *notes]))
+        return results
 
     def advice(self) -> tuple[str, str | None]:
         """What to do next, and the tag of that mistake."""
@@ -181,11 +197,13 @@ class GradingRun:
 
     def _probe(self, name: str, subject: Subject, missing: Examination | None) -> Finding:
         """`missing` is the function that the file lacks, if the probe judges in place of one."""
-        probe = find_probe(name)
+        probe = self.grader.probe(name)
         finding = probe.in_place_of_a_function(subject) if missing else probe(subject)
         if missing and self._is_built_on_the_starter:
             # The function's work is still there, under no name. Any mistake that shows may lie in it.
-            probes = (find_probe(each.probe) for each in self.grader.rubric.checks if each.probe and not each.hidden)
+            probes = (
+                self.grader.probe(each.probe) for each in self.grader.rubric.checks if each.probe and not each.hidden
+            )
             if not finding.passed:
                 return finding._replace(text=f"{_missing(missing)}\n{finding.text}", share=None)
             if finding.is_partial or any(each.names_a_mistake(subject) for each in probes):

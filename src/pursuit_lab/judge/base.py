@@ -16,7 +16,16 @@ from pursuit_lab.sim.interface import Scene
 from pursuit_lab.track.progress import Progress
 from pursuit_lab.vehicle.base import State
 
-OUTCOMES = ("finished", "off_track", "collision", "stuck", "timeout", "stopped_early", "controller_error")
+OUTCOMES = (
+    "finished",
+    "off_track",
+    "collision",
+    "stuck",
+    "timeout",
+    "stopped_early",
+    "controller_error",
+    "rule_broken",
+)
 MAX_RUN_S = 36_000.0
 REST_MPS = 0.01
 REST_RADPS = 0.02
@@ -42,7 +51,18 @@ class Rules(Terms, ABC):
         """A fresh judge for one run."""
 
 
+class MissingRules(plugins.StandIn, Rules):
+    follows_track = False  # nothing is known of the job, so a report gives no hints about the line
+
+    def judge(self, scene: Scene) -> Judge:
+        raise plugins.not_loaded(plugins.RULES, self.kind)
+
+
 def rules_from(values: Mapping[str, Any], where: str) -> Rules:
+    """The checks under `also` are not part of them: see judge/checks."""
+    values = {key: value for key, value in values.items() if key != "also"}
+    if plugins.is_missing(values.get("kind")):
+        return MissingRules(values)
     kind: type[Rules] = plugins.find(plugins.RULES, values.get("kind")).RULES
     return build(kind, values, where)
 

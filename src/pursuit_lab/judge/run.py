@@ -11,6 +11,7 @@ from pursuit_lab.judge.estimate import estimate_note
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.judge.session import Session
+from pursuit_lab.plugins import is_missing
 from pursuit_lab.sim.interface import Simulator
 from pursuit_lab.sim.sensors import Observe
 
@@ -44,5 +45,6 @@ def judge_run(
 
 def run_notes(record: Record) -> list[str]:
     """What the wrappers did in a run, and how good its estimate was. The judge sees only the vehicle."""
-    notes = (find_wrapper(name).account(record.signals, record.trace) for name in record.scenario.wrappers)
+    wrappers = [name for name in record.scenario.wrappers if not is_missing(name)]
+    notes = (find_wrapper(name).account(record.signals, record.trace) for name in wrappers)
     return [note for note in (*notes, estimate_note(record)) if note]

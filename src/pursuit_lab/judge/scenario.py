@@ -5,14 +5,16 @@ from __future__ import annotations
 import hashlib
 import json
 from dataclasses import asdict, dataclass, field, fields, replace
-from typing import Any, Mapping, Optional, Tuple
+from typing import Any, Callable, Mapping, Optional, Tuple
 
 import numpy as np
 
 from pursuit_lab.control.task import Task
 from pursuit_lab.errors import InputError
 from pursuit_lab.geometry import Pose, wrap_angle
-from pursuit_lab.judge.base import Rules, rules_from
+from pursuit_lab.judge.base import Judge, Rules, rules_from
+from pursuit_lab.judge.checks import RunCheck, checks_from, with_checks
+from pursuit_lab.plugins import is_label, settings_of
 from pursuit_lab.schema import convert
 from pursuit_lab.sim.interface import Scene
 from pursuit_lab.sim.sensors import Sensor, sensor_from
@@ -31,8 +33,13 @@ class Scenario:
     sensor: Sensor
     seed: int = 0
     params: Mapping[str, Any] = field(default_factory=dict)
-    wrappers: tuple[str, ...] = ()  # modules of control/ whose wrap(controller, task) goes round it, innermost first
+    wrappers: tuple[str, ...] = ()  # parts whose wrap(controller, task) goes round it, innermost first
     known: tuple[Track, OccupancyMap] | None = None  # a controller gets these for the real ones; no record keeps them
+    checks: tuple[RunCheck, ...] = ()  # the rules' `also`
+
+    def judge(self) -> Judge:
+        """A fresh judge for one run."""
+        return with_checks(self.rules.judge(self.scene), self.checks)
 
     def task(self) -> Task:
         """A controller's view. It gets a track of its own, so that changing it does not move the judge's."""
@@ -56,7 +63,7 @@ class Scenario:
             "dt_s": scene.dt_s,
             "start": list(scene.start),
             "vehicle": asdict(scene.vehicle),
-            "rules": asdict(self.rules),
+            "rules": {**settings_of(self.rules), **self._also(settings_of)},
             "sensor": self.sensor.to_dict(),
             "track": scene.track.to_dict(),
             "walls": scene.walls.segments.tolist() if scene.walls else None,
@@ -80,9 +87,10 @@ class Scenario:
                 convert(Optional[TileMap], values.get("tiles"), f"{where}: tiles"),
             )
             rules = rules_from(values["rules"], f"{where}: rules")
+            checks = checks_from(values["rules"], f"{where}: rules")
             sensor = sensor_from(values["sensor"], f"{where}: sensor")
             params, wrappers = dict(values["params"]), get("wrappers", Tuple[str, ...])
-            return cls(get("assignment", str), scene, rules, sensor, get("seed", int), params, wrappers)
+            return cls(get("assignment", str), scene, rules, sensor, get("seed", int), params, wrappers, checks=checks)
         except KeyError as error:
             raise InputError(f"{where}: the key {error} is missing.") from error
         except (TypeError, ValueError, AttributeError, OverflowError) as error:
@@ -97,7 +105,7 @@ class Scenario:
         scene, track = self.scene, self.scene.track
         return {
             "vehicle": _settings(scene.vehicle),
-            "rules": _settings(self.rules),
+            "rules": {**_settings(self.rules), **self._also(_settings)},
             "sensor": self.sensor.changed_settings(),
             "control period": scene.ticks,
             "start": _rounded(scene.start),
@@ -106,6 +114,9 @@ class Scenario:
             "wrappers": list(self.wrappers),
             **self._tiles(),
         }
+
+    def _also(self, settings: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
+        return {"also": list(map(settings, self.checks))} if self.checks else {}
 
     def _tiles(self) -> dict[str, Any]:
         tiles = self.scene.tiles
@@ -117,7 +128,9 @@ class Scenario:
 
 
 def _settings(settings: Any) -> dict[str, Any]:
-    values = asdict(settings)
+    values = settings_of(settings)
+    if is_label(settings.kind):  # its defaults are in its code, which may not be here, and its label covers that
+        return values
     return {each.name: values[each.name] for each in fields(settings) if values[each.name] != each.default}
 
 

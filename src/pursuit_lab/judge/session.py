@@ -32,7 +32,7 @@ class Session:
     ):
         self.scenario, self.simulator, self.controller = scenario, simulator, controller
         self.task = scenario.task()
-        self.judge = scenario.rules.judge(scenario.scene)  # rules that do not fit are refused before Gazebo starts
+        self.judge = scenario.judge()  # rules that do not fit are refused before Gazebo starts
         self.world, self._owns_world = world, world is None
         self._loop: Loop | None = None
         self._relays: list[Relay] = []  # the outermost first
@@ -125,7 +125,7 @@ class Session:
         """A fresh task and judge, and the vehicle at the start."""
         if scenario or self._loop:
             self.scenario = scenario or self.scenario
-            self.task, self.judge = self.scenario.task(), self.scenario.rules.judge(self.scenario.scene)
+            self.task, self.judge = self.scenario.task(), self.scenario.judge()
             self.close()  # Gazebo keeps traces of a run, and the next would not repeat bit for bit
             if self.world is not None:
                 self.world.place(self.scenario.scene.start)

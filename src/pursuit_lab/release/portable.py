@@ -8,6 +8,7 @@ from typing import Any
 
 import yaml
 
+from pursuit_lab import plugins
 from pursuit_lab.control.load import is_file_name
 from pursuit_lab.course.assignment import Assignment
 from pursuit_lab.course.markers import ALREADY_CUT, solution_path, starter_of
@@ -43,7 +44,25 @@ def portable_files(assignment: Assignment, with_hidden: bool) -> dict[str, bytes
             files[f"{FOLDER}/{Path(target).with_name(image.name).as_posix()}"] = read_bytes(image, "map", 200 * MB)
         return target
 
+    def part_brought(value: str) -> str:
+        """A course's own code is copied with the modules that it imports, so that its digest stays the same."""
+        label = plugins.load(value, assignment.folder)
+        if not plugins.is_label(label):
+            return value
+        part, folder = plugins.course_part(label), f"{name}/{label.rpartition('@')[2]}"
+        if any(part.path.parent / each == solution_path(assignment).resolve() for each in part.files):
+            raise InputError(f"{part.path} imports the solution, which would be handed out with it.")
+        files.update({f"{FOLDER}/{folder}/{each}": content for each, content in part.files.items()})
+        return f"{folder}/{part.path.name}"
+
+    def member_brought(value: str) -> str:
+        """As in FILE.py/NAME."""
+        module, _, member = value.rpartition("/")
+        return f"{part_brought(module)}/{member}"
+
     values = read_yaml(Path(assignment.source), "assignment file")
+    values.update({key: plugins.with_kinds(values[key], part_brought) for key in ("rules", "sensor") if key in values})
+    values.update({key: list(map(part_brought, values[key])) for key in ("wrappers", "simulators") if key in values})
     values.pop("controllers", None)
     values.update(vehicle=brought("vehicle", assignment.vehicle), track=brought("track", assignment.track))
     if is_file_name(assignment.reference):
@@ -58,9 +77,10 @@ def portable_files(assignment: Assignment, with_hidden: bool) -> dict[str, bytes
         grading["checks"] = []
         for check, written in listed:
             if with_hidden or not check.hidden:
+                if check.probe:
+                    written = {**written, "probe": member_brought(check.probe)}
                 if check.call:
-                    module, _, key = check.call.exercise.rpartition("/")
-                    own = {"exercise": f"{brought('exercises', module)}/{key}"} if module else None
+                    own = {"exercise": member_brought(check.call.exercise)} if check.call.exercise else None
                     call = {**written["call"], **(own or {"answers": answers_of(check.call, assignment)})}
                     written = {**written, "call": call}
                 track = {"track": brought("track", check.drive.track)} if check.drive and check.drive.track else {}

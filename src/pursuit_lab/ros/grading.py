@@ -76,7 +76,7 @@ class NodeRunner:
             ]
             # The evaluator trails the simulator. With a judge here too, the student's code is asked for no step
             # more than pursuit grade would ask for, however late the evaluator is.
-            driver, judge = Driver(1, scenario, design, self._outbox), scenario.rules.judge(scenario.scene)
+            driver, judge = Driver(1, scenario, design, self._outbox), scenario.judge()
             step, over, deadline = -1, False, time.monotonic() + PATIENCE_S
             while not record.exists():
                 if time.monotonic() > deadline or rospy.is_shutdown():

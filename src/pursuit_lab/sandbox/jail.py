@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Callable, Iterable, Iterator, Mapping, Sequence
 
+from pursuit_lab import plugins
 from pursuit_lab.course.assignment import Assignment
 from pursuit_lab.course.markers import solution_path
 from pursuit_lab.course.student_view import PACKAGE, student_library
@@ -106,6 +107,7 @@ def open_jail(assignment: Assignment, secrets: Iterable[Path] = (), precompile: 
         files = student_library([assignment], _ABOVE_THE_JUDGE)
         files.update({name: (PACKAGE / name).read_bytes() for name in _GUEST_FILES + _NODE_FILES})
         lay_out(files, folder / "library" / "pursuit_lab")
+        lay_out(plugins.importable(assignment.course_parts), folder / "library")  # for `task.rules`, and for `seen`
         if precompile:
             compileall.compile_dir(folder / "library", quiet=2)
         folder.chmod(0o711)

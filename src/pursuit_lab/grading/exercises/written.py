@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import ast
 import json
-import runpy
 from copy import deepcopy
 from dataclasses import replace
 from functools import reduce
@@ -15,6 +14,7 @@ from typing import Any, Callable, Mapping
 
 import numpy as np
 
+from pursuit_lab import plugins
 from pursuit_lab.control.load import is_file_name, run_file
 from pursuit_lab.course.assignment import Assignment
 from pursuit_lab.course.markers import ALREADY_CUT, read_source, solution_path
@@ -22,7 +22,6 @@ from pursuit_lab.course.rubric import Call
 from pursuit_lab.errors import InputError, unknown
 from pursuit_lab.geometry import Point, Pose
 from pursuit_lab.grading.exercises import Case, Exercise, near, shown
-from pursuit_lab.resources import find_module
 from pursuit_lab.sandbox.wire import plain
 from pursuit_lab.vehicle.base import State
 
@@ -71,13 +70,7 @@ def answers_of(call: Call, assignment: Assignment) -> list[Any]:
 
 def _from_module(name: str, assignment: Assignment) -> Exercise:
     module, _, key = name.rpartition("/")
-    if module.endswith(".py"):
-        try:
-            found = runpy.run_path(str(assignment.folder / module))["EXERCISES"]
-        except Exception as error:
-            raise InputError(f"Cannot take EXERCISES from {assignment.folder / module}: {error!r}.") from error
-    else:
-        found = find_module("grading.exercises", module, "EXERCISES", "module of exercises").EXERCISES
+    found = plugins.find(plugins.EXERCISES, plugins.load(module, assignment.folder)).EXERCISES
     if key not in found:
         raise unknown(f"exercise of {module}", key, found)
     exercise: Exercise = found[key]

@@ -138,6 +138,10 @@ class SteeringLaw:
 
     def curvature(self) -> Finding:
         slow, brisk = self.on_circle(CRAWL_MPS), self.on_circle(BRISK_MPS)
+        if self._off_at_speed(brisk.value) > 0:  # allowing for slip weighs more with a near goal, but not on a straight
+            per_m, per_rad = self.slopes(BRISK_MPS)
+            straight = per_rad.value**2 / (2 * per_m.value * self.wheelbase_m) if per_m.value else inf
+            brisk = brisk._replace(value=min(brisk.value, straight, key=self._off_at_speed))
         slow_off = abs(slow.value - 1) - GAIN_WITHIN
         brisk_off = self._off_at_speed(brisk.value)
         # An error that is well within the tolerance only matters to a gain that is on the edge of it anyway.

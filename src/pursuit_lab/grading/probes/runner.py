@@ -7,10 +7,10 @@ from functools import wraps
 from types import ModuleType
 from typing import Callable, Sequence, TypeVar
 
+from pursuit_lab import plugins
 from pursuit_lab.errors import unknown
 from pursuit_lab.grading.probes import Finding, NoCommand, Verdict, blocked
 from pursuit_lab.grading.probes.subject import CannotApply, Subject
-from pursuit_lab.resources import find_module
 
 T = TypeVar("T")
 
@@ -93,11 +93,11 @@ def probes_in(module: ModuleType) -> dict[str, Probe]:
 
 
 def find_probe(name: str) -> Probe:
-    """By its name in a rubric, SUITE/PROBE."""
+    """By its name in a rubric, SUITE/PROBE. The suite is one of ours, or a course's by its label."""
     suite, _, own_name = name.rpartition("/")
-    probes = probes_in(find_module("grading.probes", suite, "probe", "suite of probes"))
+    probes = probes_in(plugins.find(plugins.PROBES, suite))
     if own_name not in probes:
-        raise unknown(f"probe of {suite}", own_name, probes)
+        raise unknown(f"probe of {plugins.display_name(suite)}", own_name, probes)
     return probes[own_name]
 
 

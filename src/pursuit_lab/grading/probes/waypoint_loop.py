@@ -23,7 +23,6 @@ from pursuit_lab.grading.probes import (
 from pursuit_lab.grading.probes.evidence import ending_of_the_run, held_its_command, ran_out
 from pursuit_lab.grading.probes.subject import Subject
 from pursuit_lab.judge.record import Record
-from pursuit_lab.judge.rules.waypoints import WaypointRules
 from pursuit_lab.sandbox.host import Answer
 from pursuit_lab.sim.faults import Fault, FaultKind
 from pursuit_lab.sim.interface import Scene
@@ -68,7 +67,7 @@ def _ended_badly(record: Record) -> bool:
 def _went_on(record: Record) -> bool:
     """It passed every waypoint and never said that it was done, or it left one out and drove on to the next."""
     rules, row, points = record.scenario.rules, 0, record.scenario.scene.track.line
-    if record.result.outcome not in ("stuck", "timeout") or not isinstance(rules, WaypointRules):
+    if record.result.outcome not in ("stuck", "timeout") or not hasattr(rules, "pass_within_m"):
         return False
 
     def near(index: int, within_m: float) -> np.ndarray:
