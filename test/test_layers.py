@@ -44,7 +44,7 @@ READS_BAGS = {("track.io.bag_files", "/rosbag")}  # only where `rosbags` is miss
 UPWARD = {
     ("__main__", "cli"),
     *(("course.student_view", f"compat.{name}") for name in ("aliases", "moved")),  # an old starter's imports
-    *(("cli.ros2", f"ros2.{name}") for name in ("face", "simulator", "controller")),  # the command starts the nodes
+    *(("cli.ros2", f"ros2.{name}") for name in ("bridge", "simulator", "controller")),  # the command starts the nodes
     ("judge.record", "report.page"),  # a notebook asks the record itself for its report
 }
 

@@ -13,7 +13,7 @@ from support.runs import ROOT
 import pursuit_lab as pl
 from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.grading.grader import Grader
-from pursuit_lab.judge.helm import NodeRun, was_moved
+from pursuit_lab.judge.node_run import NodeRun, was_moved
 from pursuit_lab.nodes.names import names_for
 from pursuit_lab.nodes.paths import best_folder, lay_out_paths, paths_in
 from pursuit_lab.nodes.program import Node, NodeOptions, read_node

@@ -63,7 +63,7 @@ def _check_ros2() -> None:
         python = find_install(2).python
         raise ComponentError(f"rclpy belongs to {python}. Install pursuit_lab with that Python, and run it again.")
     try:
-        importlib.import_module("pursuit_lab.ros2.face")
+        importlib.import_module("pursuit_lab.ros2.bridge")
     except ImportError as error:
         reason = str(error).splitlines()[0]
         raise ComponentError(f"ROS 2 Humble or later is needed, with the Python it was built for: {reason}") from error
@@ -73,7 +73,7 @@ def _drive_alone(args: argparse.Namespace, scenario: Scenario, design: Design) -
     from pursuit_lab.ros2.controller import ControllerNode
 
     controller = ControllerNode(scenario, design)
-    with closing(controller.face):
+    with closing(controller.bridge):
         controller.listen(args.pose_topic, args.timeout)
         print(f"{design.name} drives by {args.pose_topic}. Ctrl-C stops the vehicle.")
         fault = controller.drive()
@@ -97,7 +97,7 @@ def _simulate(args: argparse.Namespace, assignment: Assignment, scenario: Scenar
         cleanup.callback(world.close)
         session = Session(scenario, args.sim, design.name if design else "ros2", world)
         simulator = SimulatorNode(session, names)
-        cleanup.callback(simulator.face.close)
+        cleanup.callback(simulator.bridge.close)
         while True:
             print(f"{assignment.name} is ready. It takes commands on /{', /'.join(names.commands)}.")
             record = _driven_by(design, simulator, args.timeout) if design else simulator.next_record()
@@ -123,13 +123,13 @@ def _driven_by(design: Design, simulator: SimulatorNode, timeout_s: float) -> Re
             controller.listen("/odom", timeout_s)
             fault = controller.drive()
         except PursuitError as error:
-            simulator.face.tell("fault", Fault(f"could not drive ({error})"))
+            simulator.bridge.tell("fault", Fault(f"could not drive ({error})"))
             raise
         if fault:
             print(fault.traceback, end="", file=sys.stderr)
-            simulator.face.tell("fault", fault)
+            simulator.bridge.tell("fault", fault)
 
-    with closing(controller.face), ThreadPoolExecutor(1) as thread:
+    with closing(controller.bridge), ThreadPoolExecutor(1) as thread:
         driving = thread.submit(drive)
         try:
             record = simulator.next_record()

@@ -6,12 +6,12 @@ from statistics import median
 from typing import Any, Sequence
 
 from pursuit_lab.grading.probes.subject import CannotApply, Subject
-from pursuit_lab.judge.helm import starts_a_run
+from pursuit_lab.judge.node_run import starts_a_run
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.nodes.crashes import crash_of
 from pursuit_lab.nodes.drive import START_WITHIN_S, Driven
-from pursuit_lab.nodes.frames import Frames, command_for
 from pursuit_lab.nodes.launcher import NodeLauncher
+from pursuit_lab.nodes.snapshots import Snapshots, command_for
 from pursuit_lab.sandbox.host import Answer
 from pursuit_lab.sim.faults import ControllerFault
 from pursuit_lab.sim.loop import STOP
@@ -50,12 +50,12 @@ class NodeSubject(Subject):
 
     def _hold(self, state: State) -> Answer:
         scenario, scene = self.course, self.course.scene
-        frames, commands = Frames(scenario), []  # type: ignore[var-annotated]
+        snapshots, commands = Snapshots(scenario), []  # type: ignore[var-annotated]
         seen = (scenario.sensor.observer(scene, scenario.seed) or (lambda state: state))(state)
-        with self._stage.start(frames) as pacer:
+        with self._stage.start(snapshots) as pacer:
             process, held_s = pacer.process, 0.0
             for _ in range(round(START_WITHIN_S / scene.dt_s)):
-                for kind, *content in pacer.show(frames, seen, state, bool(commands)):
+                for kind, *content in pacer.show(snapshots, seen, state, bool(commands)):
                     command = kind == "command" and command_for(scene.vehicle, *content)
                     if command and (commands or starts_a_run(command)):
                         commands.append(command)

@@ -9,17 +9,17 @@ from math import hypot
 from typing import Any, NamedTuple
 
 from pursuit_lab.errors import ComponentError
-from pursuit_lab.judge.helm import FELL_SILENT, GIVE_UP_AFTER_S, NodeRun
+from pursuit_lab.judge.node_run import FELL_SILENT, GIVE_UP_AFTER_S, NodeRun
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.judge.session import Session
+from pursuit_lab.nodes.bridge import PATH, SCAN, TASK
 from pursuit_lab.nodes.crashes import LACKS, crash_of, traceback_in
-from pursuit_lab.nodes.face import PATH, SCAN, TASK
-from pursuit_lab.nodes.frames import Frames, command_for
 from pursuit_lab.nodes.launcher import NodeLauncher
 from pursuit_lab.nodes.names import names_for
 from pursuit_lab.nodes.pace import Pacer
 from pursuit_lab.nodes.process import NodeBreach
+from pursuit_lab.nodes.snapshots import Snapshots, command_for
 from pursuit_lab.sim.faults import ControllerFault, Fault
 
 START_WITHIN_S = 20.0  # simulated; the node has so long to send its first command
@@ -39,11 +39,11 @@ class Driven(NamedTuple):
 
 
 def drive(stage: NodeLauncher, scenario: Scenario, simulator: str = "builtin") -> Driven:
-    frames, breach = Frames(scenario), None
+    snapshots, breach = Snapshots(scenario), None
     with Session(scenario, simulator, stage.node.name) as session:
         run = NodeRun(session)
-        with stage.start(frames) as pacer:
-            turn = _Turns(stage, run, frames, pacer)
+        with stage.start(snapshots) as pacer:
+            turn = _Turns(stage, run, snapshots, pacer)
             try:
                 while not session.done:
                     turn.take()
@@ -62,8 +62,8 @@ def drive(stage: NodeLauncher, scenario: Scenario, simulator: str = "builtin") -
 
 
 class _Turns:
-    def __init__(self, stage: NodeLauncher, run: NodeRun, frames: Frames, pacer: Pacer):
-        self.stage, self.run, self.frames, self.pacer, self.process = stage, run, frames, pacer, pacer.process
+    def __init__(self, stage: NodeLauncher, run: NodeRun, snapshots: Snapshots, pacer: Pacer):
+        self.stage, self.run, self.snapshots, self.pacer, self.process = stage, run, snapshots, pacer, pacer.process
         self.scene = run.session.scenario.scene
         self.started = self.sent_zeros = self.void = False
         self.waited = self.restarts = 0
@@ -92,7 +92,7 @@ class _Turns:
                 self._show()
 
     def _show(self) -> list[list[Any]]:
-        return self.pacer.show(self.frames, self.run.seen, self.run.session.state, self.run.started)
+        return self.pacer.show(self.snapshots, self.run.seen, self.run.session.state, self.run.started)
 
     def _obey(self, kind: str, *content: Any) -> None:
         if kind == "command":
@@ -132,7 +132,7 @@ class _Turns:
             run.end()
         elif self.waited * self.scene.dt_s > START_WITHIN_S and not run.started:
             raise ControllerFault(crash_of(process) if traceback_in(process.output()) else self._never_started())
-        elif run.helm.quiet_s > GIVE_UP_AFTER_S - 1.5 * self.scene.dt_s and traceback_in(process.output()):
+        elif run.run_state.quiet_s > GIVE_UP_AFTER_S - 1.5 * self.scene.dt_s and traceback_in(process.output()):
             raise ControllerFault(crash_of(process))  # a callback's exception leaves the node alive, but silent
 
     def _never_started(self) -> Fault:

@@ -1,4 +1,4 @@
-"""The first process in a node's sandbox. It starts the face and the node, and passes on frames and events.
+"""The first process in a node's sandbox. It starts the bridge and the node, and passes on snapshots and events.
 
 It speaks to the host in lines of JSON. The host trusts none of them, so a node gains nothing by taking it over.
 """
@@ -32,10 +32,10 @@ def main() -> None:
             link.sendall(json.dumps(event).encode() + b"\n")
 
     _give_up_rights(plan["user"])
-    face = None
+    bridge = None
     if plan["face"]:
-        face = importlib.import_module(f"pursuit_lab.{plan['face']}").private_face(plan["offer"], tell)
-    tell("ready", sorted(face.missing) if face else [])
+        bridge = importlib.import_module(f"pursuit_lab.{plan['face']}").private_bridge(plan["offer"], tell)
+    tell("ready", sorted(bridge.missing) if bridge else [])
     node = subprocess.Popen(
         ["sh", "-c", 'exec "$@"', "sh", *plan["command"]],  # so that a failure to start is an ordinary exit
         cwd=plan["folder"],
@@ -47,10 +47,10 @@ def main() -> None:
 
     postings: list[Callable[[], None]] = []
     for kind, *content in requests:
-        if kind == "frame" and face:
-            postings = face.postings(content[0])
-        elif kind == "topics" and face:
-            tell("topics", face.nodes_topics())
+        if kind == "snapshot" and bridge:
+            postings = bridge.postings(content[0])
+        elif kind == "topics" and bridge:
+            tell("topics", bridge.nodes_topics())
         elif kind == "interrupt":
             with suppress(ProcessLookupError):
                 os.kill(node.pid, signal.SIGINT)

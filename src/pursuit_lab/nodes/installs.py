@@ -28,7 +28,7 @@ _ASK_PYTHON = (
 
 @dataclass(frozen=True)
 class Install:
-    face: str  # the module that has `private_face`
+    face: str  # the module that has `private_bridge`
     python: str
     system: Path  # the folder that holds the /usr and /etc to use
     prefixes: tuple[str, ...]  # where CMake finds ROS packages
@@ -67,7 +67,7 @@ def _ros1() -> Install:
         **({"ROS_ROOT": f"{NOETIC}/share/ros", "ROS_DISTRO": "noetic"} if native else {}),
     }
     system = Path("/") if native or in_root else cache_dir() / "bullseye"
-    return Install("ros.face", "/usr/bin/python3", system, prefixes, folders, environment)
+    return Install("ros.bridge", "/usr/bin/python3", system, prefixes, folders, environment)
 
 
 def _ros2() -> Install:
@@ -92,7 +92,7 @@ def _ros2() -> Install:
     if environment.get("ROS_DISTRO") != "humble":
         del environment["ROS_LOCALHOST_ONLY"]
     folders = (prefix, base, os.path.dirname(os.path.realpath(python)), *prefixes, *filter(os.path.isabs, libraries))
-    return Install("ros2.face", python, Path("/"), prefixes, folders, environment)
+    return Install("ros2.bridge", python, Path("/"), prefixes, folders, environment)
 
 
 def _joined(prefixes: tuple[str, ...], folder: str) -> str:

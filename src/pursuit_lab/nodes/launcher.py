@@ -12,13 +12,13 @@ from typing import Callable, Iterator
 from pursuit_lab.course.assignment import Assignment
 from pursuit_lab.course.rubric import Limits
 from pursuit_lab.nodes import build, paths
-from pursuit_lab.nodes.frames import Frames
 from pursuit_lab.nodes.installs import find_install
 from pursuit_lab.nodes.names import names_for
 from pursuit_lab.nodes.pace import Pacer
 from pursuit_lab.nodes.process import NodeBreach, NodeProcess
 from pursuit_lab.nodes.program import Node, code_of, packages_in
 from pursuit_lab.nodes.sandbox import NodeSandbox, before
+from pursuit_lab.nodes.snapshots import Snapshots
 from pursuit_lab.sandbox.host import MAX_SLOW_BREACHES
 from pursuit_lab.sandbox.jail import Jail, lay_out
 from pursuit_lab.sandbox.machine import setting_up
@@ -69,9 +69,9 @@ class NodeLauncher:
         self._cleanup.close()
 
     @contextmanager
-    def start(self, frames: Frames) -> Iterator[Pacer]:
-        node, scene = self.node, frames.scenario.scene
-        offer = frames.offer(names_for(self.assignment, scene.vehicle, node.version, alone=True))
+    def start(self, snapshots: Snapshots) -> Iterator[Pacer]:
+        node, scene = self.node, snapshots.scenario.scene
+        offer = snapshots.offer(names_for(self.assignment, scene.vehicle, node.version, alone=True))
         with self._new_sandbox() as sandbox:
             source = sandbox.folder / "ws" / "src"
             files = build.laid_out(node)

@@ -8,7 +8,7 @@ from typing import Any, Dict, Tuple
 
 from pursuit_lab.course.assignment import Assignment
 from pursuit_lab.errors import InputError, unknown
-from pursuit_lab.nodes.face import COMMAND_TYPES, POSE_TYPES
+from pursuit_lab.nodes.bridge import COMMAND_TYPES, POSE_TYPES
 from pursuit_lab.schema import build
 from pursuit_lab.vehicle.base import Vehicle
 from pursuit_lab.vehicle.car import Car

@@ -1,6 +1,6 @@
 """Pacing the simulated clock to a node that knows nothing of our steps.
 
-Each message of a frame is published alone, the clock last, and then we wait until all in the sandbox are asleep.
+Each message of a snapshot is published alone, the clock last, and then we wait until all in the sandbox are asleep.
 By then the node has done all that the message asked of it, whether by a callback, a Rate or a timer, and however busy
 the computer is. Two kinds of node cannot be paced so, and `note` tells of them: one that keeps time by the wall clock,
 and one that never sleeps.
@@ -12,9 +12,9 @@ import time
 from collections import deque
 from typing import Any
 
-from pursuit_lab.judge.helm import STOP_AFTER_S, Metronome
-from pursuit_lab.nodes.frames import Frames
+from pursuit_lab.judge.node_run import STOP_AFTER_S, Metronome
 from pursuit_lab.nodes.process import NodeProcess
+from pursuit_lab.nodes.snapshots import Snapshots
 from pursuit_lab.vehicle.base import State
 
 ROSCPP_POLL_S = 0.0012  # roscpp sleeps in simulated time by looking at the clock once a millisecond
@@ -42,14 +42,14 @@ class Pacer:
         self._gaps: deque[int] = deque(maxlen=100)  # the same, at each of its last commands
         self._unprompted: deque[bool] = deque(maxlen=5)
 
-    def show(self, frames: Frames, seen: Any, state: State, started: bool) -> list[list[Any]]:
+    def show(self, snapshots: Snapshots, seen: Any, state: State, started: bool) -> list[list[Any]]:
         """Move the clock on by one period, show the node what is seen, and return the events that this causes."""
         process, think_s = self.process, self.think_s if started else START_CPU_S
         process.cpu_limit_s += CPU_PER_S * self.dt_s
         # Nodes take the first time that they are told for their start, so the clock waits until one listens.
         self._periods += bool(process.reads) or not self._periods
-        frame = frames.frame(self._periods * self.dt_s, seen, state, process.reads)
-        request: tuple[Any, ...] = ("frame", frame)
+        snapshot = snapshots.snapshot(self._periods * self.dt_s, seen, state, process.reads)
+        request: tuple[Any, ...] = ("snapshot", snapshot)
         while request:
             had_answered = self._has_answered()
             left, posted = process.request(*request), time.monotonic()
@@ -65,7 +65,7 @@ class Pacer:
         self._quiet += 1
         if started:
             self._keep_time()
-        elif frame["clock"] > QUICK_START_S or not process.reads:
+        elif snapshot["clock"] > QUICK_START_S or not process.reads:
             self._idle(self._metronome.wait_s())
         else:
             self._idle(self.dt_s / 10)  # it may be waiting for a connection, by the wall clock

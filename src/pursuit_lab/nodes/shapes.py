@@ -1,9 +1,11 @@
-"""What RViz draws, on either ROS, before it is made into markers."""
+"""What RViz draws, on either ROS."""
 
 from __future__ import annotations
 
-from typing import Mapping, NamedTuple, Sequence
+from typing import Any, Iterable, Mapping, NamedTuple, Sequence
 
+from pursuit_lab.nodes.bridge import RosBridge
+from pursuit_lab.sim.gazebo.paint import PAINTS
 from pursuit_lab.sim.gazebo.scenery import surfaces, waypoint_balls
 from pursuit_lab.sim.gazebo.world import MARK_PAINTS, MARK_SIZE
 from pursuit_lab.sim.interface import Scene
@@ -15,6 +17,19 @@ class Shape(NamedTuple):
     paint: str
     size: float
     points: Sequence[Sequence[float]]
+
+    @property
+    def drawing(self) -> tuple[Any, ...]:
+        """As a bridge takes it."""
+        return self.name, self.kind, PAINTS[self.paint][0], self.size, self.points
+
+
+def marker(bridge: RosBridge, shape: Shape, frame: str = RosBridge.WORLD) -> Any:
+    return bridge.marker(shape.drawing, frame)
+
+
+def markers(bridge: RosBridge, shapes: Iterable[Shape], frame: str = RosBridge.WORLD) -> Any:
+    return bridge.new("MarkerArray", markers=[marker(bridge, shape, frame) for shape in shapes])
 
 
 def road(scene: Scene) -> list[Shape]:

@@ -11,10 +11,10 @@ from gazebo_msgs import msg, srv
 from visualization_msgs.msg import Marker, MarkerArray
 
 from pursuit_lab.judge.scenario import Scenario
-from pursuit_lab.nodes.face import Frame
+from pursuit_lab.nodes.bridge import Snapshot
 from pursuit_lab.nodes.names import Names
-from pursuit_lab.ros.face import Ros1Face
-from pursuit_lab.ros.gazebo_api import GazeboApi, Place
+from pursuit_lab.ros.bridge import Ros1Bridge
+from pursuit_lab.ros.gazebo_services import GazeboApi, Place
 from pursuit_lab.ros.markers import marker
 from pursuit_lab.sim.gazebo.server import OWN
 from pursuit_lab.vehicle.base import State
@@ -24,30 +24,30 @@ Draw = Callable[[str, Sequence[float], float], None]  # a ball's name, its centr
 
 class CourseApi:
     def __init__(self, names: Names, place: Place, through_ros: bool, draw: Draw | None = None):
-        self._face = Ros1Face(lambda *event: None)
-        self._face.offer_poses({topic: kind for topic, kind in names.poses.items() if topic != "odom"})
+        self._bridge = Ros1Bridge(lambda *event: None)
+        self._bridge.offer_poses({topic: kind for topic, kind in names.poses.items() if topic != "odom"})
         if through_ros:
-            self._gazebo: GazeboApi = _BeforeGazeboRos(self._face, names.models, place)
+            self._gazebo: GazeboApi = _BeforeGazeboRos(self._bridge, names.models, place)
         else:
-            self._gazebo = _WithBalls(self._face, names.models, place, draw)
+            self._gazebo = _WithBalls(self._bridge, names.models, place, draw)
 
     def begin_run(self, scenario: Scenario) -> None:
-        self._face.offer_task(json.dumps(scenario.to_dict()))
+        self._bridge.offer_task(json.dumps(scenario.to_dict()))
 
     def publish(self, state: State, clock_s: float) -> None:
-        self._gazebo.frame = frame = {"clock": clock_s, "pose": state[1:]}
-        for post in self._face.postings(frame):
+        self._gazebo.snapshot = snapshot = {"clock": clock_s, "pose": state[1:]}
+        for post in self._bridge.postings(snapshot):
             post()
 
 
 class _WithBalls(GazeboApi):
     """Each spawned model is drawn as a ball: on /spawned for RViz, and by `draw` in Gazebo's window."""
 
-    def __init__(self, face: Ros1Face, names: Sequence[str], place: Place, draw: Draw | None):
+    def __init__(self, bridge: Ros1Bridge, names: Sequence[str], place: Place, draw: Draw | None):
         self._draw, self._radii = draw, {}  # type: ignore[var-annotated]
         self._balls: dict[str, Any] = {}
         self._publisher = rospy.Publisher("spawned", MarkerArray, queue_size=1, latch=True)
-        super().__init__(face, names, place)
+        super().__init__(bridge, names, place)
 
     def changed(self, name: str, description: str) -> None:
         if description or name not in self._radii:
@@ -84,10 +84,10 @@ class _BeforeGazeboRos(GazeboApi):
         state.model_name, state.reference_frame = map(self._its_name, (state.model_name, state.reference_frame))
         return rospy.ServiceProxy(f"{OWN}/set_model_state", srv.SetModelState)(state)
 
-    def model_states(self, frame: Frame) -> Any:
+    def model_states(self, snapshot: Snapshot) -> Any:
         if self._listener is None:  # it comes at every step of the physics, so only once somebody reads ours
             self._listener = rospy.Subscriber(f"{OWN}/model_states", rospy.AnyMsg, self._keep, queue_size=1)
-        states = super().model_states(frame)
+        states = super().model_states(snapshot)
         theirs = msg.ModelStates().deserialize(self._theirs._buff) if self._theirs else msg.ModelStates()
         rows = [*zip(states.name, states.pose, states.twist)]
         rows += [row for row in zip(theirs.name, theirs.pose, theirs.twist) if row[0] not in states.name]

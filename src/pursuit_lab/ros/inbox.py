@@ -13,9 +13,9 @@ import rospy
 from std_msgs.msg import Empty
 
 from pursuit_lab.msg import Command, Drive
-from pursuit_lab.nodes.face import PACKAGES, command_in
+from pursuit_lab.nodes.bridge import PACKAGES, command_in
 from pursuit_lab.nodes.names import standard_commands
-from pursuit_lab.ros.face import Ros1Face
+from pursuit_lab.ros.bridge import Ros1Bridge
 from pursuit_lab.ros.node import COMMAND, DONE, MIRROR, OVERRIDE
 from pursuit_lab.vehicle.base import Vehicle
 from pursuit_lab.vehicle.car import Car
@@ -38,7 +38,7 @@ class Inbox:
             self._listen("cmd_drive", Drive, lambda drive: _drive(drive.speed, drive.steer))
         for topic, name in (topics or standard_commands(vehicle)).items():
             with suppress(ImportError):
-                self._listen(topic, Ros1Face.find_type(PACKAGES[name], name), partial(_converted, vehicle, name))
+                self._listen(topic, Ros1Bridge.find_type(PACKAGES[name], name), partial(_converted, vehicle, name))
 
     def driver_has_left(self) -> bool:
         """Whether the node that last sent a command on a standard topic has exited."""

@@ -14,20 +14,20 @@ from typing import Any, Sequence
 
 from pursuit_lab.estimation.motion import correction
 from pursuit_lab.judge.scenario import Scenario
-from pursuit_lab.nodes.face import MAP, SCAN, Frame
-from pursuit_lab.nodes.frames import Frames
+from pursuit_lab.nodes.bridge import MAP, SCAN, Snapshot
 from pursuit_lab.nodes.names import Names
-from pursuit_lab.ros.face import Ros1Face
+from pursuit_lab.nodes.snapshots import Snapshots
+from pursuit_lab.ros.bridge import Ros1Bridge
 from pursuit_lab.ros.history import History
 from pursuit_lab.sim.interface import Simulator
 
 REMEMBERED_STEPS = 50  # in real time, a command may answer an earlier step than the last
 
 
-class LidarTopics(Ros1Face):
+class LidarTopics(Ros1Bridge):
     def __init__(self, scenario: Scenario, world: Simulator, names: Names):
         super().__init__(lambda *event: None)
-        self._world, self._frames = world, Frames(scenario)
+        self._world, self._frames = world, Snapshots(scenario)
         self.offer_sensors(self._frames.offer(names))
         self._run, self._clock_s = 0, -1.0
         self._past: deque[tuple[int, Any]] = deque(maxlen=REMEMBERED_STEPS)  # each step, and what was seen at it
@@ -43,7 +43,7 @@ class LidarTopics(Ros1Face):
         if not self._past or self._past[-1][0] != run.step:  # a run waits at step 0 for its first command
             self._past.append((run.step, self._observe(run.state)))
         self._clock_s = clock_s
-        for post in self.postings(self._frames.frame(clock_s, self._past[-1][1], run.state, (SCAN, MAP))):
+        for post in self.postings(self._frames.snapshot(clock_s, self._past[-1][1], run.state, (SCAN, MAP))):
             post()
 
     def hear(self, command: Any) -> None:
@@ -55,5 +55,5 @@ class LidarTopics(Ros1Face):
         except (ValueError, TypeError, KeyError):  # any node may send any text
             return
 
-    def links(self, frame: Frame) -> list[tuple[str, str, Sequence[float]]]:
+    def links(self, frame: Snapshot) -> list[tuple[str, str, Sequence[float]]]:
         return [*([(self.WORLD, "odom", self._correction)] if self._correction else []), *super().links(frame)]

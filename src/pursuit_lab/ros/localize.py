@@ -31,7 +31,7 @@ from pursuit_lab.estimation.laser_log import mount_of, mounted, scan_from
 from pursuit_lab.estimation.motion import between, correction, interpolated
 from pursuit_lab.estimation.particle_filter import LOST_FIT, ParticleFilter
 from pursuit_lab.geometry import Pose
-from pursuit_lab.nodes.face import MAP, SCAN, WHEELS, pose_in, set_pose
+from pursuit_lab.nodes.bridge import MAP, SCAN, WHEELS, pose_in, set_pose
 from pursuit_lab.ros import node
 from pursuit_lab.ros.telemetry import BODY_FRAME, MAP_FRAME
 from pursuit_lab.track.occupancy import OccupancyMap, load_map

@@ -23,7 +23,7 @@ from pursuit_lab.course.assignment import Assignment
 from pursuit_lab.errors import InputError, PursuitError
 from pursuit_lab.geometry import Pose, yaw_of
 from pursuit_lab.judge.base import at_rest
-from pursuit_lab.judge.helm import FELL_SILENT, Helm, Metronome, starts_a_run, was_moved
+from pursuit_lab.judge.node_run import FELL_SILENT, Metronome, NodeRunState, starts_a_run, was_moved
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.msg import Command
 from pursuit_lab.nodes.names import Names, names_for
@@ -125,10 +125,10 @@ class SimulatorNode:
         run, dt_s = self.run, self.scenario.scene.dt_s
         if self.lidar and command:
             self.lidar.hear(command)
-        held = self.helm.period(command and _pair(command))
-        if run.started and self.helm.braking and self.inbox.driver_has_left():
+        held = self.run_state.period(command and _pair(command))
+        if run.started and self.run_state.braking and self.inbox.driver_has_left():
             run.end()
-        elif run.started and self.helm.given_up:
+        elif run.started and self.run_state.given_up:
             run.end(FELL_SILENT)
         held = (0.0, 0.0) if run.stopping else held
         before, state = self.world.state, self.world.step(*held)
@@ -153,7 +153,7 @@ class SimulatorNode:
 
     def begin_run(self, number: int, scenario: Scenario) -> None:
         self.inbox.take()
-        self.helm = Helm(scenario.scene.dt_s)
+        self.run_state = NodeRunState(scenario.scene.dt_s)
         if self.courses:
             self.courses.begin_run(scenario)
         self.resets = getattr(self.world, "resets", 0)

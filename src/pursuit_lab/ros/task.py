@@ -10,7 +10,7 @@ from std_msgs.msg import String
 
 from pursuit_lab.control.task import Task
 from pursuit_lab.judge.scenario import Scenario
-from pursuit_lab.nodes.face import TASK, pose_in
+from pursuit_lab.nodes.bridge import TASK, pose_in
 from pursuit_lab.vehicle.base import State
 
 

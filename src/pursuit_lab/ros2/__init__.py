@@ -1,1 +1,1 @@
-"""The ROS 2 face of a run, and the nodes of `pursuit ros2`. They need no build, and no message type of ours."""
+"""The ROS 2 bridge of a run, and the nodes of `pursuit ros2`. They need no build, and no message type of ours."""

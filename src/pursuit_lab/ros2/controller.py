@@ -11,14 +11,14 @@ import numpy as np
 from pursuit_lab.control.load import Design
 from pursuit_lab.control.task import Command, Logbook
 from pursuit_lab.errors import ComponentError, InputError, PursuitError
-from pursuit_lab.judge.helm import Metronome
+from pursuit_lab.judge.node_run import Metronome
 from pursuit_lab.judge.run import make_controller
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.nodes import shapes
-from pursuit_lab.nodes.face import POSE_TYPES
+from pursuit_lab.nodes.bridge import POSE_TYPES
 from pursuit_lab.nodes.poses import STALE_S, state_in
-from pursuit_lab.ros2.face import Ros2Face
-from pursuit_lab.ros2.markers import markers
+from pursuit_lab.nodes.shapes import markers
+from pursuit_lab.ros2.bridge import Ros2Bridge
 from pursuit_lab.sim.faults import Fault, checked_command, describe
 from pursuit_lab.sim.loop import STOP
 from pursuit_lab.vehicle.base import State
@@ -34,27 +34,27 @@ class ControllerNode:
         if scenario.sensor.kind != "pose":
             raise InputError(f"The assignment {scenario.assignment} drives without a pose, so no pose topic can serve.")
         self.scenario, self.design, self.stop = scenario, design, threading.Event()
-        self.face = face = Ros2Face(lambda *event: None, "controller")
+        self.bridge = bridge = Ros2Bridge(lambda *event: None, "controller")
         self._is_car = isinstance(scenario.scene.vehicle, Car)
         self._kind = "AckermannDriveStamped" if self._is_car else "Twist"
-        if not face.kind(self._kind):
+        if not bridge.kind(self._kind):
             raise ComponentError("/drive needs ackermann_msgs. Run: sudo apt install ros-$ROS_DISTRO-ackermann-msgs")
-        self._commands = face.publisher("drive" if self._is_car else "cmd_vel", face.kind(self._kind), False)
-        self._done = face.publisher("pursuit/done", face.kind("Empty"), False)
-        self._marks = face.kind("MarkerArray") and face.latch("marks", "MarkerArray")
+        self._commands = bridge.publisher("drive" if self._is_car else "cmd_vel", bridge.kind(self._kind), False)
+        self._done = bridge.publisher("pursuit/done", bridge.kind("Empty"), False)
+        self._marks = bridge.kind("MarkerArray") and bridge.latch("marks", "MarkerArray")
         self._state: State | None = None
         self._received = 0.0
 
     def listen(self, topic: str, timeout_s: float) -> None:
         """Wait for the first pose, of whichever type the topic has."""
-        node, deadline, kinds = self.face.node, time.monotonic() + timeout_s, []  # type: ignore[var-annotated]
+        node, deadline, kinds = self.bridge.node, time.monotonic() + timeout_s, []  # type: ignore[var-annotated]
         while self._state is None and not self.stop.is_set():
             if not kinds and (kinds := [each.topic_type for each in node.get_publishers_info_by_topic(topic)]):
                 kind = kinds[0].rpartition("/")[2]
                 if kind not in POSE_TYPES:
                     raise InputError(f"{topic} carries {kinds[0]}, and not one of: {', '.join(POSE_TYPES)}.")
-                self.face.subscribe(topic, self.face.kind(kind), self._on_pose)
-                self.face.spin()
+                self.bridge.subscribe(topic, self.bridge.kind(kind), self._on_pose)
+                self.bridge.spin()
             if time.monotonic() > deadline:
                 raise ComponentError(f"No pose came on {topic} within {timeout_s:g} s.")
             time.sleep(0.02)
@@ -71,7 +71,7 @@ class ControllerNode:
                 seen = self._state._replace(t=max(self._state.t - began, 0.0), steer=steer)
                 answer = STOP if time.monotonic() - self._received > STALE_S else controller.step(seen)
                 if answer is None:
-                    self._done.publish(self.face.new("Empty"))
+                    self._done.publish(self.bridge.new("Empty"))
                     break
                 self._send(command := checked_command(answer))
                 steer = command[1] if self._is_car else 0.0  # no topic measures it
@@ -91,7 +91,7 @@ class ControllerNode:
             self._state, self._received = state, time.monotonic()
 
     def _send(self, command: Command) -> None:
-        message = self.face.new(self._kind, self.face.BODY * self._is_car, time.time())
+        message = self.bridge.new(self._kind, self.bridge.BODY * self._is_car, time.time())
         if self._is_car:
             message.drive.speed, message.drive.steering_angle = command
         else:
@@ -104,6 +104,6 @@ class ControllerNode:
         if logbook.step % MARKS_EVERY == 0:
             points = {name: np.frombuffer(rows[-16:]).tolist() for name, rows in logbook.points.items() if rows}
             if points and self._marks:
-                self._marks.publish(markers(self.face, shapes.marks(points, self.scenario.scene)))
+                self._marks.publish(markers(self.bridge, shapes.marks(points, self.scenario.scene)))
             for rows in (*logbook.signals.values(), *logbook.points.values()):
                 del rows[:]  # type: ignore[attr-defined]

@@ -1,4 +1,4 @@
-"""Either simulator and the judge on ROS 2 topics, in real time, under the rules of judge/helm.py."""
+"""Either simulator and the judge on ROS 2 topics, in real time, under the rules of judge/node_run.py."""
 
 from __future__ import annotations
 
@@ -11,14 +11,14 @@ from typing import Any
 
 from pursuit_lab.errors import InputError
 from pursuit_lab.geometry import Pose
-from pursuit_lab.judge.helm import Metronome, NodeRun, was_moved
+from pursuit_lab.judge.node_run import Metronome, NodeRun, was_moved
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.session import Session
 from pursuit_lab.nodes import shapes
-from pursuit_lab.nodes.frames import Frames, command_for
 from pursuit_lab.nodes.names import Names
-from pursuit_lab.ros2.face import Ros2Face
-from pursuit_lab.ros2.markers import marker, markers
+from pursuit_lab.nodes.shapes import marker, markers
+from pursuit_lab.nodes.snapshots import Snapshots, command_for
+from pursuit_lab.ros2.bridge import Ros2Bridge
 from pursuit_lab.sim.faults import ControllerFault
 
 _WITHOUT = {"ackermann_msgs": "/drive", "tf2_msgs": "tf", "visualization_msgs": "markers", "sensor_msgs": "/scan"}
@@ -29,24 +29,24 @@ class SimulatorNode:
 
     def __init__(self, session: Session, names: Names):
         self.session, self.scene = session, session.scenario.scene
-        self.frames, self.run, self.number = Frames(session.scenario), NodeRun(session), 1
+        self.snapshots, self.run, self.number = Snapshots(session.scenario), NodeRun(session), 1
         self._events: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._reads: set[str] = set()
         self._driven_on = "drive"  # the topic of the last command
-        self.face = face = Ros2Face(lambda *event: self._events.put(event))
-        face.offer(self.frames.offer(names))
-        face.offer_clock()
-        self._results = face.latch("pursuit/result", "String")
-        if face.kind("Marker"):
-            face.latch("road", "MarkerArray").publish(markers(face, shapes.road(self.scene)))
-            face.latch("waypoints", "Marker").publish(marker(face, shapes.waypoints(self.scene)))
-            face.latch("vehicle", "Marker").publish(marker(face, shapes.outline(self.scene), face.BODY))
-        if face.missing:
+        self.bridge = bridge = Ros2Bridge(lambda *event: self._events.put(event))
+        bridge.offer(self.snapshots.offer(names))
+        bridge.offer_clock()
+        self._results = bridge.latch("pursuit/result", "String")
+        if bridge.kind("Marker"):
+            bridge.latch("road", "MarkerArray").publish(markers(bridge, shapes.road(self.scene)))
+            bridge.latch("waypoints", "Marker").publish(marker(bridge, shapes.waypoints(self.scene)))
+            bridge.latch("vehicle", "Marker").publish(marker(bridge, shapes.outline(self.scene), bridge.BODY))
+        if bridge.missing:
             lost = ", ".join(
-                f"{name} (so there is no {_WITHOUT.get(name, 'topic of its types')})" for name in sorted(face.missing)
+                f"{name} (so there is no {_WITHOUT.get(name, 'topic of its types')})" for name in sorted(bridge.missing)
             )
             print(f"This ROS 2 lacks {lost}. The rest works.", file=sys.stderr)
-        face.spin()
+        bridge.spin()
 
     def next_record(self) -> Record:
         """Simulate until a run has ended. If the last one has, the vehicle first goes back to where that began."""
@@ -57,12 +57,14 @@ class SimulatorNode:
             self._begin(None)
         run, session, metronome = self.run, self.session, Metronome(self.scene.dt_s)
         while not session.done:
-            for post in self.face.postings(self.frames.frame(time.time(), run.seen, session.state, self._reads)):
+            for post in self.bridge.postings(
+                self.snapshots.snapshot(time.time(), run.seen, session.state, self._reads)
+            ):
                 post()
             time.sleep(metronome.wait_s())
             while not self._events.empty():
                 self._obey(*self._events.get())
-            if run.started and run.helm.braking and not self.face.node.count_publishers(self._driven_on):
+            if run.started and run.run_state.braking and not self.bridge.node.count_publishers(self._driven_on):
                 run.end()  # the node has exited
             before = session.state
             run.period()
@@ -72,7 +74,7 @@ class SimulatorNode:
 
     def announce(self, record: Record, path: Path) -> None:
         result = {**record.result.to_dict(), "run": self.number, "record": str(path.resolve())}
-        self._results.publish(self.face.new("String", data=json.dumps(result)))
+        self._results.publish(self.bridge.new("String", data=json.dumps(result)))
 
     def _obey(self, kind: str, *content: Any) -> None:
         if kind == "command":

@@ -28,9 +28,9 @@ _GUEST_FILES = [
     *(f"sandbox/{name}.py" for name in ("leftovers", "server", "threads")),
 ]
 _NODE_FILES = [
-    *(f"nodes/{name}.py" for name in ("__init__", "face", "guest")),
-    *(f"ros/{name}.py" for name in ("__init__", "face", "gazebo_api", "task")),
-    *(f"ros2/{name}.py" for name in ("__init__", "face")),
+    *(f"nodes/{name}.py" for name in ("__init__", "bridge", "guest")),
+    *(f"ros/{name}.py" for name in ("__init__", "bridge", "gazebo_services", "task")),
+    *(f"ros2/{name}.py" for name in ("__init__", "bridge")),
 ]
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "PYTHONUTF8"), "1")
 _SYSTEM = ("/usr", "/bin", "/lib", "/lib64", "/etc/ld.so.cache", "/etc/alternatives", "/etc/fonts", "/etc/matplotlibrc")

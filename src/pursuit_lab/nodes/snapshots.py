@@ -1,4 +1,4 @@
-"""Our side of a face (face.py): what it is to offer, the frames that it is given, and what its commands mean."""
+"""Our side of a bridge (bridge.py): what it is to offer, the snapshots that it is given, and what its commands mean."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from pursuit_lab.control.task import Command
 from pursuit_lab.errors import InputError
 from pursuit_lab.estimation.readings import Scan
 from pursuit_lab.judge.scenario import Scenario
-from pursuit_lab.nodes.face import MAP, SCAN
+from pursuit_lab.nodes.bridge import MAP, SCAN
 from pursuit_lab.nodes.names import Names
 from pursuit_lab.sim.faults import ControllerFault, FaultKind
 from pursuit_lab.sim.sensors.lidar import LidarSensor
@@ -23,13 +23,13 @@ MAX_PATH_POINTS = 20_000
 
 
 def command_for(vehicle: Vehicle, topic: str, kind: str, first: float, second: float) -> Command:
-    """The vehicle's command for a face's "command" event."""
+    """The vehicle's command for a bridge's "command" event."""
     if not (isfinite(first) and isfinite(second)):
         raise ControllerFault(f"sent NaN or infinity on /{topic}", FaultKind.NOT_FINITE)
     return vehicle.from_twist(float(first), float(second)) if "Twist" in kind else (float(first), float(second))
 
 
-class Frames:
+class Snapshots:
     """A node is shown what the assignment's sensor gives, and never more.
 
     Where that is a pose and there are walls, it may also have a scan and the map, as in the F1TENTH's own simulator.
@@ -62,20 +62,20 @@ class Frames:
             "task": json.dumps(self.scenario.to_dict()),
         }
 
-    def frame(self, clock_s: float, seen: Any, state: State, reads: Collection[str]) -> dict[str, Any]:
-        frame: dict[str, Any] = {"clock": clock_s}
+    def snapshot(self, clock_s: float, seen: Any, state: State, reads: Collection[str]) -> dict[str, Any]:
+        snapshot: dict[str, Any] = {"clock": clock_s}
         if hasattr(seen, "odom"):
-            frame["wheels"] = [*map(float, seen.odom), 0.0]
+            snapshot["wheels"] = [*map(float, seen.odom), 0.0]
         else:
-            frame["pose"] = [*map(float, seen[1:8])]
+            snapshot["pose"] = [*map(float, seen[1:8])]
         number = int((seen.t or clock_s) * self._lidar.lidar_rate_hz + 1e-6)  # before the start, t stands at 0
         if SCAN in reads and number != self._scan_number:
             self._scan_number = number
-            frame["scan"] = self._scan_fields(getattr(seen, "scan", None) or self._scan(state))
+            snapshot["scan"] = self._scan_fields(getattr(seen, "scan", None) or self._scan(state))
         if MAP in reads and not self._map_sent:
             self._map_sent = True
-            frame["map"] = self._map_fields()
-        return frame
+            snapshot["map"] = self._map_fields()
+        return snapshot
 
     def _scan(self, state: State) -> Scan:
         """As in the F1TENTH's own simulator, a beam that meets nothing has the longest range."""

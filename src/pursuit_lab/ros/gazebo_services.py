@@ -13,7 +13,7 @@ from gazebo_msgs import msg, srv
 from geometry_msgs.msg import Pose, Quaternion, Twist
 from std_srvs.srv import Empty
 
-from pursuit_lab.nodes.face import Face, Frame, pose_in, set_pose
+from pursuit_lab.nodes.bridge import RosBridge, Snapshot, pose_in, set_pose
 
 MAX_MODELS = 2000
 GROUND = "ground_plane"
@@ -23,15 +23,15 @@ Place = Callable[[Optional[Sequence[float]]], str]  # a pose, or None for the st
 
 
 class GazeboApi:
-    """Keep `frame` up to date. `models` holds the poses of the ground and of what has been spawned."""
+    """Keep `snapshot` up to date. `models` holds the poses of the ground and of what has been spawned."""
 
     KNOWS_ALL = True  # there is no model but these
 
-    def __init__(self, face: Face, names: Sequence[str], place: Place):
-        self.face, self.names, self.place = face, list(names), place
-        self.frame: Frame = {}
+    def __init__(self, bridge: RosBridge, names: Sequence[str], place: Place):
+        self.bridge, self.names, self.place = bridge, list(names), place
+        self.snapshot: Snapshot = {}
         self.models: dict[str, Any] = {GROUND: Pose(orientation=Quaternion(w=1.0))}
-        face.output("gazebo/model_states", "ModelStates", "pose", self.model_states)
+        bridge.output("gazebo/model_states", "ModelStates", "pose", self.model_states)
         rospy.Subscriber("gazebo/set_model_state", msg.ModelState, self.set_state)
         rospy.Service("gazebo/get_model_state", srv.GetModelState, self.get_state)
         rospy.Service("gazebo/set_model_state", srv.SetModelState, lambda request: self.set_state(request.model_state))
@@ -45,16 +45,16 @@ class GazeboApi:
         for name in ("reset_world", "reset_simulation"):
             rospy.Service(f"gazebo/{name}", Empty, self._reset)
 
-    def model_states(self, frame: Frame) -> Any:
+    def model_states(self, snapshot: Snapshot) -> Any:
         """As in a course's own world: the ground, the vehicle, and then the rest."""
-        pose, twist = _vehicle(frame["pose"])
+        pose, twist = _vehicle(snapshot["pose"])
         ground, *others = [(name, each, Twist()) for name, each in list(self.models.items())]
         return msg.ModelStates(*zip(ground, *((name, pose, twist) for name in self.names), *others))
 
     def get_state(self, request: Any) -> dict[str, Any]:
-        frame, name, base = self.frame, request.model_name, request.relative_entity_name.lstrip("/")
-        if name in self.names and frame:
-            state = frame["pose"]
+        snapshot, name, base = self.snapshot, request.model_name, request.relative_entity_name.lstrip("/")
+        if name in self.names and snapshot:
+            state = snapshot["pose"]
             pose, twist = _vehicle((0.0, 0.0, 0.0, *state[3:]) if base in self.names else state)
         elif name in self.models:
             pose, twist = self.models[name], Twist()
@@ -62,7 +62,7 @@ class GazeboApi:
             return self._unknown(name)
         if base not in _WORLD_NAMES and not (base in self.names and name in self.names):
             return _reply(f"States are given in the world's frame, and not in that of {base}.")
-        header = rospy.Header(stamp=self.face.stamp(frame.get("clock", 0.0)), frame_id=base)
+        header = rospy.Header(stamp=self.bridge.stamp(snapshot.get("clock", 0.0)), frame_id=base)
         return dict(header=header, pose=pose, twist=twist, **_reply())
 
     def set_state(self, state: Any) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The ROS 1 face of a run (nodes/face.py), and the private master that a sandboxed node gets with it."""
+"""The ROS 1 bridge of a run (nodes/bridge.py), and the private master that a sandboxed node gets with it."""
 
 from __future__ import annotations
 
@@ -15,12 +15,12 @@ from typing import Any, Callable, Mapping, Sequence
 import rospy
 from rosmaster.master import Master
 
-from pursuit_lab.nodes.face import PATH, Face, Frame, Tell
+from pursuit_lab.nodes.bridge import PATH, RosBridge, Snapshot, Tell
 
 CONNECT_WITHIN_S = 5.0
 
 
-class Ros1Face(Face):
+class Ros1Bridge(RosBridge):
     QUEUE: int | None = 10
 
     @staticmethod
@@ -45,9 +45,9 @@ class Ros1Face(Face):
     def frame_of(self, topic: str) -> str:
         return "odom" if topic in ("odom", PATH) and not self.drifts else self.WORLD
 
-    def links(self, frame: Frame) -> list[tuple[str, str, Sequence[float]]]:
-        (_, body, pose), *others = super().links(frame)
-        return [*([(self.WORLD, "odom", (0.0, 0.0, 0.0))] if "pose" in frame else []), ("odom", body, pose), *others]
+    def links(self, snapshot: Snapshot) -> list[tuple[str, str, Sequence[float]]]:
+        (_, body, pose), *others = super().links(snapshot)
+        return [*([(self.WORLD, "odom", (0.0, 0.0, 0.0))] if "pose" in snapshot else []), ("odom", body, pose), *others]
 
 
 class _Greeter(rospy.SubscribeListener):
@@ -64,11 +64,11 @@ class _Greeter(rospy.SubscribeListener):
         self.greet()
 
 
-class _PrivateFace(Ros1Face):
+class _PrivateBridge(Ros1Bridge):
     QUEUE = None  # it is then sent by the time that `publish` returns
 
     def __init__(self, offer: Mapping[str, Any], tell: Tell):
-        from pursuit_lab.ros.gazebo_api import GazeboApi  # the simulator node runs without gazebo_msgs, if need be
+        from pursuit_lab.ros.gazebo_services import GazeboApi  # the simulator node runs without gazebo_msgs, if need be
 
         super().__init__(tell)
         warnings.simplefilter("ignore", SyntaxWarning)  # rospy's, about that queue
@@ -84,11 +84,11 @@ class _PrivateFace(Ros1Face):
         self._gazebo = None if offer["wheels"] else GazeboApi(self, offer["models"], self._place)
         self.offer_clock()
 
-    def postings(self, frame: Frame) -> list[Callable[[], None]]:
+    def postings(self, snapshot: Snapshot) -> list[Callable[[], None]]:
         self._await_connections()
         if self._gazebo:
-            self._gazebo.frame = frame
-        return super().postings(frame)
+            self._gazebo.snapshot = snapshot
+        return super().postings(snapshot)
 
     def nodes_topics(self) -> list[str]:
         both = (self._registered.publishers, self._registered.subscribers)
@@ -111,5 +111,5 @@ class _PrivateFace(Ros1Face):
                     time.sleep(0.002)
 
 
-def private_face(offer: Mapping[str, Any], tell: Tell) -> Face:
-    return _PrivateFace(offer, tell)
+def private_bridge(offer: Mapping[str, Any], tell: Tell) -> RosBridge:
+    return _PrivateBridge(offer, tell)

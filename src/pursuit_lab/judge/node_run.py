@@ -33,7 +33,7 @@ def was_moved(before: State, after: State, dt_s: float) -> bool:
     return shifted or turn > 0.05 + 2 * max(abs(before.w), abs(after.w)) * dt_s
 
 
-class Helm:
+class NodeRunState:
     """The command in force. It is held until the next one comes, but not for ever."""
 
     def __init__(self, dt_s: float):
@@ -77,7 +77,7 @@ class NodeRun:
     def begin(self, pose: Pose | None = None) -> None:
         """A new run, from `pose` or from where the last one began. One in progress is void."""
         self.session.reset(self.session.scenario.starting_at(*pose) if pose else None)
-        self.helm = Helm(self.session.scenario.scene.dt_s)
+        self.run_state = NodeRunState(self.session.scenario.scene.dt_s)
         self.started = self.ended = False
         self._newest: Command | None = None
 
@@ -99,8 +99,8 @@ class NodeRun:
         """One control period, once the run has started."""
         command, self._newest = self._newest, None
         if self.started and not self.session.done:
-            held = self.helm.period(command)
-            if self.helm.given_up and not self.ended:
+            held = self.run_state.period(command)
+            if self.run_state.given_up and not self.ended:
                 self.end(Fault(FELL_SILENT))
             else:
                 self.session.advance(None if self.ended else held)

@@ -1,9 +1,9 @@
 """What a node sees of a run, on either ROS: a subclass in ros/ or ros2/ says how to publish and subscribe.
 
-A face holds no rule and no judge. It turns frames into messages, and messages into events. Both are plain JSON, since
-it may run in the sandbox. The two ROS versions name the fields of these messages alike.
+A bridge holds no rule and no judge. It turns snapshots into messages, and messages into events. Both are plain JSON,
+since it may run in the sandbox. The two ROS versions name the fields of these messages alike.
 
-    frame   clock; and, if there are any: pose or wheels (x, y, theta, v, w, steer, v_lat), scan, map
+    snapshot   clock; and, if there are any: pose or wheels (x, y, theta, v, w, steer, v_lat), scan, map
     event   ["command", topic, type, a, b], ["place", x, y, theta], ["reset"], ["done"] or ["reads", topic]
 """
 
@@ -22,7 +22,7 @@ from pursuit_lab.geometry import yaw_of
 COMMAND_TYPES = ("Twist", "TwistStamped", "AckermannDrive", "AckermannDriveStamped")
 POSE_TYPES = ("Odometry", "PoseStamped", "PoseWithCovarianceStamped")
 PACKAGES = {
-    **dict.fromkeys(("Twist", "TwistStamped", "TransformStamped", *POSE_TYPES), "geometry_msgs"),
+    **dict.fromkeys(("Point", "Twist", "TwistStamped", "TransformStamped", *POSE_TYPES), "geometry_msgs"),
     **dict.fromkeys(("AckermannDrive", "AckermannDriveStamped"), "ackermann_msgs"),
     **dict.fromkeys(("Odometry", "Path", "OccupancyGrid"), "nav_msgs"),
     **dict.fromkeys(("Empty", "String"), "std_msgs"),
@@ -34,7 +34,7 @@ PACKAGES = {
 }
 TASK, PATH, SCAN, MAP, WHEELS = "pursuit/task", "path", "scan", "map", "wheel_odom"
 
-Frame = Mapping[str, Any]
+Snapshot = Mapping[str, Any]
 Tell = Callable[..., None]
 
 
@@ -54,7 +54,7 @@ def set_pose(position: Any, rotation: Any, x: float, y: float, theta: float) -> 
     position.x, position.y, rotation.z, rotation.w = float(x), float(y), sin(theta / 2), cos(theta / 2)
 
 
-class Face(ABC):
+class RosBridge(ABC):
     """`missing` are the message packages that are not installed. Their topics are left out."""
 
     WORLD, BODY, LASER = "map", "base_link", "laser"
@@ -64,7 +64,9 @@ class Face(ABC):
     def __init__(self, tell: Tell):
         self.tell = tell
         self.missing: set[str] = set()
-        self._outputs: list[tuple[str, str, Any, Callable[[Frame], Any]]] = []  # topic, what it needs, publisher, maker
+        self._outputs: list[
+            tuple[str, str, Any, Callable[[Snapshot], Any]]
+        ] = []  # topic, what it needs, publisher, maker
         self._latched: dict[str, Any] = {}
         self._read: set[str] = set()
 
@@ -85,11 +87,11 @@ class Face(ABC):
     def stamp(self, clock_s: float) -> Any: ...
 
     def nodes_topics(self) -> list[str]:
-        """The topics that others publish or subscribe to, where the face can tell."""
+        """The topics that others publish or subscribe to, where the bridge can tell."""
         return []
 
     def offer(self, offer: Mapping[str, Any]) -> None:
-        """Everything that a node may use. `offer` comes from nodes/frames.py."""
+        """Everything that a node may use. `offer` comes from nodes/snapshots.py."""
         for topic, kind in offer["commands"].items():
             self._listen(topic, kind, partial(self._on_command, topic, kind))
         self._listen("pursuit/done", "Empty", lambda message: self.tell("done"))
@@ -118,20 +120,20 @@ class Face(ABC):
 
     def offer_clock(self) -> None:
         """Offer it last. A loop that it wakes then finds the new state there already."""
-        self.output("/clock", "Clock", "clock", lambda frame: self.new("Clock", clock=self.stamp(frame["clock"])))
+        self.output("/clock", "Clock", "clock", lambda snapshot: self.new("Clock", clock=self.stamp(snapshot["clock"])))
 
-    def output(self, topic: str, kind: str, needs: str, make: Callable[[Frame], Any]) -> None:
+    def output(self, topic: str, kind: str, needs: str, make: Callable[[Snapshot], Any]) -> None:
         if self.kind(kind):
             self._outputs.append((topic, needs, self.publisher(topic, self.kind(kind), False), make))
 
-    def postings(self, frame: Frame) -> list[Callable[[], None]]:
-        """One call for each message that this frame makes and somebody reads, in a fixed order."""
+    def postings(self, snapshot: Snapshot) -> list[Callable[[], None]]:
+        """One call for each message that this snapshot makes and somebody reads, in a fixed order."""
         while self._note_new_readers() and self.connect_s:
             time.sleep(self.connect_s)
-        calls = [partial(self._latched[MAP].publish, self._grid(frame))] if "map" in frame else []
+        calls = [partial(self._latched[MAP].publish, self._grid(snapshot))] if "map" in snapshot else []
         for topic, needs, publisher, make in self._outputs:
-            if needs in frame and topic in self._read and self.is_read(publisher):
-                calls.append(partial(publisher.publish, make(frame)))
+            if needs in snapshot and topic in self._read and self.is_read(publisher):
+                calls.append(partial(publisher.publish, make(snapshot)))
         return calls  # type: ignore[return-value]
 
     def _note_new_readers(self) -> bool:
@@ -162,9 +164,13 @@ class Face(ABC):
             message.header.frame_id, message.header.stamp = frame_id, self.stamp(clock_s)
         return message
 
-    def links(self, frame: Frame) -> list[tuple[str, str, Sequence[float]]]:
+    def links(self, snapshot: Snapshot) -> list[tuple[str, str, Sequence[float]]]:
         """The tf tree, as (parent, child, pose)."""
-        body = ("odom", self.BODY, frame["wheels"]) if "wheels" in frame else (self.WORLD, self.BODY, frame["pose"])
+        body = (
+            ("odom", self.BODY, snapshot["wheels"])
+            if "wheels" in snapshot
+            else (self.WORLD, self.BODY, snapshot["pose"])
+        )
         return [body, *([(self.BODY, self.LASER, self._mount)] if self._mount else [])]
 
     def _listen(self, topic: str, kind: str, callback: Callable[[Any], None]) -> None:
@@ -179,9 +185,21 @@ class Face(ABC):
     def _on_command(self, topic: str, kind: str, message: Any) -> None:
         self.tell("command", topic, kind, *command_in(message))
 
-    def _pose(self, kind: str, frame_id: str, source: str, frame: Frame) -> Any:
-        x, y, theta, v, w, _, v_lat = frame[source]
-        message = self.new(kind, frame_id, frame["clock"])
+    def marker(self, drawing: Sequence[Any], frame_id: str) -> Any:
+        """`drawing` is a name, the name of a Marker's type, a colour, a size and the points."""
+        name, kind, rgba, size, points = drawing
+        message, point = self.new("Marker", frame_id, ns=name, frame_locked=frame_id == self.BODY), self.kind("Point")
+        message.type, message.pose.orientation.w = getattr(message, kind), 1.0
+        message.action = message.ADD if points else message.DELETE
+        message.scale.x = float(size)
+        message.scale.y = message.scale.z = 0.0 if kind == "LINE_LIST" else float(size)
+        message.color.r, message.color.g, message.color.b, message.color.a = map(float, rgba)
+        message.points = [point(x=float(x), y=float(y), z=float(z)) for x, y, z in points]
+        return message
+
+    def _pose(self, kind: str, frame_id: str, source: str, snapshot: Snapshot) -> Any:
+        x, y, theta, v, w, _, v_lat = snapshot[source]
+        message = self.new(kind, frame_id, snapshot["clock"])
         pose = getattr(message.pose, "pose", message.pose)
         set_pose(pose.position, pose.orientation, x, y, theta)
         if kind == "Odometry":
@@ -189,10 +207,10 @@ class Face(ABC):
             twist.linear.x, twist.linear.y, twist.angular.z = v, v_lat, w
         return message
 
-    def _transforms(self, frame: Frame) -> Any:
+    def _transforms(self, snapshot: Snapshot) -> Any:
         transforms = []
-        for parent, child, pose in self.links(frame):
-            transforms.append(self.new("TransformStamped", parent, frame["clock"], child_frame_id=child))
+        for parent, child, pose in self.links(snapshot):
+            transforms.append(self.new("TransformStamped", parent, snapshot["clock"], child_frame_id=child))
             set_pose(transforms[-1].transform.translation, transforms[-1].transform.rotation, *pose[:3])
         return self.new("TFMessage", transforms=transforms)
 
@@ -202,13 +220,13 @@ class Face(ABC):
             set_pose(message.pose.position, message.pose.orientation, *pose)
         return self.new("Path", self.frame_of(PATH), poses=stamped)
 
-    def _scan(self, frame: Frame) -> Any:
-        fields = {**frame["scan"], "ranges": array("f", b64decode(frame["scan"]["ranges"]))}
-        return self.new("LaserScan", self.LASER, frame["clock"], **fields)
+    def _scan(self, snapshot: Snapshot) -> Any:
+        fields = {**snapshot["scan"], "ranges": array("f", b64decode(snapshot["scan"]["ranges"]))}
+        return self.new("LaserScan", self.LASER, snapshot["clock"], **fields)
 
-    def _grid(self, frame: Frame) -> Any:
-        message = self.new("OccupancyGrid", self.WORLD, data=array("b", b64decode(frame["map"]["cells"])))
+    def _grid(self, snapshot: Snapshot) -> Any:
+        message = self.new("OccupancyGrid", self.WORLD, data=array("b", b64decode(snapshot["map"]["cells"])))
         info = message.info
-        info.resolution, (info.height, info.width) = frame["map"]["resolution"], frame["map"]["shape"]
-        set_pose(info.origin.position, info.origin.orientation, *frame["map"]["origin"])
+        info.resolution, (info.height, info.width) = snapshot["map"]["resolution"], snapshot["map"]["shape"]
+        set_pose(info.origin.position, info.origin.orientation, *snapshot["map"]["origin"])
         return message

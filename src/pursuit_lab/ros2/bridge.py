@@ -1,4 +1,4 @@
-"""The ROS 2 face of a run (nodes/face.py), with the topics and frames of f1tenth_gym_ros."""
+"""The ROS 2 bridge of a run (nodes/bridge.py), with the topics and frames of f1tenth_gym_ros."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
-from pursuit_lab.nodes.face import Face, Tell
+from pursuit_lab.nodes.bridge import RosBridge, Tell
 
 # A reliable publisher suits every subscriber, and a best-effort subscriber every publisher.
 STREAM = QoSProfile(depth=10)
@@ -24,7 +24,7 @@ NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 CONNECT_S = 0.3
 
 
-class Ros2Face(Face):
+class Ros2Bridge(RosBridge):
     """Call `spin` once everything is offered. Callbacks then come on a thread of their own."""
 
     BODY, LASER = "ego_racecar/base_link", "ego_racecar/laser"
@@ -85,10 +85,10 @@ class Ros2Face(Face):
                     each.callback(taken[0])
 
 
-def private_face(offer: Mapping[str, Any], tell: Tell) -> Face:
-    face = Ros2Face(tell)
-    face.connect_s = CONNECT_S
-    face.offer(offer)
-    face.offer_clock()
-    face.spin()
-    return face
+def private_bridge(offer: Mapping[str, Any], tell: Tell) -> RosBridge:
+    bridge = Ros2Bridge(tell)
+    bridge.connect_s = CONNECT_S
+    bridge.offer(offer)
+    bridge.offer_clock()
+    bridge.spin()
+    return bridge
