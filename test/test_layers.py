@@ -28,6 +28,7 @@ LAYERS = [
     "report",
     "api",
     "gym",
+    "testing",
     "lab",
     "leaderboard",
     "cli",

@@ -19,6 +19,7 @@ from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.judge.session import Session
 from pursuit_lab.schema import convert
+from pursuit_lab.sim.interface import load_simulator
 from pursuit_lab.track.io.table import warn_in_python
 from pursuit_lab.track.path import Track
 
@@ -35,7 +36,7 @@ def run(
     *,
     track: PathLike | Track | None = None,
     map: PathLike | None = None,
-    sim: str = "builtin",
+    sim: PathLike = "builtin",
     seed: int = 0,
     laps: int | None = None,
     start: Sequence[float] | None = None,
@@ -51,7 +52,7 @@ def run(
     loaded = load_assignment(os.fspath(assignment))
     design = _design(controller or loaded.reference_controller)
     scenario = _scenario(loaded, params, track, map, seed, laps, start, reverse, wrappers)
-    return running.run(with_params(scenario, design, loaded.controllers), design, sim)
+    return running.run(with_params(scenario, design, loaded.controllers), design, load_simulator(sim, loaded.folder))
 
 
 def make(
@@ -60,7 +61,7 @@ def make(
     *,
     track: PathLike | Track | None = None,
     map: PathLike | None = None,
-    sim: str = "builtin",
+    sim: PathLike = "builtin",
     seed: int = 0,
     laps: int | None = None,
     start: Sequence[float] | None = None,
@@ -69,11 +70,12 @@ def make(
 ) -> Session:
     """A run that you step yourself. It takes `run`'s options, less the controller."""
     loaded = load_assignment(os.fspath(assignment))
-    return Session(_scenario(loaded, params, track, map, seed, laps, start, reverse, wrappers), sim)
+    scenario = _scenario(loaded, params, track, map, seed, laps, start, reverse, wrappers)
+    return Session(scenario, load_simulator(sim, loaded.folder))
 
 
 def grade(
-    assignment: PathLike, submission: PathLike, *, sim: str = "builtin", executable: str = "", node_args: str = ""
+    assignment: PathLike, submission: PathLike, *, sim: PathLike = "builtin", executable: str = "", node_args: str = ""
 ) -> Grade:
     """Grade a file, a folder or an archive, of a controller or a ROS node, in the sandbox, as `pursuit grade` does."""
     from pursuit_lab.grading.grade import Grade
@@ -83,7 +85,8 @@ def grade(
 
     if not isinstance(submission, (str, os.PathLike)):
         raise InputError("Graded code runs in a sandbox, so give the path of its file. In a notebook: %%writefile.")
-    grader = Grader(load_assignment(os.fspath(assignment)), sim, node=NodeOptions(executable, node_args))
+    loaded = load_assignment(os.fspath(assignment))
+    grader = Grader(loaded, load_simulator(sim, loaded.folder), node=NodeOptions(executable, node_args))
     path = Path(submission).expanduser()
     read = grader.read(path, neighbours=True)
     with open_jail(grader.assignment, [path.parent]) as jail:

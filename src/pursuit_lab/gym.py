@@ -5,14 +5,19 @@ docs/python.md describes the observations and the reward.
 
 from __future__ import annotations
 
-from typing import Any, Iterator
+from functools import partial
+from typing import Any, Callable, NamedTuple, Sequence
 
 import numpy as np
 
 from pursuit_lab import api
+from pursuit_lab.control.observations import LineSegment
 from pursuit_lab.errors import InputError, require
+from pursuit_lab.estimation.readings import Scan
 from pursuit_lab.judge.record import Record
 from pursuit_lab.resources import config_files
+from pursuit_lab.sim.channels import Channel, ImageChannel, ScanChannel, SegmentsChannel, VectorChannel
+from pursuit_lab.sim.interface import DEFAULT_SIMULATOR, backend
 from pursuit_lab.track.path import MAX_COORDINATE_M
 
 gymnasium = require("gymnasium", "An environment for reinforcement learning")
@@ -35,10 +40,15 @@ class PursuitEnv(gymnasium.Env):  # type: ignore[name-defined]
         self.session = api.make(assignment, **options)
         low, high = zip(*self.session.scenario.scene.vehicle.command_ranges)
         self.action_space = gymnasium.spaces.Box(np.array(low), np.array(high), dtype=np.float64)
-        with api.make(assignment, **{**options, "sim": "builtin"}) as sample:
-            self.observation_names = [name for name, _ in _numbers(sample.reset())]
-        shape = (len(self.observation_names),)
-        self.observation_space = gymnasium.spaces.Box(-MAX_COORDINATE_M, MAX_COORDINATE_M, shape, dtype=np.float64)
+        quick = self.session.simulator if backend(self.session.simulator).in_process else DEFAULT_SIMULATOR
+        with api.make(assignment, **{**options, "sim": quick}) as sample:
+            channels = {each.field: each for each in sample.scenario.sensor.channels}
+            seen = sample.reset()._asdict()
+        self._parts = {name: _part(name, value, channels.get(name)) for name, value in seen.items()}
+        self.observation_names = [name for part in self._parts.values() for name in part.names]
+        ends = [np.broadcast_arrays(part.low, part.high, range(len(part.names)))[:2] for part in self._parts.values()]
+        self._low, self._high = np.clip(np.hstack(ends), -MAX_COORDINATE_M, MAX_COORDINATE_M).astype(float)
+        self.observation_space = gymnasium.spaces.Box(self._low, self._high, dtype=np.float64)
 
     @property
     def record(self) -> Record:
@@ -77,27 +87,39 @@ class PursuitEnv(gymnasium.Env):  # type: ignore[name-defined]
         return {"s": self.session.judge.s, "error": self.session.judge.error}
 
     def _vector(self, seen: Any) -> np.ndarray:
-        return np.clip([value for _, value in _numbers(seen)], -MAX_COORDINATE_M, MAX_COORDINATE_M)
+        values = np.hstack([part.numbers(getattr(seen, name)) for name, part in self._parts.items()])
+        return np.asarray(np.clip(values, self._low, self._high))
 
 
-def _numbers(seen: Any, prefix: str = "") -> Iterator[tuple[str, float]]:
-    """The fields of `seen`, laid out flat and always as many."""
-    for name, value in seen._asdict().items():
-        if name == "segments":
-            for index in range(MAX_SEGMENTS):
-                color, *ends = value[index] if index < len(value) else ("", 0.0, 0.0, 0.0, 0.0)
-                numbers = {"white": 1.0, "yellow": 2.0}.get(color, 0.0), *ends
-                yield from zip((f"segments.{index}.{each}" for each in ("color", "x1", "y1", "x2", "y2")), numbers)
-        elif name == "scan":
-            ranges = np.minimum(value.ranges, NO_RETURN_M).tolist()
-            yield from ((f"scan.ranges.{index}", each) for index, each in enumerate(ranges))
-            yield "scan.stamp", value.stamp
-        elif hasattr(value, "_asdict"):
-            yield from _numbers(value, f"{prefix}{name}.")
-        elif np.ndim(value):
-            yield from ((f"{prefix}{name}.{index}", each) for index, each in enumerate(np.ravel(value).tolist()))
-        else:
-            yield prefix + name, float(value)
+class _Part(NamedTuple):
+    """A field of `seen`, laid out flat and always as long."""
+
+    names: Sequence[str]
+    numbers: Callable[[Any], Any] = np.ravel
+    low: Any = -np.inf
+    high: Any = np.inf
+
+
+def _part(name: str, sample: Any, channel: Channel | None) -> _Part:
+    if isinstance(channel, SegmentsChannel):
+        names = [f"{name}.{index}.{each}" for index in range(MAX_SEGMENTS) for each in LineSegment._fields]
+        return _Part(names, partial(_segment_numbers, channel.colors))
+    if isinstance(channel, ScanChannel):
+        return _Part([*(f"{name}.ranges.{index}" for index in range(channel.beams)), f"{name}.stamp"], _scan_numbers)
+    if isinstance(channel, VectorChannel):
+        return _Part([f"{name}.{each}" for each in channel.names], low=channel.low, high=channel.high)
+    keys = getattr(sample, "_fields", range(np.size(sample)))
+    names = [f"{name}.{key}" for key in keys] if np.ndim(sample) else [name]
+    return _Part(names, low=0, high=255) if isinstance(channel, ImageChannel) else _Part(names)
+
+
+def _segment_numbers(colors: Sequence[str], segments: Sequence[LineSegment]) -> list[float]:
+    numbers = [each for color, *ends in segments[:MAX_SEGMENTS] for each in (colors.index(color) + 1, *ends)]
+    return numbers + [0.0] * (MAX_SEGMENTS * len(LineSegment._fields) - len(numbers))
+
+
+def _scan_numbers(scan: Scan) -> np.ndarray:
+    return np.append(np.minimum(scan.ranges, NO_RETURN_M), scan.stamp)
 
 
 for _name in config_files("assignment"):

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Iterable
 from pursuit_lab.errors import InputError
 
 if TYPE_CHECKING:
+    from pursuit_lab.course.assignment import Assignment
     from pursuit_lab.course.prepare import Options
     from pursuit_lab.nodes.program import NodeOptions
 
@@ -74,8 +75,19 @@ def add_assignments_argument(parser: argparse.ArgumentParser, verb: str) -> None
     parser.add_argument("--assignment", metavar="NAME|FILE", action="extend", nargs="+", default=[], help=what)
 
 
-def add_sim_argument(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--sim", choices=("builtin", "gazebo"), default="builtin", help="default: builtin")
+def add_sim_argument(parser: argparse.ArgumentParser, default: str = "builtin", what: str = "the simulator") -> None:
+    what += f": one of ours, such as builtin or gazebo, or a course's file (default: {default})"
+    parser.add_argument("--sim", metavar="NAME|FILE", default=default, help=what)
+
+
+def assignment_from(args: argparse.Namespace) -> Assignment:
+    """It also loads `--sim`, and leaves in `args.sim` what runs and records call that simulator."""
+    from pursuit_lab.course.assignment import load_assignment
+    from pursuit_lab.sim.interface import load_simulator
+
+    assignment = load_assignment(args.assignment)
+    args.sim = load_simulator(args.sim, assignment.folder)
+    return assignment
 
 
 def add_executor_arguments(parser: argparse.ArgumentParser) -> None:

@@ -50,7 +50,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
-    from pursuit_lab.course.assignment import load_assignment
     from pursuit_lab.files import check_writable
     from pursuit_lab.grading.grader import Grader
 
@@ -61,7 +60,7 @@ def main(args: argparse.Namespace) -> int:
             raise InputError(f"--{name.replace('_', '-')} goes with --class.")
     if args.out:
         check_writable(Path(args.out, "results.json"))
-    grader = Grader(load_assignment(args.assignment), args.sim, node=_options.node_options(args))
+    grader = Grader(_options.assignment_from(args), args.sim, node=_options.node_options(args))
     return _grade_class(args, grader) if args.folder else _grade_one(args, grader)
 
 

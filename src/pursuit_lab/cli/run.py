@@ -37,7 +37,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
-    from pursuit_lab.course.assignment import load_assignment
     from pursuit_lab.course.known_map import with_known_map
     from pursuit_lab.course.prepare import make_scenario, prepare
     from pursuit_lab.files import check_writable
@@ -52,7 +51,7 @@ def main(args: argparse.Namespace) -> int:
         raise InputError("Give --node or --controller, not both.")
     if (args.executable or args.node_args) and not args.node:
         raise InputError("--executable and --node-args go with --node.")
-    assignment, options = load_assignment(args.assignment), _options.options_from(args)
+    assignment, options = _options.assignment_from(args), _options.options_from(args)
     scenario, design = (
         (make_scenario(assignment, options), None) if args.node else prepare(assignment, options, args.controller)
     )

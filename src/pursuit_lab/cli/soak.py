@@ -40,7 +40,6 @@ def main(args: argparse.Namespace) -> int:
     from dataclasses import asdict
     from pathlib import Path
 
-    from pursuit_lab.course.assignment import load_assignment
     from pursuit_lab.course.prepare import Options, prepare
     from pursuit_lab.course.soak import GUARD, Round, soak, trouble_spots
     from pursuit_lab.files import check_writable, write_atomically
@@ -53,7 +52,7 @@ def main(args: argparse.Namespace) -> int:
         raise InputError(f"{out} holds an earlier soak. Name another folder with --out.")
     settings = _options.parse_settings(args.set)
     options = Options(args.track or None, settings, laps=args.laps, seed=args.seed, wrappers=(GUARD,))
-    scenario, design = prepare(load_assignment(args.assignment), options, args.controller)
+    scenario, design = prepare(_options.assignment_from(args), options, args.controller)
 
     rounds: list[Round] = []
     report: dict[str, Any] = {"format": FORMAT, "assignment": scenario.assignment, "controller": design.name}

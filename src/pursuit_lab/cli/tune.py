@@ -33,35 +33,34 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     how.add_argument("--param", nargs="+", action="extend", metavar="NAME=LOW:HIGH", help="let CMA-ES search these")
     parser.add_argument("--budget", type=int, default=240, metavar="N", help="sets that CMA-ES tries (default: 240)")
     parser.add_argument("--seeds", type=int, metavar="N", help="score each set over N runs with noise and delay")
-    parser.add_argument("--confirm", type=int, default=0, metavar="N", help="drive the best N again in Gazebo")
+    parser.add_argument("--confirm", type=int, default=0, metavar="N", help="drive the best N again, in --sim")
     parser.add_argument("--out", metavar="DIR", help="the folder for the results (default: one under runs/)")
     parser.add_argument("--timeout", type=float, default=120, metavar="S", help="CPU time for one run (default: 120 s)")
     _options.add_executor_arguments(parser)
+    _options.add_sim_argument(parser, "gazebo", "where --confirm drives")
     _options.add_json_argument(parser)
 
 
 def main(args: argparse.Namespace) -> int:
     from pathlib import Path
 
-    from pursuit_lab.course.assignment import load_assignment
     from pursuit_lab.files import check_writable, write_atomically
+    from pursuit_lab.sim.interface import backend
     from pursuit_lab.tune.search import carry_out, plan_search
 
     if args.confirm < 0 or not args.timeout > 0:
         raise InputError("--confirm must be 0 or more, and --timeout above 0.")
-    if args.confirm:
-        from pursuit_lab.sim.gazebo.server import launcher
-
-        launcher()  # a missing Gazebo is told before the search
     grid = None if args.grid is None else dict(map(_values, args.grid))
     ranges = dict(map(_range, args.param or []))
-    assignment, options = load_assignment(args.assignment), _options.options_from(args)
+    assignment, options = _options.assignment_from(args), _options.options_from(args)
+    if args.confirm:
+        backend(args.sim).check_installed()  # what it lacks is told before the search
     search = plan_search(assignment, options, args.controller, grid, ranges, args.budget, args.seeds)
     out = Path(args.out or f"runs/tune-{Path(assignment.source).stem}-{search.key}")
     check_writable(out / "results.csv")
     with prints_to_stderr(args.json):
         execution = dict(workers=args.jobs, scheduler=args.scheduler, timeout_s=args.timeout)
-        findings = carry_out(search, out / "journal.jsonl", args.confirm, **execution)
+        findings = carry_out(search, out / "journal.jsonl", args.confirm, args.sim, **execution)
     write_atomically(out / "results.csv", findings.table())
     if findings.trials:
         from pursuit_lab.report.landscape import landscape
@@ -97,6 +96,8 @@ def _range(word: str) -> tuple[str, tuple[float, float]]:
 
 
 def _summary(findings: Findings) -> str:
+    from pursuit_lab.sim.interface import title_of
+
     figures, ranked_by = findings.to_dict(), findings.search.runner.ranked_by
 
     def line(trial: Trial) -> str:
@@ -106,7 +107,7 @@ def _summary(findings: Findings) -> str:
     lines = [f"{figures['finished']} of {figures['runs']} runs finished. The best sets:"]
     lines += map(line, findings.trials[:5])
     if findings.confirmed:
-        lines += ["In Gazebo:", *map(line, findings.confirmed)]
+        lines += [f"In {title_of(findings.confirmed_in)}:", *map(line, findings.confirmed)]
     if findings.trials and not findings.best:
         lines.append(f"No set finished every run. The first of these: {findings.trials[0].failures[0].detail}")
     return "\n".join(lines)

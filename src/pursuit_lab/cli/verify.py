@@ -1,6 +1,6 @@
 """Work a run record's result out again, as the leaderboard does.
 
-Exit status: 0 it holds, 1 it does not, 2 the file is not a readable record.
+Exit status: 0 it holds, 1 it does not, 2 the file is not a readable record, or it cannot be verified here.
 """
 
 from __future__ import annotations
@@ -28,8 +28,8 @@ def main(args: argparse.Namespace) -> int:
     from pursuit_lab.course.official import Course
     from pursuit_lab.files import read_bytes
     from pursuit_lab.judge.record import MAX_BYTES, Record, decode
-    from pursuit_lab.judge.replay import Refused
-    from pursuit_lab.judge.verification import METHODS, verify
+    from pursuit_lab.judge.replay import UNVERIFIABLE, Refused
+    from pursuit_lab.judge.verification import method_of, verify
     from pursuit_lab.leaderboard.text import printable
 
     values = decode(read_bytes(args.run, "run record", MAX_BYTES), args.run)
@@ -39,15 +39,16 @@ def main(args: argparse.Namespace) -> int:
         else:
             record = Course([args.assignment] if args.assignment else []).verify(values, args.run)
     except Refused as refusal:
+        unknown = refusal.reason == UNVERIFIABLE
         if args.json:
-            print_json({"holds": False, "reason": refusal.reason, "detail": str(refusal)})
+            print_json({"holds": None if unknown else False, "reason": refusal.reason, "detail": str(refusal)})
         else:
-            print(printable(f"refused: {refusal}{HINTS.get(refusal.reason, '')}"))
-        return 1
-    method = METHODS[record.simulator]
+            print(printable(str(refusal) if unknown else f"refused: {refusal}{HINTS.get(refusal.reason, '')}"))
+        return 2 if unknown else 1
+    method = method_of(record.simulator)
     if args.json:
         print_json({"holds": True, "method": method, "result": record.result.to_dict()})
     else:
-        print(f"{method}: The record holds{' under its own settings' * args.as_recorded}.")
+        print(f"{method}: The record holds{' under its own settings' if args.as_recorded else ''}.")
         print(*map(printable, record.result.summary().splitlines()), sep="\n")
     return 0

@@ -117,7 +117,15 @@ NAMES = {
     "ros.external": {"SMOOTHING_S": "nodes.poses:SMOOTHING_S"},
     "ros.simulator": {name: f"judge.node_run:{name}" for name in ("STOP_AFTER_S", "GIVE_UP_AFTER_S")},
     "leaderboard.roster": {"MARKS": "sheets:MARKS", "MAX_BYTES": "sheets:MAX_BYTES"},
-    "judge.plausible": {"Allowance": "sim.tolerances:Allowance"},
+    "judge.plausible": {
+        **{name: f"sim.tolerances:{name}" for name in ("Allowance", "CAR", "DIFFERENTIAL")},
+        **{name: f"compat.simulators:{name}" for name in ("STEER_RAD", "CREEP", "SPIN_S")},
+        **{name: f"compat.simulators:{name}" for name in ("CAR_BIAS_MPS", "DIFFERENTIAL_BIAS_MPS")},
+    },
+    "judge.verification": {
+        name: f"compat.simulators:{name}" for name in ("METHODS", "START_M", "START_RAD", "START_MPS")
+    },
+    "sim.interface": {"SIMULATORS": "compat.simulators:SIMULATORS"},
     "sim.loop": {"Drive": "sim.loop:Trace"},
     "tune.optimum": {"RADAU": "control.planning.interval:RADAU"},
     "sim.sensors.segments": {

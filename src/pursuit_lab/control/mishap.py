@@ -11,7 +11,7 @@ from math import hypot
 from typing import Any
 
 from pursuit_lab.control.guardian import Guardian
-from pursuit_lab.control.observations import HomeObservation
+from pursuit_lab.control.observations import HomeObservation, observation_type
 from pursuit_lab.control.parts.gear import is_at_rest
 from pursuit_lab.control.safety.fault_injection import SwervingDriver
 from pursuit_lab.control.safety.stopping import Brake
@@ -135,6 +135,8 @@ def _is_astray(seen: Any, task: Task) -> bool:
 
 
 def _with_signal(seen: Any, going_home: bool) -> HomeObservation:
+    if len(seen) > len(HomeObservation._fields) - 1 and "going_home" not in seen._fields:  # it has further channels
+        return observation_type(*seen._fields, "going_home")(*seen, going_home)  # type: ignore[no-any-return]
     return HomeObservation(seen.t, seen.x, seen.y, seen.theta, seen.v, seen.w, seen.steer, seen.v_lat, going_home)
 
 

@@ -9,13 +9,14 @@ from typing import Any, Iterable, Mapping
 
 import numpy as np
 
+from pursuit_lab import plugins
 from pursuit_lab.course.assignment import Assignment, load_assignment
 from pursuit_lab.course.prepare import Options, make_scenario
 from pursuit_lab.errors import InputError
 from pursuit_lab.judge.record import FORMAT, Record
 from pursuit_lab.judge.replay import Refused
 from pursuit_lab.judge.scenario import Scenario
-from pursuit_lab.judge.verification import verify
+from pursuit_lab.judge.verification import not_listed, verify
 from pursuit_lab.plugins import settings_of
 from pursuit_lab.resources import config_files
 from pursuit_lab.schema import check_format, convert
@@ -64,6 +65,8 @@ class Course:
             _compare(record.scenario, ours)
         if values.get("rules_hash") != ours.rules_hash:
             raise _other("rules hash", ours, f"it should be {ours.rules_hash}")
+        if plugins.is_label(record.simulator) and record.simulator not in self.assignments[name].simulators:
+            raise not_listed(record.simulator)
         return verify(replace(record, scenario=replace(ours, params=record.scenario.params)))
 
 
@@ -93,9 +96,9 @@ def _compare(theirs: Scenario, ours: Scenario) -> None:
         if their_parts.get(part) != value:
             found, wanted = their_values.get(part, {}), our_values.get(part, {})
             changes = [
-                f"{key} is {reprlib.repr(found[key])}, not {wanted[key]!r}"
-                for key in wanted
-                if found[key] != wanted[key]
+                f"{key} is {reprlib.repr(found.get(key, 'not set'))}, not {wanted.get(key, 'its default')!r}"
+                for key in {**wanted, **found}
+                if found.get(key) != wanted.get(key)
             ]
             raise _other(part, ours, "; ".join(changes[:3]) or "the coordinates differ")
 

@@ -74,7 +74,7 @@ def make_scenario(assignment: Assignment, options: Options | None = None) -> Sce
     vehicle = load_vehicle(assignment.vehicle, assignment.folder)
     vehicle = vehicle_from(_overridden(vehicle, params), "--set")
     wrappers, sensor = _wrappers_and_sensor(assignment, options)
-    sensor = _with_settings(sensor, params)
+    sensor = sensor.with_settings({name: params.pop(name) for name in settable(sensor) if name in params})
     rules = rules_from(assignment.rules, assignment.source)
     if options.laps is not None:
         if "laps" in field_names(rules):
@@ -131,13 +131,6 @@ def _wrappers_and_sensor(assignment: Assignment, options: Options) -> tuple[tupl
         has, wants = ({(type(each), each.field) for each in part.channels} for part in (sensor, needed))
         sensor = sensor if wants and wants <= has else needed
     return tuple(sorted(needs, key=lambda name: bool(needs[name]))), sensor
-
-
-def _with_settings(sensor: Sensor, settings: dict[str, Any]) -> Sensor:
-    """Takes its settings out of `settings`. One that several of its parts have is set in all of them."""
-    given = {name: settings.pop(name) for name in settable(sensor) if name in settings}
-    first, *also = (_overridden(part, dict(given)) for part in sensor.parts)
-    return sensor_from({**first, "also": also}, "--set")
 
 
 def _overridden(part: Any, settings: dict[str, Any]) -> dict[str, Any]:

@@ -15,7 +15,8 @@ from pursuit_lab.grading.grade import FORMAT, as_text
 from pursuit_lab.grading.grader import Grader
 from pursuit_lab.grading.lms.download import plain_folder
 from pursuit_lab.judge.record import Record
-from pursuit_lab.sandbox.jail import Jail, open_jail
+from pursuit_lab.sandbox.jail import Jail
+from pursuit_lab.sim.interface import backend, open_jail
 from pursuit_lab.submissions.submission import BadSubmission, NotCode, Submission
 
 Outcome = Union[Dict[str, Any], str]  # a team's results; or why it has none: NoCode, Held or a fault of ours
@@ -64,7 +65,8 @@ def grade_class(
     jobs = [(path, out / "results" / f"{team}.json", (chosen or {}).get(team, "")) for team, path in teams.items()]
     names, outcomes = list(teams), {}
     work = partial(_grade_elsewhere if scheduler else _grade, grader, jail, grader.fingerprint, draw)
-    with closing(run_jobs(work, jobs, "Grading", workers, scheduler, pinned=grader.simulator == "builtin")) as answers:
+    pinned = backend(grader.simulator).in_process
+    with closing(run_jobs(work, jobs, "Grading", workers, scheduler, pinned=pinned)) as answers:
         for index, answer in answers:
             outcome = f"Its grader {answer.why}." if isinstance(answer, Crashed) else answer
             if isinstance(outcome, str):

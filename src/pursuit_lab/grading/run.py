@@ -21,6 +21,7 @@ from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.resources import config_files
 from pursuit_lab.sandbox.host import SandboxedController
 from pursuit_lab.sim.faults import Fault
+from pursuit_lab.sim.interface import DEFAULT_SIMULATOR
 from pursuit_lab.submissions.submission import Submission
 
 
@@ -33,7 +34,7 @@ class GradingRun:
         self.grader, self.student, self.submission = grader, student, submission
         self.subject = Subject(student, grader.course, lambda: self.drive(grader.course, True)) if student else None
         self.marks: dict[str, Mark] = {}
-        self.records: dict[tuple[int, bool], Record] = {}
+        self.records: dict[tuple[int, object, str], Record] = {}
         self._reversed: dict[str, str] = {}  # by the check: what has the wrong sign
         self._found: list[tuple[str, Finding]] = []  # the mistakes that visible checks have named
         self._wrong_functions: list[str] = []  # the checks whose function gave a wrong answer
@@ -58,11 +59,10 @@ class GradingRun:
         """Probes always use the built-in simulator, so that a mistake has the same name wherever it is graded."""
         grader, student = self.grader, self.student
         assert student is not None
-        plain = probing or (grader.simulator == "builtin" and grader.runner is run)
-        key = id(scenario), plain
+        runner, simulator = (run, DEFAULT_SIMULATOR) if probing else (grader.runner, grader.simulator)
+        key = id(scenario), runner, simulator
         if key not in self.records:
-            design = student.design
-            record = run(scenario, design) if plain else grader.runner(scenario, design, grader.simulator)
+            record = runner(scenario, student.design, simulator)
             if record.fault and record.fault.what == student.fault.what:
                 record = replace(record, fault=student.fault)
             estimates = student.marked("estimate", record.result.steps)  # a rubric may score them

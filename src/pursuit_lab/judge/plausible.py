@@ -1,6 +1,6 @@
-"""Could Gazebo have made this trace from these commands?
+"""Could a physics engine, such as Gazebo, have made this trace from these commands?
 
-Gazebo's contacts are not the built-in model's, so each step may differ a little from what the model predicts, and by
+Its contacts are not the built-in model's, so each step may differ a little from what the model predicts, and by
 more in a hard turn. Each difference is bounded twice: in one step, and summed over every stretch of steps, so that a
 small gain cannot be taken again and again. Allowances grow only with the recorded motion, never with the commands.
 """
@@ -13,15 +13,11 @@ import numpy as np
 
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.replay import wrapped
-from pursuit_lab.sim.tolerances import CAR, DIFFERENTIAL
+from pursuit_lab.sim.tolerances import Tolerances
 from pursuit_lab.vehicle.base import GRAVITY_MPS2
 from pursuit_lab.vehicle.car import Car
 
-STEER_RAD = 0.001  # Gazebo's steering joints are servos, and follow the actuators closely
 GRIP_MARGIN, ACCEL_MARGIN, TOP_SPEED_MARGIN = 1.1, 1.05, 1.005
-CREEP = 0.0005  # the share of the distance that the speeds may leave unexplained
-CAR_BIAS_MPS, DIFFERENTIAL_BIAS_MPS = 0.002, 0.012  # a body that chatters on its caster reads slow, at any speed
-SPIN_S = 0.001  # Gazebo moves the centre of mass along tangents, so a spinning body drifts outwards
 LIMIT_S, SKID_LIMIT_S = 0.05, 0.4  # a limit may be passed by what it gives in this time; in a run with a skid
 SKID_GRIP, SKID_S = 0.45, 2.5  # the share of the friction that lifts a robot's inner wheel, and how long it spins on
 ROCKING_S = 0.6  # a body rocks for this long after a jolt
@@ -30,19 +26,20 @@ TOUCHING_M = 0.03  # walls are sampled every 2 cm
 
 class Bound(NamedTuple):
     column: str  # "pose", "grip", "top speed", "acceleration", or the state's field that is bounded
-    used: np.ndarray  # by step: the share of the allowance that is used. Above 1, the step cannot be Gazebo's.
+    used: np.ndarray  # by step: the share of the allowance that is used. Above 1, the step cannot be the engine's.
 
 
-def bounds(record: Record, residuals: Mapping[str, np.ndarray]) -> list[Bound]:
+def bounds(record: Record, residuals: Mapping[str, np.ndarray], within: Tolerances | None = None) -> list[Bound]:
     """Every bound on a trace of at least one step."""
-    found = [*_pose(record), *_limits(record), Bound("steer", np.abs(residuals["steer"]) / STEER_RAD)]
-    free = list(_speeds(record, residuals, np.zeros(len(residuals["v"]), dtype=bool)))
+    within = within or Tolerances()
+    found = [*_pose(record, within), *_limits(record), Bound("steer", np.abs(residuals["steer"]) / within.steer_rad)]
+    free = list(_speeds(record, residuals, within, np.zeros(len(residuals["v"]), dtype=bool)))
     if record.scenario.scene.walls and any((bound.used > 1).any() for bound in free):
-        return [*found, *_speeds(record, residuals, _touching(record))]
+        return [*found, *_speeds(record, residuals, within, _touching(record))]
     return found + free
 
 
-def _pose(record: Record) -> Iterator[Bound]:
+def _pose(record: Record, within: Tolerances) -> Iterator[Bound]:
     """The pose must move as the recorded speeds say. Within a step, those may change early or late."""
     trace, scene = record.trace, record.scenario.scene
     dt, size = scene.dt_s, scene.vehicle.length_m
@@ -51,8 +48,9 @@ def _pose(record: Record) -> Iterator[Bound]:
     unexplained *= np.exp(-1j * trace["theta"][1:])  # ahead + i·left
     turn = wrapped(np.diff(trace["theta"]) - _middle(trace["w"]) * dt)
     change = np.abs(np.diff(velocity)) + np.abs(np.diff(trace["w"])) * size / 2
-    bias = CAR_BIAS_MPS if isinstance(scene.vehicle, Car) else DIFFERENTIAL_BIAS_MPS
-    allowed = (bias + CREEP * np.abs(velocity[1:]) + change + SPIN_S * _middle(trace["w"] ** 2) * size) * dt
+    bias = within.car_bias_mps if isinstance(scene.vehicle, Car) else within.differential_bias_mps
+    drift = within.spin_s * _middle(trace["w"] ** 2) * size
+    allowed = (bias + within.creep * np.abs(velocity[1:]) + change + drift) * dt
     for metres in (unexplained.real, unexplained.imag, turn * size / 2):
         yield Bound("pose", _overdraft(metres, allowed, 0.002 + 0.002 * size))
 
@@ -71,7 +69,9 @@ def _limits(record: Record) -> Iterator[Bound]:
     )
 
 
-def _speeds(record: Record, residuals: Mapping[str, np.ndarray], touching: np.ndarray) -> Iterator[Bound]:
+def _speeds(
+    record: Record, residuals: Mapping[str, np.ndarray], within: Tolerances, touching: np.ndarray
+) -> Iterator[Bound]:
     """The speeds must change as the model says. A wall may change them in any way, except to add energy."""
     trace, scene = record.trace, record.scenario.scene
     vehicle, dt, arm = scene.vehicle, scene.dt_s, scene.vehicle.length_m / 2
@@ -86,7 +86,7 @@ def _speeds(record: Record, residuals: Mapping[str, np.ndarray], touching: np.nd
     speeds = np.array([v, w * arm, sideways])
     jolt = _recent(np.abs(np.diff(speeds, 2, prepend=speeds[:, :1])).sum(axis=0), rocking)
     steady = {}
-    for column, allowance in (CAR if isinstance(vehicle, Car) else DIFFERENTIAL).items():
+    for column, allowance in (within.car if isinstance(vehicle, Car) else within.differential).items():
         error = np.where(touching, 0.0, errors[column])
         slip = np.minimum(spin / (allowance.gentle_mps2 * dt), 1.0) if allowance.gentle_mps2 else 1.0
         turning = _recent(allowance.bend_share * bend + allowance.spin_share * slip * spin, rocking)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import closing
 from dataclasses import replace
 from math import pi, tau
 from typing import Any, Sequence
@@ -13,10 +14,11 @@ from pursuit_lab.geometry import Pose
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.run import judge_run
 from pursuit_lab.sim.faults import ControllerFault
-from pursuit_lab.sim.interface import reading
+from pursuit_lab.sim.interface import open_simulator, reading
 from pursuit_lab.vehicle.base import TICK_S, TICKS_PER_S, State, state_from
 
 OPENING_STEPS = 20
+UNVERIFIABLE = "unverifiable"  # the reason of a refusal that says nothing against the record
 
 
 class Refused(PursuitError):
@@ -66,6 +68,26 @@ def _residuals(record: Record, waited: bool, steps: int) -> dict[str, np.ndarray
             _, *now = move(*actuate(first, second, state_from((count / TICKS_PER_S, *now))))
             count += 1
         predicted += now
+    return _less(rows, predicted)
+
+
+def rerun_residuals(record: Record) -> dict[str, np.ndarray]:
+    """As `residuals`, against the record's own simulator, which drives all the commands again from the start."""
+
+    def rerun(waited: bool) -> dict[str, np.ndarray]:
+        with closing(open_simulator(record.simulator, record.scenario.scene)) as world:
+            if waited:
+                world.step(0.0, 0.0)
+            return _less(states(record), [world.step(*command)[1:] for command in record.commands.tolist()])
+
+    try:
+        fresh = rerun(False)
+        return min(fresh, rerun(True), key=_misfit) if _misfit(fresh) else fresh
+    except Exception as error:
+        raise Refused(UNVERIFIABLE, f"The run cannot be verified: its simulator failed ({error!r:.200}).") from error
+
+
+def _less(rows: np.ndarray, predicted: Sequence[Any]) -> dict[str, np.ndarray]:
     found = dict(zip(State._fields[1:], (rows[1:, 1:] - np.reshape(predicted, rows[1:, 1:].shape)).T))
     found["theta"] = wrapped(found["theta"])
     return found

@@ -11,34 +11,64 @@ from typing import Any, Mapping
 
 import numpy as np
 
+from pursuit_lab import plugins
+from pursuit_lab.errors import InputError
 from pursuit_lab.geometry import wrap_angle
 from pursuit_lab.judge.plausible import TOP_SPEED_MARGIN, bounds
 from pursuit_lab.judge.record import Record
-from pursuit_lab.judge.replay import Refused, judge_again, residuals, states
+from pursuit_lab.judge.replay import UNVERIFIABLE, Refused, judge_again, rerun_residuals, residuals, states
+from pursuit_lab.sim.interface import Backend, backend, our_backends
+from pursuit_lab.sim.tolerances import Tolerances
 from pursuit_lab.vehicle.base import State
 
-METHODS = {"builtin": "replayed", "gazebo": "checked"}
 STEP_TOLERANCE = 1e-7  # in SI units. Platforms differ by 1e-13; taken at every step, this is under 1 mm in a lap.
 RESULT_TOLERANCE = 1e-6
 ABSURD = 1e9  # no state is this large, and arithmetic on larger ones may overflow
-START_M, START_RAD, START_MPS = 0.02, 0.02, 0.05  # in Gazebo a waiting vehicle creeps a little
 
 _QUANTITIES = {"v": "speed", "w": "yaw rate", "v_lat": "sideways speed", "steer": "steering angle"}
 
 
 def verify(record: Record) -> Record:
     """The record as the judge makes it again. Raises Refused, with the reason, if the two differ."""
-    if record.simulator not in METHODS:
-        raise Refused("simulator", f"The simulator {reprlib.repr(record.simulator)} is neither builtin nor gazebo.")
+    facts = _backend_of(record)
+    within = None if facts.exact else facts.tolerances
     with np.errstate(all="ignore"):
         _check_clock(record)
-        _check_start(record)
-        if len(record.commands):
-            (_check_replay if record.simulator == "builtin" else _check_gazebo)(record, residuals(record))
+        _check_start(record, within)
+        if len(record.commands) and within:
+            _check_bounds(record, residuals(record), within)
+        elif len(record.commands):
+            _check_replay(record, residuals(record) if facts.is_vehicle_model else rerun_residuals(record))
         again = judge_again(record)
         _check_ending(record, again)
         _check_result(record, again)
     return again
+
+
+def method_of(simulator: str) -> str:
+    """How its records were verified. That is no longer known of a course's simulator whose file has changed."""
+    return "verified" if plugins.is_missing(simulator) else "replayed" if backend(simulator).exact else "checked"
+
+
+def not_listed(simulator: str) -> Refused:
+    return Refused(
+        UNVERIFIABLE,
+        f"The run cannot be verified: it used a course's own simulator, {plugins.display_name(simulator)}. "
+        "Give the assignment file that lists this version of it under `simulators:`.",
+    )
+
+
+def _backend_of(record: Record) -> type[Backend]:
+    try:
+        facts = backend(record.simulator)
+    except plugins.NotLoaded:
+        raise not_listed(record.simulator) from None
+    except InputError:
+        known = ", ".join(our_backends())
+        raise Refused("simulator", f"The simulator {reprlib.repr(record.simulator)} is not one of: {known}.") from None
+    if not (facts.exact or facts.tolerances):
+        raise Refused(UNVERIFIABLE, "The run cannot be verified: its simulator is not exact, and states no tolerances.")
+    return facts
 
 
 def _check_clock(record: Record) -> None:
@@ -57,14 +87,14 @@ def _check_clock(record: Record) -> None:
         raise Refused("limits", f"The trace holds a position or a speed over {ABSURD:g}.")
 
 
-def _check_start(record: Record) -> None:
+def _check_start(record: Record, within: Tolerances | None) -> None:
     start, first = record.scenario.scene.start, State._make(states(record)[0].tolist())
     gaps = (
         hypot(first.x - start.x, first.y - start.y),
         max(abs(wrap_angle(first.theta - start.theta)), abs(first.steer)),
         max(abs(first.v), abs(first.v_lat), abs(first.w)),
     )
-    limits = (STEP_TOLERANCE,) * 3 if record.simulator == "builtin" else (START_M, START_RAD, START_MPS)
+    limits = (within.start_m, within.start_rad, within.start_mps) if within else (STEP_TOLERANCE,) * 3
     if any(gap > limit for gap, limit in zip(gaps, limits)):
         raise Refused(
             "start",
@@ -84,13 +114,14 @@ def _check_replay(record: Record, errors: Mapping[str, np.ndarray]) -> None:
     raise _refusal(record, errors, "pose" if jumped else column, step)
 
 
-def _check_gazebo(record: Record, errors: Mapping[str, np.ndarray]) -> None:
-    broken = [(_first(bound.used), bound.column) for bound in bounds(record, errors)]
+def _check_bounds(record: Record, errors: Mapping[str, np.ndarray], within: Tolerances) -> None:
+    broken = [(_first(bound.used), bound.column) for bound in bounds(record, errors, within)]
     steps = [step for step, _ in broken if step is not None]
     if steps:
         raise _refusal(record, errors, next(column for step, column in broken if step == min(steps)), min(steps))
-    if np.abs(record.trace["v"]).max() > START_MPS and np.abs(list(errors.values())).max() <= STEP_TOLERANCE:
-        raise Refused("simulator", "The record says gazebo, but its trace is exactly the built-in simulator's.")
+    if np.abs(record.trace["v"]).max() > within.start_mps and np.abs(list(errors.values())).max() <= STEP_TOLERANCE:
+        name = plugins.display_name(record.simulator)
+        raise Refused("simulator", f"The record says {name}, but its trace is exactly the built-in simulator's.")
 
 
 def _refusal(record: Record, errors: Mapping[str, np.ndarray], column: str, step: int) -> Refused:

@@ -19,7 +19,7 @@ from pursuit_lab.executor import Pool
 from pursuit_lab.files import MB
 from pursuit_lab.judge.record import Record, decode
 from pursuit_lab.judge.replay import Refused
-from pursuit_lab.judge.verification import METHODS
+from pursuit_lab.judge.verification import method_of
 from pursuit_lab.leaderboard import standings
 from pursuit_lab.leaderboard.admission import Admission, TryLater
 from pursuit_lab.leaderboard.database import Database
@@ -121,7 +121,7 @@ def _add_uploads(app: Flask, database: Database, course: Course, policy: Policy)
         ranked = standings.entries(database, stored.board)
         best = next((entry for entry in ranked if entry["team_id"] == team["id"]), None)
         receipt = {"team": team["name"], "assignment": assignment.name, "simulator": record.simulator}
-        figures = {"method": METHODS[record.simulator], "result": record.result.to_dict()}
+        figures = {"method": method_of(record.simulator), "result": record.result.to_dict()}
         reply = jsonify(**stored._asdict(), **receipt, **figures, best=best, teams=len(ranked))
         return reply, 200 if stored.duplicate else 201
 

@@ -10,6 +10,7 @@ from itertools import groupby
 from math import dist, isclose
 from typing import Any, Iterator
 
+from pursuit_lab import plugins
 from pursuit_lab.control.load import Design, file_design, run_file
 from pursuit_lab.course.assignment import Assignment
 from pursuit_lab.course.markers import read_source, solution_path, starter_of
@@ -18,6 +19,7 @@ from pursuit_lab.errors import InputError
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.judge.session import Session
 from pursuit_lab.leaderboard.database import Database
+from pursuit_lab.sim.interface import backend
 from pursuit_lab.tune.space import grid_sets, suggestions_of
 
 ON_THE_PATH_M = 0.002  # a stored path is rounded to a millimetre
@@ -27,7 +29,7 @@ SAME_FIGURE = 1e-6  # two ways to write one law differ by rounding
 def same_commands(database: Database, course: Course) -> list[dict[str, Any]]:
     """Each set of runs, the earliest first, less those that honest teams share: the starter's, or a listed set's.
 
-    `compared` is false where that could not be tried: in Gazebo, or under rules that are not the course's.
+    `compared` is false where that could not be tried: in a simulator that is not exact, or under earlier rules.
     """
     rows = database.rows(
         "SELECT runs.*, name, assignment, simulator, rules_hash FROM runs "
@@ -40,7 +42,8 @@ def same_commands(database: Database, course: Course) -> list[dict[str, Any]]:
         runs = list(group)
         first = runs[0]
         scenario = first["assignment"] in course.assignments and course.scenario(first["assignment"], first["seed"])
-        compared = bool(scenario and scenario.rules_hash == first["rules_hash"] and first["simulator"] == "builtin")
+        exact = not plugins.is_missing(first["simulator"]) and backend(first["simulator"]).exact
+        compared = bool(scenario and scenario.rules_hash == first["rules_hash"] and exact)
         if not (
             scenario and compared and _is_expected(database, first, course.assignments[first["assignment"]], scenario)
         ):
@@ -72,7 +75,7 @@ def _expected(assignment: Assignment) -> Iterator[tuple[Design, dict[str, Any], 
 
 def _drives(design: Design, scenario: Scenario, path: dict[float, tuple[float, float]], run: Any) -> bool:
     """Whether the design drives that run. It is stopped as soon as it leaves the run's path."""
-    with Session(scenario) as session:
+    with Session(scenario, run["simulator"]) as session:
         seen, done = session.reset(), False
         try:
             controller = design.make(session.task)

@@ -15,6 +15,7 @@ from pursuit_lab.judge.replay import Refused
 from pursuit_lab.leaderboard.database import Database
 from pursuit_lab.leaderboard.ghosts import ghost_of
 from pursuit_lab.leaderboard.text import printable, utc
+from pursuit_lab.sim.interface import backend
 
 MAX_RUNS_PER_TEAM = 5000
 MAX_SEEDS_PER_TEAM = 20  # of one assignment; each has a board of its own
@@ -148,6 +149,6 @@ def _find_run(database: Database, run: int) -> Any:
 
 
 def _fingerprint(record: Record) -> str:
-    """A run is its commands, whatever its file's name, compression or labels. Gazebo's also depends on its start."""
-    start = [record.trace[name][0] for name in ("x", "y", "theta")] if record.simulator == "gazebo" else []
+    """A run is its commands, whatever its file's name or labels; and its start, if the simulator is not exact."""
+    start = [] if backend(record.simulator).exact else [record.trace[name][0] for name in ("x", "y", "theta")]
     return hashlib.sha256((np.append(record.commands, start) + 0.0).astype("<f8").tobytes()).hexdigest()

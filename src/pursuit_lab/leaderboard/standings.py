@@ -6,10 +6,12 @@ from functools import lru_cache
 from typing import Any
 
 from pursuit_lab.course.official import Course
-from pursuit_lab.judge.verification import METHODS
+from pursuit_lab.judge.verification import method_of
 from pursuit_lab.leaderboard.database import Database
 from pursuit_lab.leaderboard.runs import deadline_of
 from pursuit_lab.leaderboard.text import utc
+from pursuit_lab.plugins import is_label
+from pursuit_lab.sim.interface import sim_option, title_of
 from pursuit_lab.tune.known import known_optimum_s
 
 MAX_HISTORY = 500
@@ -24,6 +26,8 @@ def boards(database: Database, course: Course) -> list[dict[str, Any]]:
         if not ranked:
             continue
         optimum, current = course_facts(course, row["assignment"], row["seed"] or 0, row["rules_hash"])
+        if current and is_label(row["simulator"]):
+            current = row["simulator"] in course.assignments[row["assignment"]].simulators
         optimum = optimum if row["ranked_by"] == "time_s" else None
         for entry in ranked:
             entry["gap_to_optimum_s"] = None if optimum is None else entry["time_s"] - optimum
@@ -31,7 +35,9 @@ def boards(database: Database, course: Course) -> list[dict[str, Any]]:
         found.append(
             {
                 **dict(row),
-                "method": METHODS[row["simulator"]],
+                "method": method_of(row["simulator"]),
+                "simulator_title": title_of(row["simulator"]),
+                "sim_option": sim_option(row["simulator"]),
                 "higher_is_better": row["ranked_by"] != "time_s",
                 "current": current,
                 "deadline": None if deadline is None else utc(deadline),

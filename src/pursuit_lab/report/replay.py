@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import json
 import math
+from base64 import b64encode
 from pathlib import Path
-from typing import Any, Sequence
+from typing import Any, Iterator, Sequence
 
 import numpy as np
 
 from pursuit_lab.judge.record import Record
+from pursuit_lab.judge.rescan import replayed, rows_at
 from pursuit_lab.report import timeline
 from pursuit_lab.report.scenery import PAINT, Scenery, scenery_of
-from pursuit_lab.sim.sensors.lidar import LidarSensor
-from pursuit_lab.vehicle.base import State
+from pursuit_lab.sim.channels import Channel, ImageChannel, ScanChannel, SegmentsChannel
 
 STATIC = Path(__file__).parent / "static"
 COLOURS = (
@@ -23,6 +24,7 @@ COLOURS = (
 MAX_MARKED_POINTS = 25_000  # in one run's replay, over all names
 MAX_SEEN_SEGMENTS = 12_000
 SCAN_POINTS = 90
+MAX_PICTURES, PICTURE_PIXELS = 60, 64  # along the longer side; together under 1 MB
 
 
 def replay_data(
@@ -56,8 +58,9 @@ def replay_data(
                 "label": labels[index] if labels else record.controller,
                 "colour": COLOURS[index % len(COLOURS)],
                 **_motion(record, rows, packer),
-                "marks": _scans(record, rows, packer) + _marks(record, rows, packer) if marks else [],
+                "marks": [*_scans(record, rows, packer), *_marks(record, rows, packer)] if marks else [],
                 "seen": _seen(record, rows, packer) if marks else None,
+                "pictures": _pictures(record, rows) if marks else None,
             }
         )
     return {
@@ -145,31 +148,39 @@ def _marks(record: Record, rows: np.ndarray, pack: _Packer) -> list[dict[str, An
     return marks
 
 
-def _scans(record: Record, rows: np.ndarray, pack: _Packer) -> list[dict[str, Any]]:
-    """Where a lidar's beams hit, as one more mark. The noise is drawn anew, since only some of the scans are taken."""
-    scenario, t = record.scenario, record.trace["t"]
-    if not isinstance(scenario.sensor, LidarSensor):
-        return []
-    take = scenario.sensor.scanner(scenario.scene, scenario.seed)
+def _scans(record: Record, rows: np.ndarray, pack: _Packer) -> Iterator[dict[str, Any]]:
+    """Where each scanner's beams hit, as one more mark. The noise is drawn anew, since only some scans are taken."""
+    sensor, t = record.scenario.sensor, record.trace["t"]
     shown = rows[:: math.ceil(len(rows) * SCAN_POINTS / MAX_MARKED_POINTS)]
-    scans = (take(State(*(record.trace[name][row] for name in State._fields))) for row in shown)
-    xy = [pack(timeline.in_world(record, row, scan.points(SCAN_POINTS))) for row, scan in zip(shown, scans)]
-    return [{"name": "scan", "t": rounded(t[shown] - t[rows[0]], 3), "xy": xy}]
+    for channel in (each for each in sensor.channels if isinstance(each, ScanChannel)):
+        scans = list(replayed(record, channel, sensor, shown))
+        taken = rows_at(record, [scan.stamp for scan in scans])
+        xy = [pack(timeline.in_world(record, row, scan.points(SCAN_POINTS))) for row, scan in zip(taken, scans)]
+        yield {"name": channel.field, "t": rounded(t[shown] - t[rows[0]], 3), "xy": xy}
+
+
+def _views(record: Record, channel: Channel, rows: np.ndarray) -> list[tuple[int, Any]]:
+    wanted = set(rows.tolist())
+    return [view for view in enumerate(replayed(record, channel, record.scenario.sensor)) if view[0] in wanted]
+
+
+def _pictures(record: Record, rows: np.ndarray) -> dict[str, Any] | None:
+    """Some of a camera's pictures, made small, as RGB bytes."""
+    channel, t = record.scenario.sensor.channel(ImageChannel), record.trace["t"]
+    if channel is None:
+        return None
+    shown, every = rows[:: math.ceil(len(rows) / MAX_PICTURES)], math.ceil(max(channel.shape[:2]) / PICTURE_PIXELS)
+    small = [image[::every, ::every].repeat(3 // channel.shape[2], 2) for _, image in _views(record, channel, shown)]
+    pixels = [b64encode(each.tobytes()).decode() for each in small]
+    return {"t": rounded(t[shown] - t[rows[0]], 3), "width": small[0].shape[1], "pixels": pixels}
 
 
 def _seen(record: Record, rows: np.ndarray, pack: _Packer) -> dict[str, Any] | None:
-    """The line segments that a camera gave, by colour. The sensor is seeded, so it gives the same ones again."""
-    scenario, t = record.scenario, record.trace["t"]
-    observe = scenario.sensor.observer(scenario.scene, scenario.seed)
-    if observe is None:
+    """The line segments that a camera gave, by colour."""
+    channel, t = record.scenario.sensor.channel(SegmentsChannel), record.trace["t"]
+    if channel is None:
         return None
-    wanted, views = set(rows.tolist()), []
-    for row, state in enumerate(zip(*(record.trace[name].tolist() for name in State._fields))):
-        segments = getattr(observe(State(*state)), "segments", None)
-        if segments is None:
-            return None
-        if row in wanted:
-            views.append((row, list(segments)))
+    views = _views(record, channel, rows)
     views = views[:: math.ceil(sum(len(segments) for _, segments in views) / MAX_SEEN_SEGMENTS) or 1]
 
     def by_colour(row: int, segments: list[Any]) -> dict[str, list[float]]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from pursuit_lab.judge.estimate import estimate_errors
 from pursuit_lab.judge.record import Record
+from pursuit_lab.plugins import display_name
 from pursuit_lab.report import timeline
 from pursuit_lab.tune.known import known_optimum_s
 
@@ -66,7 +67,8 @@ def setup(record: Record) -> str:
         scenario.assignment,
         f"controller {record.controller}",
         f"track {track.name} ({track.length:.1f} m, {'closed' if track.closed else 'open'})",
-        f"{record.simulator} simulator",
+        f"{display_name(record.simulator)} simulator",
+        *(f"{display_name(kind)} is not loaded, so what it saw is not drawn" for kind in scenario.sensor.missing),
         f"seed {scenario.seed}",
         *(f"{name} = {_short(value)}" for name, value in scenario.params.items()),
     ]

@@ -38,6 +38,8 @@ def logged(record: Record, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def marked_points(record: Record) -> dict[str, tuple[np.ndarray, np.ndarray]]:
     """The steps and the world positions of each name that the controller marked."""
     local = record.scenario.sensor.local
+    if local and record.scenario.sensor.missing:  # no one can tell which frame they are in
+        return {}
     marks = {name: logged(record, rows) for name, rows in record.points.items()}
     return {name: (steps, in_world(record, steps, xy) if local else xy) for name, (steps, xy) in marks.items()}
 

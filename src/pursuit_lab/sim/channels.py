@@ -8,7 +8,6 @@ from typing import Any, Callable, ClassVar, Sequence
 
 import numpy as np
 
-from pursuit_lab.estimation.readings import Odom
 from pursuit_lab.geometry import Pose
 from pursuit_lab.vehicle.base import State, Vehicle
 
@@ -42,8 +41,6 @@ class PoseChannel(Channel):
 @dataclass(frozen=True)
 class OdometryChannel(Channel):
     """An Odom. It starts on the true pose, and drifts."""
-
-    names: ClassVar[tuple[str, ...]] = Odom._fields
 
     field: str = "odom"
 

@@ -21,7 +21,6 @@ from pursuit_lab.track.walls import Walls
 from pursuit_lab.vehicle.base import TICK_S, TICKS_PER_S, State, Vehicle
 
 DEFAULT_SIMULATOR = "builtin"
-SIMULATORS = ("builtin", "gazebo")
 
 
 @dataclass(frozen=True)
@@ -137,6 +136,15 @@ def backend(name: str) -> type[Backend]:
     if not (isinstance(found, type) and issubclass(found, Backend)):
         raise InputError(f"SIMULATOR in {plugins.display_name(name)} must be a subclass of Backend.")
     return found
+
+
+def title_of(name: str) -> str:
+    return (not plugins.is_missing(name) and backend(name).title) or plugins.display_name(name)
+
+
+def sim_option(name: str) -> str:
+    """What a user types to choose it."""
+    return "" if name == DEFAULT_SIMULATOR else f"--sim {plugins.display_name(name)}"
 
 
 def our_backends() -> dict[str, type[Backend]]:

@@ -8,15 +8,15 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Mapping, Sequence
 
-from pursuit_lab import __version__
+from pursuit_lab import __version__, plugins
 from pursuit_lab.control.load import is_file_name, read_controller
 from pursuit_lab.course.assignment import Assignment
 from pursuit_lab.course.prepare import Options, make_scenario, settable
 from pursuit_lab.errors import InputError
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.sheets import csv_text
+from pursuit_lab.sim.channels import PoseChannel
 from pursuit_lab.sim.sensors import sensor_from
-from pursuit_lab.sim.sensors.pose import PoseSensor
 from pursuit_lab.tune.evolve import evolve
 from pursuit_lab.tune.space import MOST_RUNS, Range, grid_sets, ranges_from, suggestions_of
 from pursuit_lab.tune.trials import Journal, Runner, Tester, Trial
@@ -47,8 +47,9 @@ class Search:
 class Findings:
     search: Search
     trials: list[Trial] = field(default_factory=list)  # best first
-    confirmed: list[Trial] = field(default_factory=list)  # the best few again, in Gazebo; best first there
+    confirmed: list[Trial] = field(default_factory=list)  # the best few again, in `confirmed_in`; best first there
     interrupted: bool = False
+    confirmed_in: str = "gazebo"
 
     @property
     def best(self) -> Trial | None:
@@ -62,7 +63,7 @@ class Findings:
             "sets": len(self.trials),
             "seeds": [scenario.seed for scenario in self.search.runner.scenarios],
             "best": self._figures(self.best) if self.best else None,
-            "gazebo": [self._figures(trial) for trial in self.confirmed],
+            self._prefix: [self._figures(trial) for trial in self.confirmed],
             "simulated_s": sum(each.simulated_s for each in runs),
             "interrupted": self.interrupted,
         }
@@ -74,10 +75,15 @@ class Findings:
             figures = self._figures(trial)
             again = [self._figures(other) for other in self.confirmed if other.params == trial.params]
             if self.confirmed:
-                figures.update({f"gazebo_{name}": again[0][name] if again else None for name in ("time_s", "outcome")})
+                for name in ("time_s", "outcome"):
+                    figures[f"{self._prefix}_{name}"] = again[0][name] if again else None
             params = figures.pop("params")
             rows.append([rank, *(params[name] for name in names), *figures.values()])
         return csv_text([["rank", *names, *(figures if rows else ())], *rows])
+
+    @property
+    def _prefix(self) -> str:
+        return plugins.display_name(self.confirmed_in)
 
     def _figures(self, trial: Trial) -> dict[str, Any]:
         telling = (trial.failures or trial.runs)[0]
@@ -128,25 +134,25 @@ def plan_search(
     return search
 
 
-def carry_out(search: Search, journal: Path, confirm: int = 0, **execution: Any) -> Findings:
+def carry_out(search: Search, journal: Path, confirm: int = 0, simulator: str = "gazebo", **execution: Any) -> Findings:
     """Ctrl-C ends it early, with what it has found. `execution` has the keywords of `run_jobs`."""
     from tqdm import tqdm
 
-    runner, findings, kept = search.runner, Findings(search), Journal(journal, search.key)
+    runner, findings, kept = search.runner, Findings(search, confirmed_in=simulator), Journal(journal, search.key)
     seeds = len(runner.scenarios)
     with tqdm(total=(search.sets + confirm) * seeds, desc="tuning", unit="run", disable=None, leave=False) as progress:
         tester = Tester(runner, kept, progress, **execution)
-        in_gazebo = Tester(replace(runner, simulator="gazebo"), kept, progress, workers=execution.get("workers"))
+        confirmer = Tester(replace(runner, simulator=simulator), kept, progress, workers=execution.get("workers"))
         try:
             if search.grid:
                 tester.try_sets(grid_sets(search.grid))
             else:
                 evolve(tester.try_sets, search.ranges, search.sets, runner.scenarios[0].seed)
-            in_gazebo.try_sets([trial.params for trial in tester.ranked()[:confirm] if not trial.failures])
+            confirmer.try_sets([trial.params for trial in tester.ranked()[:confirm] if not trial.failures])
             kept.complete()
         except KeyboardInterrupt:
             findings.interrupted = True
-    findings.trials, findings.confirmed = tester.ranked(), in_gazebo.ranked()
+    findings.trials, findings.confirmed = tester.ranked(), confirmer.ranked()
     return findings
 
 
@@ -156,8 +162,10 @@ def _scenarios(assignment: Assignment, options: Options, seeds: int | None) -> l
     if not 1 <= seeds <= MOST_SEEDS:
         raise InputError(f"--seeds must be from 1 to {MOST_SEEDS}, not {seeds}.")
     disturbances = suggestions_of(assignment).disturbances
-    if not disturbances and sensor_from(assignment.sensor, assignment.source) == PoseSensor("pose"):
+    sensor = sensor_from(assignment.sensor, assignment.source)
+    if not disturbances and (pose := sensor.channel(PoseChannel)) and pose.exact:
         noise_m = round(load_vehicle(assignment.vehicle, assignment.folder).length_m / 50, 4)
-        disturbances = {"pose_noise_m": noise_m, "heading_noise_rad": 0.005, "pose_delay_s": 0.02}
+        usual = {"pose_noise_m": noise_m, "heading_noise_rad": 0.005, "pose_delay_s": 0.02}
+        disturbances = {name: value for name, value in usual.items() if name in settable(sensor)}
     disturbed = replace(options, settings={**disturbances, **options.settings})
     return [make_scenario(assignment, replace(disturbed, seed=options.seed + index)) for index in range(seeds)]

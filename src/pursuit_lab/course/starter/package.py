@@ -8,6 +8,7 @@ from pursuit_lab.course.markers import cut_solution, read_source, todos_in
 from pursuit_lab.course.student_view import PACKAGE
 from pursuit_lab.errors import InputError
 from pursuit_lab.judge.scenario import Scenario
+from pursuit_lab.sim.channels import PoseChannel
 from pursuit_lab.vehicle.car import Car
 
 SOLUTION = PACKAGE / "ros" / "starter_node.py"
@@ -53,7 +54,7 @@ def node_for(scenario: Scenario, source: str, earlier_todos: int = 0) -> str:
 
 
 def package_files(scenario: Scenario, controller: str) -> dict[str, str]:
-    if scenario.sensor.kind != "pose" or scenario.wrappers:
+    if [type(each) for each in scenario.sensor.channels] != [PoseChannel] or scenario.wrappers:
         raise InputError(f"The assignment {scenario.assignment} has no starter as a node. Leave out --node.")
     starter = cut_solution(read_source(SOLUTION), str(SOLUTION))
     messages = "ackermann_msgs" if isinstance(scenario.scene.vehicle, Car) else "geometry_msgs"

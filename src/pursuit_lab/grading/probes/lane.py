@@ -266,7 +266,7 @@ class _Lane:
             return too_coarse("the turn rate") if self.coarseness.step > STIR_M * self.per_metre() else PASS
 
         def without_false(record: Record) -> bool:
-            clean = replace(record.scenario, sensor=replace(camera.sensor, false_segments=0.0))
+            clean = replace(record.scenario, sensor=camera.sensor.with_settings({"false_segments": 0.0}))
             return mends(self.subject, record, scenario=clean)
 
         return mistake(

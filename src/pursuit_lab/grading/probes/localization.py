@@ -20,8 +20,9 @@ from pursuit_lab.geometry import Pose
 from pursuit_lab.grading.probes import PASS, Finding, blocked, crashed, mistake
 from pursuit_lab.grading.probes.runner import probe, shared
 from pursuit_lab.grading.probes.subject import Subject
+from pursuit_lab.sim.channels import OdometryChannel, ScanChannel
 from pursuit_lab.sim.faults import Fault
-from pursuit_lab.sim.sensors.lidar import LidarSensor
+from pursuit_lab.sim.sensors import completer
 from pursuit_lab.vehicle.base import State
 
 STEPS, STEP_M, STEP_S = 60, 0.06, 0.025
@@ -67,7 +68,8 @@ class _Ride:
     def __init__(self, subject: Subject):
         subject.require_any_course()
         course, sensor = subject.course, subject.course.sensor
-        if not isinstance(sensor, LidarSensor):
+        channel = sensor.channel(ScanChannel)
+        if not channel or channel.field != "scan" or OdometryChannel() not in sensor.channels:
             raise InputError("The rubric is at fault, and nothing is scored: the localization probes need a lidar.")
         track = course.scene.track
         middle = float(track.s[np.abs(track.curvatures(STEPS * STEP_M)).argmax()])
@@ -78,8 +80,12 @@ class _Ride:
         ahead = np.diff(places, axis=0)
         self.poses = np.column_stack([places[:-1], np.arctan2(ahead[:, 1], ahead[:, 0])])
         self.scenario = replace(course, scene=replace(scene, start=Pose(*self.poses[0].tolist())))
-        take = sensor.scanner(scene, course.seed)
-        self.scans: list[Scan] = [take(State(step * STEP_S, *pose)) for step, pose in enumerate(self.poses.tolist())]
+        observe, apart_s = sensor.observer_of(channel, scene, course.seed), max(STEP_S, 1 / channel.rate_hz)
+        self.states = [State(step * STEP_S, *pose) for step, pose in enumerate(self.poses.tolist())]
+        self.scans: list[Scan] = [  # a new one at each step, however slow the scanner is
+            observe(state._replace(t=step * apart_s)).scan._replace(stamp=state.t)
+            for step, state in enumerate(self.states)
+        ]
         self.student = subject.student
 
     def judged(
@@ -98,7 +104,8 @@ class _Ride:
             for scan, (x, y, theta) in zip(self.scans, np.array(odometry).tolist())
         ]
         tried = f"the car carried {STEPS * STEP_M:g} m through a bend, {how}"
-        answers = self.student.play(self.scenario.task(), script)
+        complete = completer(self.scenario.sensor, self.scenario.scene, self.scenario.seed)
+        answers = self.student.play(self.scenario.task(), list(map(complete, script, self.states)))
         if isinstance(answers[-1], Fault):
             return crashed(answers[-1], tried)
         marked = self.student.marked("estimate", STEPS)

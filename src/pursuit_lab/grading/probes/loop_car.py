@@ -19,6 +19,7 @@ from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.sandbox.host import Answer
 from pursuit_lab.sim.faults import ControllerFault, Fault
 from pursuit_lab.sim.interface import Scene
+from pursuit_lab.sim.sensors import completer
 from pursuit_lab.track.path import Track
 from pursuit_lab.track.walls import Walls
 from pursuit_lab.vehicle.base import State
@@ -173,6 +174,7 @@ class _HeldCar:
     def __init__(self, subject: Subject, scenario: Scenario):
         self.student, self.scenario = subject.student, scenario
         self.steps, self.last_steer = 0, nan
+        self._complete = completer(scenario.sensor, scenario.scene, scenario.seed)
 
     def answer(self, seen: State) -> Answer:
         steers = []
@@ -180,7 +182,7 @@ class _HeldCar:
             if not self.steps:
                 self.student.make(self.scenario.task(), for_probe=True)
             for count in range(MOST_STEPS):
-                command = self.student.step(seen._replace(t=self.steps * self.scenario.scene.dt_s))
+                command = self.student.step(self._complete(seen._replace(t=self.steps * self.scenario.scene.dt_s)))
                 self.steps += 1
                 if command is None:
                     break

@@ -13,8 +13,8 @@ from pursuit_lab.errors import InputError
 from pursuit_lab.geometry import to_local
 from pursuit_lab.grading.probes import beside, command_of
 from pursuit_lab.grading.probes.subject import Subject
+from pursuit_lab.sim.channels import SegmentsChannel
 from pursuit_lab.sim.faults import Fault
-from pursuit_lab.sim.sensors.segments import SegmentSensor
 from pursuit_lab.track.tiles import DASH_M, GAP_M, LANE_CENTRE_M, WHITE_CENTRE_M
 
 Picture = Tuple[LineSegment, ...]
@@ -56,9 +56,11 @@ class Camera:
     """`faults` keeps each situation in which the controller failed, in words."""
 
     def __init__(self, subject: Subject):
-        if not isinstance(subject.course.sensor, SegmentSensor):
-            raise InputError("The rubric is at fault, and nothing is scored: the lane probes need a camera.")
-        self.subject, self.sensor, self.dt_s = subject, subject.course.sensor, subject.course.scene.dt_s
+        channel = subject.course.sensor.channel(SegmentsChannel)
+        if not channel or channel.field != "segments":
+            raise InputError("The rubric is at fault, and nothing is scored: the lane probes need seen.segments.")
+        self.subject, self.channel, self.dt_s = subject, channel, subject.course.scene.dt_s
+        self.sensor = subject.course.sensor
         self.faults: list[tuple[str, Fault]] = []
         self._held: dict[Any, np.ndarray] = {}
 
@@ -70,13 +72,13 @@ class Camera:
                 hair = 1e-5 * sin(999 * along_m + left_m)  # a real picture is never exact, so no answer is exactly 0
                 x, y = to_local(0.0, view.left_m, view.heading_rad, along_m, left_m + hair)
                 each = segment_at(color, x, y, hair - view.heading_rad)
-                if view.only_at_m or self.sensor.in_view(np.array(each[1::2]), np.array(each[2::2])).all():
+                if view.only_at_m or self.channel.in_view(np.array(each[1::2]), np.array(each[2::2])).all():
                     segments.append(each)
         return nearest_first(segments)
 
     def film(self, pictures: Sequence[Picture], tried: str, **params: float) -> np.ndarray:
         """A new controller's commands, a row for each step, while these pictures come at the camera's rate."""
-        rate_hz = self.sensor.camera_rate_hz
+        rate_hz = self.channel.rate_hz
         script: list[CameraObservation] = []
         while (number := int(len(script) * self.dt_s * rate_hz)) < len(pictures):
             script.append(CameraObservation(len(script) * self.dt_s, pictures[number], number / rate_hz))
@@ -87,7 +89,7 @@ class Camera:
         return np.array([command_of(answer, tried) for answer in answers])
 
     def count(self, seconds: float) -> int:
-        return round(seconds * self.sensor.camera_rate_hz)
+        return round(seconds * self.channel.rate_hz)
 
     def held(self, view: View, **params: float) -> np.ndarray:
         """The commands during a moment with this one picture."""

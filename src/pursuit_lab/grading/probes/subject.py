@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Callable, ClassVar, Sequence
 
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.scenario import Scenario
+from pursuit_lab.sim.sensors import completer
 
 if TYPE_CHECKING:
     from pursuit_lab.sandbox.host import Answer, SandboxedController
@@ -30,7 +31,8 @@ class Subject:
 
     def play(self, scenario: Scenario, script: Sequence[Any]) -> list[Answer]:
         """A new controller's answers to these observations, up to and including a None or a fault."""
-        return self.student.play(scenario.task(), script)
+        complete = completer(scenario.sensor, scenario.scene, scenario.seed)
+        return self.student.play(scenario.task(), list(map(complete, script)))
 
     def require_any_course(self) -> None:
         """For a probe whose situations lie on tracks, or need parameters, of its own."""

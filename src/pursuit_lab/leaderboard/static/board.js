@@ -2,9 +2,9 @@
 "use strict";
 (() => {
   const REFRESH_MS = 5000, GHOSTS = 8, REPEAT_MS = 3000;
-  const SIMULATORS = { builtin: "built-in simulator", gazebo: "Gazebo" };
   const METHODS = {
     replayed: "Replayed: the server drove each run's commands through its own simulator, and judged it again.",
+    verified: "Verified with an earlier version of the course's simulator.",
     checked: "Checked: the server judged each trace again, and held every step against its commands and the vehicle's limits.",
   };
   const { make } = PursuitPlayer, byId = (id) => document.getElementById(id);
@@ -69,7 +69,7 @@
   }
 
   function drawHeader(board) {
-    const label = (each) => [each.assignment, SIMULATORS[each.simulator], each.seed !== null && `seed ${each.seed}`,
+    const label = (each) => [each.assignment, each.simulator_title, each.seed !== null && `seed ${each.seed}`,
       !each.current && `earlier rules ${each.rules_hash.slice(0, 6)}`].filter(Boolean).join(" · ");
     const options = boards.map((each) => [label(each), each.id]), closed = board.deadline && new Date(board.deadline) < new Date();
     if (changed("boards", options, board.id)) {
@@ -78,7 +78,7 @@
     if (!changed("header", { ...board, entries: board.entries.length }, closed)) return;
     byId("title").textContent = board.title || board.assignment;
     document.title = `${board.assignment} leaderboard`;
-    byId("assignment").textContent = [board.assignment, board.simulator === "gazebo" && "--sim gazebo",
+    byId("assignment").textContent = [board.assignment, board.sim_option,
       board.seed !== null && `--seed ${board.seed}`].filter(Boolean).join(" ");
     byId("method").textContent = METHODS[board.method];
     const facts = byId("facts"), count = board.entries.length;

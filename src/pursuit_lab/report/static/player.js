@@ -158,6 +158,16 @@ const PursuitPlayer = (() => {
       if (mark.name === "goal" && xy.length) stroke(pen, view, [[state.x, state.y, ...xy.slice(-2)]], GOAL, 1);
       dots(pen, view, xy, markColours.get(mark.name), xy.length > 2 ? 2.5 : 4.5);
     }
+    if (run.pictures) drawPicture(pen, run.pictures, time);
+  }
+
+  function drawPicture(pen, { t, width, pixels }, time) {
+    const rgb = atob(pixels[Math.max(indexAt(t, time), 0)]), image = new ImageData(width, rgb.length / 3 / width);
+    image.data.forEach((_, i) => { image.data[i] = i % 4 === 3 ? 255 : rgb.charCodeAt(i - (i >> 2)); });
+    const small = Object.assign(document.createElement("canvas"), { width, height: image.height });
+    small.getContext("2d").putImageData(image, 0, 0);
+    const scale = 160 / Math.max(width, image.height);
+    pen.drawImage(small, 8, 8, width * scale, image.height * scale);
   }
 
   function wholeView(data, width, height) {

@@ -5,6 +5,7 @@ from __future__ import annotations
 import zlib
 from abc import ABC, abstractmethod
 from dataclasses import asdict, dataclass, fields
+from functools import lru_cache
 from typing import Any, Callable, Mapping, Sequence, TypeVar
 
 from pursuit_lab import plugins
@@ -58,9 +59,24 @@ class Sensor(ABC):
         """The sensors that it combines, or else itself."""
         return (self,)
 
+    @property
+    def missing(self) -> list[str]:
+        """The labels of the parts whose code is not here, so that their channels are unknown."""
+        return [part.kind for part in self.parts if isinstance(part, MissingSensor)]
+
+    def observer_of(self, channel: Channel, scene: Scene, seed: int) -> Observe:
+        """The `observer` of the one part that has this channel."""
+        part, own = next(pair for pair in _seeded(self, seed) if channel.fields[0] in fields_of(pair[0]))
+        return part.observer(scene, own) or (lambda state: state)
+
+    def with_settings(self, settings: Mapping[str, Any]) -> Sensor:
+        """Each is set in every part that has it."""
+        each = [{key: settings.get(key, value) for key, value in asdict(part).items()} for part in self.parts]
+        return sensor_from({**each[0], "also": each[1:]}, "--set")
+
     def to_dict(self) -> dict[str, Any]:
-        """As `sensor_from` takes it."""
-        return asdict(self)
+        """As `sensor_from` takes it. Without its code, no one could tell which settings of a course's are defaults."""
+        return self.changed_settings() if plugins.is_label(self.kind) else asdict(self)
 
     def changed_settings(self) -> dict[str, Any]:
         """Those that are not at their defaults."""
@@ -83,10 +99,10 @@ class CombinedSensor(Sensor):
         return tuple(channel for part in self.parts for channel in part.channels)
 
     def observer(self, scene: Scene, seed: int) -> Observe:
-        return self._joined([part.observer(scene, own) for part, own in self._seeded(seed)])
+        return self._joined([part.observer(scene, own) for part, own in _seeded(self, seed)])
 
     def attach(self, simulator: Simulator, scene: Scene, seed: int) -> Observe:
-        return self._joined([part.attach(simulator, scene, own) for part, own in self._seeded(seed)])
+        return self._joined([part.attach(simulator, scene, own) for part, own in _seeded(self, seed)])
 
     def map(self, scene: Scene) -> OccupancyMap | None:
         return next((grid for part in self.parts if (grid := part.map(scene)) is not None), None)
@@ -97,20 +113,13 @@ class CombinedSensor(Sensor):
     def changed_settings(self) -> dict[str, Any]:
         return {**self.parts[0].changed_settings(), "also": [part.changed_settings() for part in self.parts[1:]]}
 
-    def _seeded(self, seed: int) -> list[tuple[Sensor, int]]:
-        """The first keeps the noise that it has alone. With the same seed, the others' noise would copy it."""
-        return [(part, zlib.crc32(f"{seed} {n}".encode()) if n else seed) for n, part in enumerate(self.parts)]
-
     def _joined(self, observers: Sequence[Observe | None]) -> Observe:
         sources = [(observe, fields_of(part)) for observe, part in zip(observers, self.parts)]
-        make = observation_type("t", *fields_of(self))._make
+        kind = _seen_type(self)
 
         def observe(state: State) -> Any:
-            values = [state.t]
-            for source, names in sources:
-                seen = source(state) if source else state
-                values += [getattr(seen, name) for name in names]
-            return make(values)
+            shown = ((source(state) if source else state, names) for source, names in sources)
+            return kind(t=state.t, **{name: getattr(seen, name) for seen, names in shown for name in names})
 
         return observe
 
@@ -133,6 +142,32 @@ class MissingSensor(Sensor):
 def fields_of(sensor: Sensor) -> list[str]:
     """The fields of `seen` that its channels fill."""
     return [name for channel in sensor.channels for name in channel.fields]
+
+
+def completer(sensor: Sensor, scene: Scene, seed: int) -> Callable[..., Any]:
+    """A function that adds to a made-up `seen` the channels that it lacks, so that a controller may read them.
+
+    They are observed at the state that is given, or else at the made-up pose, or else at the start.
+    """
+    kind, observer = _seen_type(sensor), lru_cache(maxsize=1)(lambda: sensor.observer(scene, seed))
+
+    def complete(seen: Any, state: State | None = None) -> Any:
+        if len(seen) >= len(kind._fields) or not set(seen._fields) < set(kind._fields):
+            return seen
+        real = observer()(state or (seen if type(seen) is State else State(seen.t, *scene.start)))
+        return kind._make(getattr(seen if name in seen._fields else real, name) for name in kind._fields)
+
+    return complete
+
+
+def _seen_type(sensor: Sensor) -> Any:
+    """A pose comes first, so that `seen` begins as a State does."""
+    return observation_type("t", *sorted(fields_of(sensor), key=lambda name: name not in PoseChannel.fields))
+
+
+def _seeded(sensor: Sensor, seed: int) -> list[tuple[Sensor, int]]:
+    """The first part keeps the noise that it has alone. With the same seed, the others' noise would copy it."""
+    return [(part, zlib.crc32(f"{seed} {n}".encode()) if n else seed) for n, part in enumerate(sensor.parts)]
 
 
 def sensor_from(values: Mapping[str, Any], where: str) -> Sensor:
