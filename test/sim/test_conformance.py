@@ -50,11 +50,11 @@ def test_other_sensors_conform(sensor):
         (GPS, "Seen(state.t,", "Seen(0.0,", "seen.t"),
         (GPS, "def channels", "def unused", "no channels"),
         (GPS, 'observation_type("t", "gps")', '__import__("collections").namedtuple("Lost", "t gps")', "pickled"),
-        (GPS, "Seen(state.t, fix)", "Seen(state.t, (k := vars(observe).setdefault('k', [0, 0]), k.__setitem__(0, fix[0]))[0])", "earlier seen"),  # noqa: E501
+        (GPS, "taken, fix = number, (", "fix = fix or [0, 0]; taken, fix[:] = number, (", "earlier seen"),
         (SENSORS / "lidar.py", '"scan", self.lidar_beams', '"scan", 7', "does not match"),
         (SENSORS / "lidar.py", "state.t, mount)", "state.t)", "does not match"),
     ],
-)  # fmt: skip
+)
 def test_a_faulty_sensor_is_caught(source, old, new, told, tmp_path):
     with pytest.raises(AssertionError, match=told):
         check_sensor(planted(source, old, new, tmp_path))
@@ -63,7 +63,7 @@ def test_a_faulty_sensor_is_caught(source, old, new, told, tmp_path):
 @pytest.mark.parametrize("assignment", ["f1tenth", "pioneer"])
 @pytest.mark.parametrize(
     "name",
-    [pytest.param(name, marks=[] if each.in_process else pytest.mark.gazebo) for name, each in our_backends().items()],
+    [pytest.param(name, marks=[] if each.in_process else pytest.mark.ros) for name, each in our_backends().items()],
 )
 def test_each_of_our_simulators_conforms(name, assignment):
     check_simulator(name, assignment)

@@ -56,9 +56,8 @@ class LidarObservation(NamedTuple):
 @lru_cache(maxsize=None)
 def observation_type(*fields: str) -> Any:
     """A named tuple for any other `seen`. Another process can unpickle one without the sensor's code."""
-    kind: Any = namedtuple("Observation", fields)  # type: ignore[misc]
-    kind.__reduce__ = lambda seen: (_observation, (fields, tuple(seen)))
-    return kind
+    members = {"__slots__": (), "__reduce__": lambda seen: (_observation, (fields, tuple(seen)))}
+    return type("Observation", (namedtuple("Observation", fields),), members)
 
 
 def _observation(fields: tuple[str, ...], values: tuple[Any, ...]) -> Any:

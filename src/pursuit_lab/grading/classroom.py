@@ -15,8 +15,8 @@ from pursuit_lab.grading.grade import FORMAT, as_text
 from pursuit_lab.grading.grader import Grader
 from pursuit_lab.grading.lms.download import plain_folder
 from pursuit_lab.judge.record import Record
-from pursuit_lab.sandbox.jail import Jail
-from pursuit_lab.sim.interface import backend, open_jail
+from pursuit_lab.sandbox.jail import Jail, open_jail
+from pursuit_lab.sim.interface import backend
 from pursuit_lab.submissions.submission import BadSubmission, NotCode, Submission
 
 Outcome = Union[Dict[str, Any], str]  # a team's results; or why it has none: NoCode, Held or a fault of ours

@@ -98,7 +98,7 @@ class NodeGradingRun(GradingRun):
             return course
         if id(scenario) not in self.driven:
             self.driven[id(scenario)] = driven = drive(self.stage, scenario, self.grader.simulator)
-            self.records[id(scenario), False] = driven.record
+            self.records[id(scenario), drive, self.grader.simulator] = driven.record
         return self.driven[id(scenario)]
 
     def _is_the_course(self, scenario: Scenario) -> bool:

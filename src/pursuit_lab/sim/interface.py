@@ -21,6 +21,7 @@ from pursuit_lab.track.walls import Walls
 from pursuit_lab.vehicle.base import TICK_S, TICKS_PER_S, State, Vehicle
 
 DEFAULT_SIMULATOR = "builtin"
+SIMULATORS = ("builtin", "gazebo")
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,8 @@ from pursuit_lab.vehicle.base import State
 def check_sensor(sensor: PathLike | Mapping[str, Any], assignment: PathLike = "f1tenth") -> None:
     """`sensor` is a name, a path, or what stands under `sensor:`. It rides that assignment's vehicle on its track."""
     values = sensor if isinstance(sensor, Mapping) else {"kind": os.fspath(sensor)}
-    made, scene = sensor_from(plugins.with_labels(values, Path()), "sensor"), api.make(assignment).scenario.scene
+    made = sensor_from(plugins.with_kinds(values, lambda name: plugins.load(name, Path())), "sensor")
+    scene = api.make(assignment).scenario.scene
     expect(made.channels, "The sensor lists no channels.")
     stored = sensor_from(json.loads(json.dumps(made.to_dict())), "record")
     expect(stored == made, "Its settings change when a record stores them.")

@@ -149,7 +149,8 @@ def completer(sensor: Sensor, scene: Scene, seed: int) -> Callable[..., Any]:
 
     They are observed at the state that is given, or else at the made-up pose, or else at the start.
     """
-    kind, observer = _seen_type(sensor), lru_cache(maxsize=1)(lambda: sensor.observer(scene, seed))
+    kind = _seen_type(sensor)
+    observer: Callable[[], Any] = lru_cache(maxsize=1)(lambda: sensor.observer(scene, seed))
 
     def complete(seen: Any, state: State | None = None) -> Any:
         if len(seen) >= len(kind._fields) or not set(seen._fields) < set(kind._fields):
