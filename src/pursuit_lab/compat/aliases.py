@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import sys
-from functools import wraps
+from functools import reduce, wraps
 from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import find_spec
+from operator import attrgetter
 from types import FunctionType, ModuleType
 from typing import Any, Mapping, Sequence
 
@@ -77,7 +78,8 @@ def _answer_to(kind: Any, members: Mapping[str, str]) -> None:
     """Let a class answer to the old names of its members; and, if they are a named tuple's fields, take them."""
 
     def alias(new: str) -> property:
-        return property(lambda self: getattr(self, new), lambda self, value: setattr(self, new, value))
+        *owners, name = new.split(".")  # it may have moved into one of the object's attributes
+        return property(attrgetter(new), lambda self, value: setattr(reduce(getattr, owners, self), name, value))
 
     for old, new in members.items():
         setattr(kind, old, alias(new))

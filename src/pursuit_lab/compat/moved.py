@@ -36,6 +36,7 @@ MODULES = {
     "course.release.student_view": "course.student_view",
     "course.sandbox": "sandbox",
     "course.sandbox.steady": "sandbox.clock",
+    "course.sandbox.watchdog": "sandbox.supervisor",
     "course.starter.markers": "course.markers",
     "course.submission": "submissions.submission",
     "judge.dock": "judge.rules.dock",
@@ -81,7 +82,12 @@ NAMES = {
     },
     "lab.in_process": {"LocalStudent": "lab.in_process:InProcessController"},
     "nodes.launcher": {"Stage": "nodes.launcher:NodeLauncher"},
-    "nodes.process": {"Process": "nodes.process:NodeProcess"},
+    "nodes.process": {
+        "Process": "nodes.process:NodeProcess",
+        "BLOCKED_S": "sandbox.breaches:NODE_BLOCKED_S",
+        **{f"MAX_{name}": f"sandbox.breaches:MAX_NODE_{name}" for name in ("PROCESSES", "THREADS")},
+    },
+    "sandbox.supervisor": {"Usage": "compat.sandbox:GuestUsage"},
     "nodes.sandbox": {"Room": "nodes.sandbox:NodeSandbox"},
     "sandbox.clock": {"Steady": "sandbox.clock:SimulatedClock"},
     "sandbox.host": {"Student": "sandbox.host:SandboxedController"},
@@ -137,7 +143,7 @@ NAMES = {
 
 # By a module's path today and a class in it: the old names of its methods, attributes and fields, and the new.
 MEMBERS = {
-    "nodes.process": {"NodeProcess": {"family": "tree"}},
+    "nodes.process": {"NodeProcess": {"family": "tree", "cpu_limit_s": "supervisor.total_cpu_s"}},
     "sandbox.guest": {"Guest": {"steady": "clock"}},
     "grading.blame": {"Cause": {"is_all": "is_sole_cause"}},
     "grading.probes.loop_car": {"LoopCar": {"bench": "subject"}},

@@ -23,9 +23,9 @@ from pursuit_lab.course.rubric import Limits
 from pursuit_lab.errors import ComponentError, PursuitError
 from pursuit_lab.sandbox import wire
 from pursuit_lab.sandbox.guest import Guest, no_input, reply_to
-from pursuit_lab.sandbox.host import SandboxedController, printable
+from pursuit_lab.sandbox.host import SandboxedController
 from pursuit_lab.sandbox.packages import ALWAYS, OnlyListed
-from pursuit_lab.sandbox.watchdog import KEPT_OUTPUT_BYTES
+from pursuit_lab.sandbox.supervisor import Output
 from pursuit_lab.submissions.submission import Submission
 
 _real_time = time.monotonic
@@ -36,14 +36,14 @@ class InProcessController(SandboxedController):
 
     def __init__(self, submission: Submission, folder: Path, limits: Limits, packages: Sequence[str] = ()):
         self._prepare(submission, limits)
-        self._home, self._output, self._imports = folder, _Output(), _Imports(packages, str(folder))
+        self._home, self._stdout, self._imports = folder, _Stdout(self._output), _Imports(packages, str(folder))
 
     def __enter__(self) -> InProcessController:
         self._before = dict(vars(time)), np.random.default_rng, builtins.input, os.getcwd(), list(sys.meta_path)
         self._cleanup = ExitStack()
         self._cleanup.callback(setattr, datetime, "datetime", datetime.datetime)
-        self._cleanup.enter_context(redirect_stdout(self._output.stream()))
-        self._cleanup.enter_context(redirect_stderr(self._output.stream()))
+        self._cleanup.enter_context(redirect_stdout(self._stdout.stream()))
+        self._cleanup.enter_context(redirect_stderr(self._stdout.stream()))
         os.chdir(self._home)
         builtins.input = no_input
         sys.meta_path.append(self._imports)  # type: ignore[arg-type]
@@ -57,12 +57,8 @@ class InProcessController(SandboxedController):
         os.chdir(folder)
         self._cleanup.close()
 
-    @property
-    def printed(self) -> str:
-        return printable(self._output.start.decode(errors="replace"))
-
     def _load(self, message: bytes) -> tuple[bytes, bytes]:
-        sys.stdout, sys.stderr = self._output.stream(), self._output.stream()
+        sys.stdout, sys.stderr = self._stdout.stream(), self._stdout.stream()
         return self._transfer(message)
 
     def _machines_fault(self, number: int) -> PursuitError:
@@ -76,12 +72,12 @@ class InProcessController(SandboxedController):
         """There is no process."""
 
     def _transfer(self, message: bytes, may_retire: bool = False) -> tuple[bytes, bytes]:
-        self._output.deadline, self._output.overdue = _real_time() + self._limits.call_cpu_s, False
+        self._stdout.deadline, self._stdout.overdue = _real_time() + self._limits.call_cpu_s, False
         try:
             reply = reply_to(self._guest, message[:1], message[wire.HEADER.size :])
         finally:
-            self._output.deadline = inf
-        if self._output.overdue:
+            self._stdout.deadline = inf
+        if self._stdout.overdue:
             raise self._breach("call")
         if self._imports.missed:
             raise ComponentError(
@@ -91,12 +87,12 @@ class InProcessController(SandboxedController):
         return reply[:1], reply[wire.HEADER.size :]
 
 
-class _Output(io.RawIOBase):
-    """Keeps the start of what is printed. It ends a call that is still printing at its deadline."""
+class _Stdout(io.RawIOBase):
+    """It ends a call that is still printing at its deadline."""
 
-    def __init__(self) -> None:
+    def __init__(self, kept: Output):
         super().__init__()
-        self.start, self.deadline, self.overdue = b"", inf, False
+        self._kept, self.deadline, self.overdue = kept, inf, False
 
     def stream(self) -> io.TextIOWrapper:
         return io.TextIOWrapper(self, "utf-8", "replace", write_through=True)  # type: ignore[arg-type]
@@ -108,7 +104,7 @@ class _Output(io.RawIOBase):
         """It outlives each stream that wraps it."""
 
     def write(self, data: Any) -> int:
-        self.start += data[: KEPT_OUTPUT_BYTES - len(self.start)]
+        self._kept.add(bytes(data))
         if _real_time() > self.deadline:
             self.overdue = True
             raise SystemExit

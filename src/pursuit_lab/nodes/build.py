@@ -12,8 +12,8 @@ from pursuit_lab.files import MB
 from pursuit_lab.nodes.process import NodeProcess
 from pursuit_lab.nodes.program import CPP, Node, code_of, packages_in
 from pursuit_lab.nodes.sandbox import NodeSandbox
-from pursuit_lab.sandbox.host import printable
 from pursuit_lab.sandbox.jail import lay_out
+from pursuit_lab.sandbox.supervisor import printable
 from pursuit_lab.submissions.submission import BadSubmission
 
 BUILD_CPU_S = 600.0

@@ -19,7 +19,7 @@ from pursuit_lab.nodes.process import NodeBreach, NodeProcess
 from pursuit_lab.nodes.program import Node, code_of, packages_in
 from pursuit_lab.nodes.sandbox import NodeSandbox, before
 from pursuit_lab.nodes.snapshots import Snapshots
-from pursuit_lab.sandbox.host import MAX_SLOW_BREACHES
+from pursuit_lab.sandbox.breaches import refusal
 from pursuit_lab.sandbox.jail import Jail, lay_out
 from pursuit_lab.sandbox.machine import setting_up
 from pursuit_lab.sim.faults import ControllerFault
@@ -92,13 +92,14 @@ class NodeLauncher:
             environment = self._environment(sandbox, top, script)
             with NodeProcess(sandbox, command, folder, environment, self.limits, offer, self.echo) as process:
                 process.may_kill_itself = any(map(_KILLS.search, node.files.values()))
-                process.breached = refusal = self._refusal()
+                refused = refusal([(each.kind, each.what) for each in self.breaches])
+                process.breached = NodeBreach(refused) if refused else None
                 try:
                     yield Pacer(process, scene.dt_s, self.limits.call_cpu_s, node.compiled)
                 except NodeBreach as error:
                     raise ControllerFault(error.what) from error
                 finally:
-                    if process.breached and not refusal:
+                    if process.breached and not refused:
                         self.breaches.append(process.breached)
                     process.output()
                     self.printed = self.printed or process.first_output
@@ -108,12 +109,6 @@ class NodeLauncher:
     def _new_sandbox(self) -> closing[NodeSandbox]:
         with setting_up():
             return closing(NodeSandbox(self.jail, self.install))
-
-    def _refusal(self) -> NodeBreach | None:
-        """We do not wait for a breach again and again. One of CPU time takes minutes, so it is waited for once."""
-        if len(self.breaches) >= MAX_SLOW_BREACHES or any(each.kind == "cpu" for each in self.breaches):
-            return NodeBreach(f"was not started again, since in an earlier run it {self.breaches[-1].what}")
-        return None
 
     def _command(self, script: Path) -> list[str]:
         if self.node.compiled:

@@ -45,7 +45,7 @@ class Pacer:
     def show(self, snapshots: Snapshots, seen: Any, state: State, started: bool) -> list[list[Any]]:
         """Move the clock on by one period, show the node what is seen, and return the events that this causes."""
         process, think_s = self.process, self.think_s if started else START_CPU_S
-        process.cpu_limit_s += CPU_PER_S * self.dt_s
+        process.supervisor.total_cpu_s += CPU_PER_S * self.dt_s
         # Nodes take the first time that they are told for their start, so the clock waits until one listens.
         self._periods += bool(process.reads) or not self._periods
         snapshot = snapshots.snapshot(self._periods * self.dt_s, seen, state, process.reads)

@@ -4,13 +4,11 @@ from __future__ import annotations
 
 import json
 import os
-import re
 import select
 import socket
 import subprocess
 import time
 from contextlib import ExitStack, suppress
-from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import Any, Callable, Mapping, Sequence
@@ -20,23 +18,12 @@ from pursuit_lab.errors import ComponentError
 from pursuit_lab.files import MB
 from pursuit_lab.nodes.sandbox import NodeSandbox
 from pursuit_lab.sandbox import machine
-from pursuit_lab.sandbox.host import Breach, printable
+from pursuit_lab.sandbox.breaches import MAX_NODE_PROCESSES, MAX_NODE_THREADS, NODE_BLOCKED_S, describe
+from pursuit_lab.sandbox.host import Breach
 from pursuit_lab.sandbox.process_tree import ProcessTree
-from pursuit_lab.sandbox.watchdog import MAX_FOLDER_BYTES, PATIENCE_S, TICK_S, is_full
+from pursuit_lab.sandbox.supervisor import KEPT_OUTPUT_BYTES, MAX_FOLDER_BYTES, TICK_S, Output, Supervisor, printable
 
-MAX_PROCESSES, MAX_THREADS = 32, 256
 MAX_EVENT_BYTES = 100_000
-KEPT_OUTPUT_BYTES = 4000
-BLOCKED_S = 30.0  # for so long, all in the sandbox may be asleep while we wait for it
-
-_BREACHES = {
-    "cpu": "used more CPU time than it may. Look for a loop that never sleeps, and do less work in each turn",
-    "memory": "used more than {memory_mb:g} MB of memory. Look for a huge array, or a list that keeps growing",
-    "processes": f"started more than {MAX_PROCESSES} processes or {MAX_THREADS} threads",
-    "disk": "wrote too much to files",
-    "blocked": f"held everything up for {BLOCKED_S:g} s, doing nothing",
-    "garbled": "broke the sandbox's link to the simulator",
-}
 
 
 class NodeBreach(Breach):
@@ -51,8 +38,8 @@ class NodeProcess:
     """A command in a sandbox. With `offer`, a face runs beside it. Use it in a `with`.
 
     `events` fills with what the face has told, `reads` with the topics that the node has read, and `status` is the
-    command's exit status once it has ended. `cpu_limit_s` may be raised as the run goes on. `breached` is the
-    breach that ended it, after which each request raises that again.
+    command's exit status once it has ended. The `supervisor`'s limits may be raised as the run goes on. `breached` is
+    the breach that ended it, after which each request raises that again.
     """
 
     def __init__(
@@ -68,13 +55,21 @@ class NodeProcess:
         self.events: list[list[Any]] = []
         self.reads: set[str] = set()
         self.status: int | None = None
-        self.cpu_limit_s = limits.total_cpu_s
+        self.supervisor = Supervisor(
+            sandbox.writable,
+            limits.total_cpu_s,
+            NODE_BLOCKED_S,
+            MAX_NODE_THREADS,
+            processes=MAX_NODE_PROCESSES,
+            memory_bytes=limits.memory_mb * MB,
+            folder_bytes=sandbox.max_bytes,
+            ticks_per_disk_check=5,  # a build has thousands of files, and the node waits while we count them
+        )
         self.breached: NodeBreach | None = None
         self.may_kill_itself = False  # otherwise a node that is killed was killed from outside
-        self.first_output = self.last_output = ""
-        self._sandbox, self._limits, self._echo = sandbox, limits, echo
+        self._sandbox, self._limits, self.printed = sandbox, limits, Output(echo)
         self._answers: dict[str, Any] = {}
-        self._unread, self._next_check, self._checks = b"", 0.0, 0
+        self._unread, self._next_check, self._calls = b"", 0.0, 0
         with ExitStack() as self._cleanup:
             with machine.setting_up():
                 self._start(sandbox)
@@ -89,9 +84,17 @@ class NodeProcess:
                 self.missing: list[str] = self._await("ready")
             except Breach as error:  # none of the student's code has run yet
                 self._read_output()
-                last = (self.last_output.strip().splitlines() or ["no message"])[-1]
+                last = self.printed.last_line()
                 raise ComponentError(f"The node's sandbox could not start ({last}). Nothing is scored.") from error
             self._cleanup = self._cleanup.pop_all()
+
+    @property
+    def first_output(self) -> str:
+        return printable(self.printed.start)
+
+    @property
+    def last_output(self) -> str:
+        return printable(self.printed.end)
 
     def __enter__(self) -> NodeProcess:
         return self
@@ -133,16 +136,12 @@ class NodeProcess:
 
     def wait(self, is_over: Callable[[], bool]) -> None:
         """Time counts against the node only while it is idle, so a busy computer changes nothing."""
-        began, idle_s = time.monotonic(), 0.0
-        while not is_over():
-            before = time.monotonic()
-            self.listen(TICK_S)
-            if time.monotonic() - before >= TICK_S:
-                idle_s = idle_s + TICK_S if self.tree.is_asleep() else idle_s
-            if idle_s > BLOCKED_S:
-                raise self.breach("blocked")
-            if before - began > PATIENCE_S + self.cpu_limit_s:
-                raise ComponentError("The node's sandbox got too little of the CPU. Nothing is scored.")
+        self._calls += 1
+        try:
+            while not is_over():
+                self.listen(TICK_S)
+        finally:
+            self._calls += 1
 
     def output(self) -> str:
         """The end of what it has printed."""
@@ -151,12 +150,14 @@ class NodeProcess:
 
     def breach(self, name: str) -> NodeBreach:
         """Raises ComponentError instead, if this computer is the likelier cause."""
+        if name == "starved":
+            raise machine.our_fault(machine.STARVED)
         if name in ("garbled", "blocked"):
             self._check_machine()
             with suppress(subprocess.TimeoutExpired):
                 if self._process.wait(TICK_S) in machine.KILLED and not self.may_kill_itself:
                     raise machine.our_fault(machine.WAS_KILLED)
-        self.breached = NodeBreach(_BREACHES[name].format(**asdict(self._limits)), name)
+        self.breached = NodeBreach(describe(name, self._limits, is_node=True), name)
         return self.breached
 
     def _check_machine(self) -> None:
@@ -166,7 +167,7 @@ class NodeProcess:
     def _start(self, sandbox: NodeSandbox) -> None:
         self._link, theirs = socket.socketpair()
         self._cleanup.enter_context(self._link)
-        self._link.settimeout(BLOCKED_S)
+        self._link.settimeout(NODE_BLOCKED_S)
         guest = [sandbox.install.python, "-B", "-m", "pursuit_lab.nodes.guest", str(theirs.fileno())]
         # A file, since a node that waited on a full pipe would seem to have finished its step.
         with theirs, open(sandbox.log, "ab") as log:
@@ -188,7 +189,7 @@ class NodeProcess:
             "RLIMIT_CORE": 0,
             "RLIMIT_AS": int(2 * self._limits.memory_mb * MB),
             "RLIMIT_FSIZE": int(max(MAX_FOLDER_BYTES, 2 * self._limits.output_mb * MB)),
-            "RLIMIT_NPROC": 2 * MAX_THREADS + (0 if self._sandbox.user else everyones),
+            "RLIMIT_NPROC": 2 * MAX_NODE_THREADS + (0 if self._sandbox.user else everyones),
         }
 
     def _send(self, value: Any) -> None:
@@ -220,33 +221,19 @@ class NodeProcess:
             raise self.breach("garbled") from error
 
     def _check(self) -> None:
-        self._next_check, self._checks = time.monotonic() + TICK_S, self._checks + 1
-        usage = self.tree.usage()
-        breaches = {
-            "processes": usage.processes > MAX_PROCESSES or usage.threads > MAX_THREADS,
-            "memory": usage.memory_bytes > self._limits.memory_mb * MB,
-            "cpu": usage.cpu_s > self.cpu_limit_s,
-            "disk": self._checks % 5 == 0
-            and any(is_full(each, self._sandbox.max_bytes) for each in self._sandbox.writable),
-        }
-        if any(breaches.values()):
-            raise self.breach(next(name for name, broken in breaches.items() if broken))
+        self._next_check = time.monotonic() + TICK_S
+        is_asleep = self._calls % 2 == 1 and self.tree.is_asleep()  # it matters only while we wait
+        if breach := self.supervisor.check(self.tree.usage(), self._calls, is_asleep):
+            raise self.breach(breach)
         self._read_output()
-        if os.fstat(self._log.fileno()).st_size > self._limits.output_mb * MB:
-            self._drop_output()
+        if (size := os.fstat(self._log.fileno()).st_size) > self._limits.output_mb * MB:
+            # Drop all but its end. The node appends to the file, so it goes on from the start.
+            self._log.seek(max(self._log.tell(), size - KEPT_OUTPUT_BYTES))
+            self._read_output()
+            os.truncate(self._sandbox.log, 0)
+            self._log.seek(0)
         machine.check_disk(self._sandbox.folder)
-
-    def _drop_output(self) -> None:
-        """All but its end. The node appends to the file, so it goes on from the start."""
-        self._log.seek(max(self._log.tell(), os.fstat(self._log.fileno()).st_size - KEPT_OUTPUT_BYTES))
-        self._read_output()
-        os.truncate(self._sandbox.log, 0)
-        self._log.seek(0)
 
     def _read_output(self) -> None:
         with suppress(OSError, ValueError):
-            text = re.sub(r"\x1b\[[\d;]*m", "", self._log.read(MB).decode(errors="replace"))
-            self.first_output += printable(text[: KEPT_OUTPUT_BYTES - len(self.first_output)])
-            self.last_output = (self.last_output + printable(text[-KEPT_OUTPUT_BYTES:]))[-KEPT_OUTPUT_BYTES:]
-            if self._echo and text:
-                self._echo(printable(text))
+            self.printed.add(self._log.read(MB))

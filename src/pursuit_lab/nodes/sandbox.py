@@ -13,7 +13,7 @@ from typing import Any, Mapping, Sequence
 from pursuit_lab.errors import ComponentError
 from pursuit_lab.nodes.installs import Install
 from pursuit_lab.sandbox.jail import ONE_THREAD, Jail, read_only
-from pursuit_lab.sandbox.watchdog import MAX_FOLDER_BYTES
+from pursuit_lab.sandbox.supervisor import MAX_FOLDER_BYTES
 
 _ETC = ("ld.so.cache", "alternatives", "fonts", "matplotlibrc", "ros", "python3", "os-release", "debian_version")
 _TOP = ("bin", "sbin", "lib", "lib64")

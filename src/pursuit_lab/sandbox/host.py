@@ -8,12 +8,10 @@ import pickle
 import signal
 import subprocess
 import sys
-from collections import Counter
 from contextlib import ExitStack, suppress
-from dataclasses import asdict
 from functools import partial
 from math import ceil, isfinite
-from typing import Any, NamedTuple, Sequence, Tuple, Union
+from typing import Any, Callable, NamedTuple, Sequence, Tuple, Union
 
 import numpy as np
 
@@ -24,11 +22,12 @@ from pursuit_lab.course.slips import suspect_loops
 from pursuit_lab.errors import PursuitError
 from pursuit_lab.files import MB
 from pursuit_lab.judge.scenario import Scenario
-from pursuit_lab.sandbox import machine, watchdog, wire
-from pursuit_lab.sandbox.confine import MAX_THREADS
+from pursuit_lab.sandbox import machine, wire
+from pursuit_lab.sandbox.breaches import BREACHES, describe, refusal
 from pursuit_lab.sandbox.folder import WorkFolder
 from pursuit_lab.sandbox.jail import Jail
 from pursuit_lab.sandbox.packages import allowed_modules
+from pursuit_lab.sandbox.supervisor import Output, Watchdog, printable
 from pursuit_lab.sim.faults import ControllerFault, Fault, FaultKind
 from pursuit_lab.submissions.submission import Submission
 from pursuit_lab.vehicle.base import State
@@ -36,25 +35,7 @@ from pursuit_lab.vehicle.base import State
 Command = Tuple[float, float]
 Answer = Union[Command, Fault, None]
 
-# All in our own words: a breach is shown to the student even when it happens in a hidden check.
-_BREACHES = {
-    "call": "used more than {call_cpu_s:g} s of CPU time in one call. Look for an endless loop: step must return one "
-    "command, and is then called again with a new pose",
-    "total": "used more than {total_cpu_s:g} s of CPU time in one run. Do less work in each step",
-    "blocked": "waited, doing nothing, for something that never came. It must answer each call without waiting",
-    "memory": "asked for more than {memory_mb:g} MB of memory. Look for a huge array, or a list that keeps growing",
-    "exit": "called sys.exit() or exit(). To say that it is done, return None from step",
-    "input": "called input(), but nobody is at the keyboard during grading. Take the call out",
-    "system": "tried to start or signal a process, or to use the network. Graded code may do neither",
-    "threads": f"started more than {MAX_THREADS} threads, or more than its memory holds. It needs none",
-    "disk": "wrote too much to files. Take the writing out, or use task.log(name, value)",
-    "died": "ended its process, by os._exit or a crash outside Python. To say that it is done, return None from step",
-    "garbled": "wrote to, or closed, the grader's channel. Leave alone the files that it did not open",
-}
 _QUICK_BREACHES = ("exit", "input", "system")  # they show at once, and the guest lives to report them
-# After so many of the others we stop waiting, or an endless loop would take minutes. Drives and the questions of probes
-# and function checks are counted apart, so that a loop which only a probe meets does not cost the drives.
-MAX_SLOW_BREACHES = 2
 _LOADS = ("make", "call", "evaluate")  # the requests that begin a run
 _STATE_HEADER = wire.HEADER.pack(wire.STEP_STATE, wire.STATE.size)
 
@@ -89,7 +70,6 @@ class SandboxedController:
     ):
         self._prepare(submission, limits)
         self._jail, self._sample, self._packages = jail, sample, allowed_modules(packages, submission.files)
-        self._printed = b""  # by the sandboxes that have ended
         self._open()
 
     def __enter__(self) -> SandboxedController:
@@ -103,14 +83,13 @@ class SandboxedController:
     @property
     def printed(self) -> str:
         """The start of what it printed."""
-        return printable(
-            (self._printed + self._watchdog.printed)[: watchdog.KEPT_OUTPUT_BYTES].decode(errors="replace")
-        )
+        return printable(self._output.start)
 
     def make(self, task: Task, for_probe: bool = False) -> SandboxedController:
         """Load the file afresh and make its Controller, for which this object then stands.
 
-        The run counts as a drive, unless it is `for_probe`: see MAX_SLOW_BREACHES.
+        The run counts as a drive, unless it is `for_probe`: the two are counted apart, so that an endless loop which
+        only a probe meets does not cost the drives.
         """
         self._request("make", task, is_drive=not for_probe)
         return self
@@ -154,33 +133,28 @@ class SandboxedController:
 
     def call(self, function: str, calls: Sequence[tuple[Any, ...]]) -> list[Answer] | None:
         """The answers of one of the file's functions, which returns a command; None if there is no such function."""
-        try:
-            replies = self._request("call", function, list(calls))
-        except ControllerFault:
-            return [self.fault] * len(calls)
-        try:
-            if replies is None or len(replies) == len(calls):
-                return replies and [self._fault(each) if type(each) is dict else _command(each) for each in replies]
-        except (TypeError, ValueError, KeyError, OverflowError):
-            pass
-        except ControllerFault:
-            return [self.fault] * len(calls)
-        return [self._breach("garbled").fault] * len(calls)
+
+        def read(replies: Any) -> list[Answer]:
+            return [self._fault(each) if type(each) is dict else _command(each) for each in _one_each(replies, calls)]
+
+        answers = self._ask("call", function, calls, read)
+        return [answers] * len(calls) if isinstance(answers, Fault) else answers
 
     def evaluate(self, function: str, calls: Sequence[tuple[Any, ...]]) -> Evaluation | Fault | None:
         """The answers of any function of the file. None if there is no such function; a Fault if it does not load."""
+
+        def read(reply: Any) -> Evaluation:
+            replies = _one_each(reply["answers"], calls)
+            answers = [each["value"] if "value" in each else self._fault(each) for each in replies]
+            return Evaluation([str(name) for name in reply["parameters"]], answers)
+
+        return self._ask("evaluate", function, calls, read)
+
+    def _ask(self, method: str, function: str, calls: Sequence[Any], read: Callable[[Any], Any]) -> Any:
         try:
-            reply = self._request("evaluate", function, list(calls))
-        except ControllerFault:
-            return self.fault
-        try:
-            if reply is None:
-                return None
-            if len(reply["answers"]) == len(calls):
-                answers = [each["value"] if "value" in each else self._fault(each) for each in reply["answers"]]
-                return Evaluation([str(name) for name in reply["parameters"]], answers)
-        except (TypeError, ValueError, KeyError, OverflowError):
-            pass
+            reply = self._request(method, function, list(calls))
+            with suppress(TypeError, ValueError, KeyError, OverflowError):
+                return None if reply is None else read(reply)
         except ControllerFault:
             return self.fault
         return self._breach("garbled").fault
@@ -188,15 +162,14 @@ class SandboxedController:
     def _prepare(self, submission: Submission, limits: Limits) -> None:
         self.design, self.fault = Design(submission.entry, self.make), Fault("")
         self.breaches: list[str] = []
-        self._submission, self._limits = submission, limits
+        self._submission, self._limits, self._output = submission, limits, Output()
         self._breached = self._driving = False  # of the run that is under way
-        self._slow_breaches: Counter[bool] = Counter()  # by `_driving`
-        self._last_slow_breach: dict[bool, Fault] = {}
+        self._slow_breaches: dict[bool, list[tuple[str, str]]] = {True: [], False: []}  # by `_driving`
 
     def _open(self) -> None:
         """Start a sandbox. None of the student's code has run in it yet, so whatever fails here is ours."""
         jail, pipes = self._jail, dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-        self._running = False
+        self._running, self._output.end = False, b""
         with machine.setting_up(), ExitStack() as self._cleanup:
             self._folder = WorkFolder(self._submission.files, jail.folder)
             self._cleanup.callback(self._folder.close)
@@ -206,7 +179,7 @@ class SandboxedController:
             self._process, self._requests, self._replies = process, process.stdin, process.stdout
             with ExitStack() as unwatched:
                 unwatched.callback(self._end)
-                self._watchdog = watchdog.Watchdog(pid, process.stderr, work, self._limits, self._kill)
+                self._watchdog = Watchdog(pid, process.stderr, work, self._limits, self._kill, self._output)
                 unwatched.pop_all()
             self._cleanup.callback(self._watchdog.close)
             self._cleanup.callback(self._end)
@@ -225,8 +198,7 @@ class SandboxedController:
             return list(self._request("begin", self._submission.entry, limits, samples, self._packages))
         except ControllerFault as error:
             self._cleanup.close()
-            lines = printable(self._watchdog.printed.decode(errors="replace")).strip().splitlines()
-            last_words = (lines or ["no message"])[-1] if self._breached else self.fault.what
+            last_words = self._output.last_line() if self._breached else self.fault.what
             raise machine.our_fault(f"could not start ({last_words})") from error
 
     def _request(self, method: str, *arguments: Any, is_drive: bool = False) -> Any:
@@ -236,11 +208,10 @@ class SandboxedController:
             raise machine.our_fault(f"cannot be sent its input ({error})") from error
         if method not in _LOADS:
             return self._exchange(wire.frame(wire.REQUEST, payload))
-        self._driving = is_drive
-        self._breached = self._slow_breaches[self._driving] >= MAX_SLOW_BREACHES
-        if self._breached:
-            last = self._last_slow_breach[self._driving]
-            self.fault = last._replace(what=f"was not started again, since in an earlier run it {last.what}")
+        refused = refusal(self._slow_breaches[is_drive])
+        self._driving, self._breached = is_drive, bool(refused)
+        if refused:
+            self.fault = Fault(refused)
             raise ControllerFault(self.fault)
         return self._decode(*self._load(wire.frame(wire.LOAD, payload)))
 
@@ -256,7 +227,6 @@ class SandboxedController:
                 return reply
         if not (self._running and self._restore_folder()):
             self._cleanup.close()
-            self._printed = (self._printed + self._watchdog.printed)[: watchdog.KEPT_OUTPUT_BYTES]
             self._open()
         return self._transfer(message)
 
@@ -316,7 +286,7 @@ class SandboxedController:
             raise self._machines_fault(int(values["errno"]))
         self._check_machine(values["breach"])
         if values["breach"]:
-            raise self._breach(values["breach"] if values["breach"] in _BREACHES else "garbled")
+            raise self._breach(values["breach"] if values["breach"] in BREACHES else "garbled")
         what, file, todo = (printable(str(values[key])[:600]) for key in ("what", "file", "todo"))
         trace = printable(str(values["traceback"])[-2000:])
         return Fault(what, trace, FaultKind(values["kind"]), file, int(values["line"]), todo)
@@ -333,14 +303,13 @@ class SandboxedController:
 
     def _breach(self, name: str) -> ControllerFault:
         """It ends the run. Unless it is a quick one, it ends the sandbox too, and the next run gets a new one."""
-        what = _BREACHES[name].format(**asdict(self._limits))
+        what = describe(name, self._limits)
         what += _loop_hint(self._submission) if name == "call" else ""
         self.fault, self._breached, told = Fault(what), True, f"Your code {what}."
         if told not in self.breaches:
             self.breaches.append(told)
         if name not in _QUICK_BREACHES:
-            self._slow_breaches[self._driving] += MAX_SLOW_BREACHES if name == "total" else 1
-            self._last_slow_breach[self._driving] = self.fault
+            self._slow_breaches[self._driving].append((name, what))
             self._running = False
             self._kill()
         return ControllerFault(self.fault)
@@ -352,7 +321,7 @@ class SandboxedController:
             return self._breach(self._watchdog.breach or "garbled")
         breach = self._watchdog.breach
         if breach == "starved":
-            return machine.our_fault(f"got too little of the CPU in {watchdog.PATIENCE_S:g} s")
+            return machine.our_fault(machine.STARVED)
         if not breach and status in machine.KILLED:
             return machine.our_fault(machine.WAS_KILLED)
         if not breach and status == wire.CANNOT_FORK:
@@ -378,14 +347,15 @@ class SandboxedController:
         self._replies.close()
 
 
-def printable(text: str) -> str:
-    """A student's text without what would steer a terminal or break an XML file."""
-    return "".join(each if each.isprintable() or each == "\n" else " " for each in text)
-
-
 def _loop_hint(submission: Submission) -> str:
     lines = " or ".join(map(str, suspect_loops(submission.files[submission.entry])[:3]))
     return f". Look first at the loop in {submission.entry}, line {lines}" if lines else ""
+
+
+def _one_each(replies: Any, calls: Sequence[Any]) -> Any:
+    if len(replies) != len(calls):
+        raise ValueError("not one reply for each call")
+    return replies
 
 
 def _command(pair: Any) -> Command:

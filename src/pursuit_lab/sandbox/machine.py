@@ -15,6 +15,7 @@ from pursuit_lab.errors import ComponentError
 
 MIN_FREE_BYTES = 65536  # a few blocks: with less, a write has just failed or is about to
 KILLED = (-9, -15, 128 + 9, 128 + 15)  # exit statuses. Bubblewrap reports a signal as a shell does
+STARVED = "got too little of the CPU"
 WAS_KILLED = "was killed from outside, perhaps because the machine ran out of memory"
 
 

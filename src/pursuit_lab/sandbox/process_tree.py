@@ -9,9 +9,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from pursuit_lab.sandbox.watchdog import children_of
-
 MAX_WATCHED = 400  # threads; each holds a file open
+_LISTS_CHILDREN = os.path.exists("/proc/thread-self/children")
 
 
 class Usage(NamedTuple):
@@ -22,8 +21,10 @@ class Usage(NamedTuple):
 
 
 class ProcessTree:
-    def __init__(self, pid: int):
-        self._pids = [pid]
+    """A thread counts as at work while it is in one of the `busy_states` of proc(5)."""
+
+    def __init__(self, pid: int, busy_states: bytes = b"RD"):
+        self._pids, self._busy_states = [pid], busy_states
         self._threads: dict[str, int] = {}  # by its folder, each one's open stat file
         self._busy = -1  # the one that was last found at work, and so is likely to be again
         self._loadavg, self._newest_pid = os.open("/proc/loadavg", os.O_RDONLY), b""
@@ -44,11 +45,11 @@ class ProcessTree:
         A message between local processes wakes its reader as it is sent. So at such an instant none is under way, and
         all have done what they had to. The threads are read one by one, so none may have run meanwhile.
         """
-        if self._busy >= 0 and _is_at_work(self._busy):
+        if self._busy >= 0 and self._is_at_work(self._busy):
             return False
         before = self._clocks_ns()
         self._refresh()
-        self._busy = next(filter(_is_at_work, self._threads.values()), -1)
+        self._busy = next(filter(self._is_at_work, self._threads.values()), -1)
         return self._busy < 0 and self._clocks_ns() == before
 
     def cpu_s(self) -> float:
@@ -60,10 +61,17 @@ class ProcessTree:
         ticks = pages = threads = 0
         for pid in self._pids:
             with suppress(OSError, IndexError):
-                fields = _fields(Path(f"/proc/{pid}/stat").read_bytes())
+                fields = Path(f"/proc/{pid}/stat").read_bytes().rpartition(b")")[2].split()  # from the third on
                 ticks += sum(map(int, fields[11:15]))
                 pages, threads = pages + int(fields[21]), threads + int(fields[17])
         return Usage(ticks / os.sysconf("SC_CLK_TCK"), pages * os.sysconf("SC_PAGE_SIZE"), len(self._pids), threads)
+
+    def _is_at_work(self, descriptor: int) -> bool:
+        try:
+            stat = os.pread(descriptor, 64, 0)
+        except OSError:  # it has ended
+            return False
+        return stat[stat.rfind(b")") + 2] in self._busy_states
 
     def _clocks_ns(self) -> list[int]:
         clocks = []
@@ -96,14 +104,13 @@ class ProcessTree:
         self._pids = pids
 
 
-def _fields(stat: bytes) -> list[bytes]:
-    """From the third on: the second is a name, which may hold anything."""
-    return stat.rpartition(b")")[2].split()
-
-
-def _is_at_work(descriptor: int) -> bool:
-    try:
-        stat = os.pread(descriptor, 64, 0)
-    except OSError:  # it has ended
-        return False
-    return stat[stat.rfind(b")") + 2] in b"RD"
+def children_of(pid: int, threads: list[str]) -> list[int]:
+    """`threads` are the folders of its threads in /proc."""
+    found: list[int] = []
+    for folder in threads if _LISTS_CHILDREN else Path("/proc").glob("[0-9]*"):
+        with suppress(OSError, IndexError), open(f"{folder}/{'children' if _LISTS_CHILDREN else 'stat'}", "rb", 0) as f:
+            if _LISTS_CHILDREN:
+                found += map(int, f.read().split())
+            elif int(f.read().rpartition(b")")[2].split()[1]) == pid:
+                found.append(int(os.path.basename(folder)))
+    return found
