@@ -7,10 +7,10 @@ import csv
 import io
 import re
 import unicodedata
-import zipfile
 from itertools import islice
 from typing import Any, Iterable, List, Sequence, Tuple
 
+from pursuit_lab.archives import ZIP, ByteBudget, zip_entries
 from pursuit_lab.errors import InputError, require
 from pursuit_lab.files import MB, PathLike, read_bytes
 
@@ -27,7 +27,7 @@ Rows = List[Tuple[int, List[str]]]  # those that hold something, each with the n
 def read_tables(path: PathLike, what: str, warnings: list[str] | None = None) -> list[Rows]:
     """Each way to read a file: by each delimiter, or each sheet of an .xlsx. The headings tell which is right."""
     data = read_bytes(path, what, MAX_BYTES)
-    if data.startswith(b"PK\3\4"):
+    if data.startswith(ZIP):
         return _workbook(data, f"The {what} {path}")
     text = _decoded(data, f"The {what} {path}", [] if warnings is None else warnings)
     return [_rows(text.rstrip("\x1a"), delimiter) for delimiter in DELIMITERS]
@@ -104,8 +104,7 @@ def _rows(text: str, delimiter: str) -> Rows:
 def _workbook(data: bytes, where: str) -> list[Rows]:
     openpyxl = require("openpyxl", "Reading an .xlsx file")
     try:
-        if sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(data)).infolist()) > 20 * MAX_BYTES:
-            raise ValueError("too large when unpacked")
+        ByteBudget(20 * MAX_BYTES).take(sum(max(each.size, 0) for each in zip_entries(io.BytesIO(data))))
         tables = []
         for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
             sheet.reset_dimensions()

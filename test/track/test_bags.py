@@ -2,52 +2,12 @@ import gzip
 
 import numpy as np
 import pytest
-from rosbags import rosbag2
-from rosbags.rosbag1 import Writer
-from rosbags.typesys import Stores, get_typestore
-from rosbags.typesys.base import Nodetype
-from support.tracks import circuit, read
+from support.bags import LAP, POINTS, bag, message, odometry, poses, ros2_bag
+from support.tracks import read
 
 from pursuit_lab.errors import InputError
 from pursuit_lab.track.io.bag_files import open_bag, seconds
 from pursuit_lab.track.io.read import load_track
-
-STORE, HUMBLE, LAP = get_typestore(Stores.ROS1_NOETIC), get_typestore(Stores.ROS2_HUMBLE), circuit(60)
-POINTS = np.column_stack([LAP["x"], LAP["y"]])
-
-
-def message(kind, **values):
-    """All zeros, but for the fields given, at whatever depth they are."""
-
-    def field(name, sort, detail):
-        if name in values and not isinstance(values[name], dict):
-            return values[name]
-        if sort == Nodetype.NAME:
-            return message(detail, **values.get(name, values))
-        return np.zeros(detail[1]) if sort == Nodetype.ARRAY else "" if detail[0] == "string" else 0
-
-    return STORE.types[kind](**{name: field(name, *description) for name, description in STORE.fielddefs[kind][1]})
-
-
-def bag(folder, compression=None, **topics):
-    writer = Writer(folder / "made.bag")
-    if compression:
-        writer.set_compression(Writer.CompressionFormat[compression])
-    with writer:
-        for topic, messages in topics.items():
-            connection = writer.add_connection(f"/{topic}", messages[0].__msgtype__, typestore=STORE)
-            for stamp, each in enumerate(messages, start=1):
-                writer.write(connection, stamp, STORE.serialize_ros1(each, each.__msgtype__))
-    return (folder / "made.bag").read_bytes()
-
-
-def odometry():
-    rows = zip(LAP["x"], LAP["y"], LAP["v"])
-    return [message("nav_msgs/msg/Odometry", position=dict(x=x, y=y), linear=dict(x=v)) for x, y, v in rows]
-
-
-def poses(points):
-    return [message("geometry_msgs/msg/PoseStamped", position=dict(x=x, y=y)) for x, y in points]
 
 
 def test_odometry_is_preferred_and_another_topic_may_be_chosen(tmp_path):
@@ -76,18 +36,6 @@ def test_a_bag_without_positions_or_cut_short_is_refused(tmp_path):
         read(tmp_path, data)
     with pytest.raises(InputError, match="rosbag reindex"):
         read(tmp_path, data[:4200])
-
-
-def ros2_bag(folder, storage, compression=None, padding=0):
-    writer = rosbag2.Writer(folder / "lap", version=8, storage_plugin=rosbag2.StoragePlugin[storage])
-    if compression:
-        writer.set_compression(rosbag2.CompressionMode[compression], rosbag2.CompressionFormat.ZSTD)
-    with writer:
-        connection = writer.add_connection("/odom", "nav_msgs/msg/Odometry", typestore=HUMBLE)
-        for stamp, each in enumerate(odometry(), start=1):
-            each.header.stamp.sec, each.child_frame_id = stamp, " " * padding
-            writer.write(connection, stamp * 10**9, HUMBLE.serialize_cdr(each, each.__msgtype__))
-    return (folder / "lap").rename(folder / "lap #1?")
 
 
 ROS2 = [(storage, each) for storage in ("SQLITE3", "MCAP") for each in (None, "FILE", "MESSAGE")]

@@ -65,6 +65,7 @@ MODULES = {
     "track.geodesy": "track.io.geodesy",
     "track.guess": "track.io.guess",
     "track.interpret": "track.io.interpret",
+    "track.io.unpack": "archives",
     "track.loops": "track.io.loops",
     "track.moves": "control.planning.reeds_shepp",
     "track.names": "track.io.names",
@@ -138,6 +139,7 @@ NAMES = {
         "Frame": "control.observations:CameraObservation",
         "Segment": "control.observations:LineSegment",
     },
+    "archives": {"Allowance": "archives:ByteBudget"},
     "track.io.bags": {"MAGIC": "track.io.bag_files:ROS1"},
 }
 

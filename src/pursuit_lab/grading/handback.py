@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import io
-import zipfile
 from dataclasses import replace
 from pathlib import Path
 from typing import Sequence
 
+from pursuit_lab.archives import zipped
 from pursuit_lab.files import write_atomically
 from pursuit_lab.grading.lms.roster import Roster, Target
 from pursuit_lab.grading.lms.system import Student, System
@@ -41,8 +40,4 @@ def write_feedback(standings: Sequence[Standing], system: System, roster: Roster
             private = not row.team or not system.feedback_is_shared(work, students[0])
             usable = [path for path in paths if path and private and path not in files]
             files.update(dict.fromkeys(usable or [f"{row.name}.txt"], row.feedback))
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, text in files.items():
-            archive.writestr(name, text)
-    write_atomically(out / "feedback.zip", buffer.getvalue())
+    write_atomically(out / "feedback.zip", zipped({name: text.encode() for name, text in files.items()}))

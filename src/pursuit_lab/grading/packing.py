@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import gzip
-import io
 import re
-import tarfile
 
+from pursuit_lab.archives import tarred
 from pursuit_lab.course.rubric import Rubric
 from pursuit_lab.errors import InputError
 from pursuit_lab.submissions.hand_in import is_packed
@@ -23,11 +21,4 @@ def archive_name(rubric: Rubric, assignment: str, team: str) -> str:
 
 def pack(submission: Submission, team: str) -> bytes:
     """A .tar.gz of one folder named after the team, less earlier archives. The same work gives the same bytes."""
-    buffer = io.BytesIO()
-    with tarfile.open(fileobj=buffer, mode="w", format=tarfile.PAX_FORMAT) as archive:
-        for name, content in sorted(submission.files.items()):
-            if not is_packed(name):
-                item = tarfile.TarInfo(f"{team}/{name}")
-                item.size = len(content)
-                archive.addfile(item, io.BytesIO(content))
-    return gzip.compress(buffer.getvalue(), mtime=0)
+    return tarred({f"{team}/{name}": content for name, content in submission.files.items() if not is_packed(name)})

@@ -9,10 +9,10 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import zipfile
 from pathlib import Path
-from typing import Mapping, Sequence
+from typing import Sequence
 
+from pursuit_lab.archives import zip_entries, zipped
 from pursuit_lab.errors import ComponentError
 from pursuit_lab.resources import cache_dir
 
@@ -39,15 +39,6 @@ def runtime_files() -> dict[str, bytes]:
         return {path.name: path.read_bytes() for path in sorted(folder.iterdir())}
     except OSError as error:
         raise ComponentError(f"Cannot use {folder}: {error.strerror}. Set PURSUIT_CACHE to another folder.") from error
-
-
-def zipped(files: Mapping[str, bytes]) -> bytes:
-    """The same files give the same bytes, so that a browser's cache stays valid."""
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        for name, content in sorted(files.items()):
-            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
-    return buffer.getvalue()
 
 
 def _fetch(folder: Path) -> None:
@@ -93,9 +84,9 @@ def _from_pip(work: Path) -> dict[str, bytes]:
     files = {}
     for path in (work / "wheels").glob("*.whl"):
         unused = ("/", ".pyi", ".h", ".a", ".c", *(() if PLATFORMS[0] in path.name else (".so",)))
-        with zipfile.ZipFile(path) as wheel:
-            names = (name for name in wheel.namelist() if not name.endswith(unused) and "/tests/" not in name)
-            files.update({name: wheel.read(name) for name in names})
+        for name, _, opener in zip_entries(io.BytesIO(path.read_bytes())):
+            if not name.endswith(unused) and "/tests/" not in name:
+                files[name] = opener().read()
     return files
 
 

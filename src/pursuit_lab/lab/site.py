@@ -12,12 +12,13 @@ from pathlib import Path
 from typing import Any, Sequence
 
 from pursuit_lab import __version__
+from pursuit_lab.archives import zipped
 from pursuit_lab.course.assignment import Assignment
 from pursuit_lab.course.rubric import rubric_of
 from pursuit_lab.course.starter.folder import starter_files
 from pursuit_lab.course.student_view import SOURCE
 from pursuit_lab.errors import InputError
-from pursuit_lab.lab.runtime import runtime_files, zipped
+from pursuit_lab.lab.runtime import runtime_files
 from pursuit_lab.release.handout import handout_files
 from pursuit_lab.resources import config_files
 from pursuit_lab.sandbox.jail import lay_out

@@ -5,16 +5,14 @@ Layout and results.json: "Autograder Specifications", in Gradescope's autograder
 
 from __future__ import annotations
 
-import io
 import json
 import shlex
-import stat
 import sys
-import zipfile
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from pursuit_lab.archives import zipped
 from pursuit_lab.course.assignment import Assignment, load_assignment
 from pursuit_lab.course.student_view import student_library
 from pursuit_lab.errors import InputError, PursuitError
@@ -46,14 +44,7 @@ def autograder_zip(assignment: Assignment, container_mb: int = CONTAINER_MB) -> 
         files[script] = (
             text.replace("@NAME@", assignment.name).replace("@PACKAGES@", shlex.join(rubric.packages)).encode()
         )
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        for name, content in sorted(files.items()):
-            item = zipfile.ZipInfo(name)
-            item.create_system = 3  # Unix, so that the modes count
-            item.external_attr = (stat.S_IFREG | (0o755 if content.startswith(b"#!") else 0o644)) << 16
-            archive.writestr(item, content, zipfile.ZIP_DEFLATED)
-    return buffer.getvalue()
+    return zipped(files)
 
 
 def autograde(name: str, root: Path, container_mb: int = CONTAINER_MB) -> None:

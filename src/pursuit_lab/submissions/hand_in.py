@@ -5,24 +5,18 @@ No archive is ever extracted by its own paths, and no link is followed. What is 
 
 from __future__ import annotations
 
-import bz2
 import codecs
-import gzip
 import io
-import lzma
 import os
 import re
 import stat
-import struct
-import tarfile
-import zipfile
-import zlib
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import Any, Callable, Iterable, Iterator, Mapping, Sequence, Tuple
+from typing import Any, Callable, Iterable, Iterator, Mapping, Sequence
 
+from pursuit_lab.archives import DAMAGE, TAR_CODECS, ByteBudget, Entry, entries
 from pursuit_lab.errors import InputError
 from pursuit_lab.files import MB, read_bytes
 from pursuit_lab.submissions.notebook import notebook_files
@@ -43,22 +37,7 @@ _BAG = re.compile(r"\.(bag|db3|mcap)([.-](active|orig|shm|wal|zstd|gz|bz2|xz|lz4
 _OTHER_ARCHIVES = (".rar", ".7z", ".zipx", ".tar.zst", ".py.gz")
 _LITTER = {"__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini", "venv", "site-packages", "node_modules"}
 _BUILT = re.compile(r"(build|devel|install)(_isolated)?|logs?|runs")
-_UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
-_DAMAGE = (
-    zipfile.BadZipFile,
-    tarfile.TarError,
-    zlib.error,
-    lzma.LZMAError,
-    struct.error,
-    EOFError,
-    OSError,
-    ValueError,
-    OverflowError,
-    RuntimeError,
-)
 _LIMIT = f"is over the limit of {MAX_BYTES / MB:g} MB or {MAX_FILES} files when unpacked"
-
-Entry = Tuple[str, int, Callable[[], Any]]  # a path, its size, and how to open it
 
 
 class BadSubmission(InputError):
@@ -121,7 +100,7 @@ def read_hand_in(path: Path, neighbours: bool = False) -> HandIn:
     else:
         with _open(path) as file:
             start = file.read(512)
-            packed = is_packed(path.name) or start.startswith((b"PK", b"Rar!", b"7z", *_UNPACKERS))
+            packed = is_packed(path.name) or start.startswith((b"PK", b"Rar!", b"7z", *TAR_CODECS))
             if packed or start[257:262] == b"ustar":
                 reader.unpack(file, path.name, "", 0)
             else:
@@ -141,32 +120,25 @@ class _Reader:
 
     def __init__(self, name: str):
         self.hand_in = HandIn(name)
-        self.entries = self.kept_bytes = self.document_bytes = self.read_bytes = self.skipped_bytes = 0
-
-    def spend(self, read: int = 0, skipped: int = 0, entries: int = 0) -> None:
-        self.read_bytes += read
-        self.skipped_bytes += skipped
-        self.entries += entries
-        if self.read_bytes > MAX_STREAM_BYTES or self.skipped_bytes > MAX_SKIPPED_BYTES or self.entries > MAX_ENTRIES:
-            raise _too_large(self.hand_in.name)
+        self.entry_count = self.kept_bytes = self.document_bytes = 0
+        self.read, self.skipped = (ByteBudget(most, _too_large(name)) for most in (MAX_STREAM_BYTES, MAX_SKIPPED_BYTES))
 
     def unpack(self, file: Any, path: str, folder: str, depth: int) -> None:
         """By its content, since a .zip is often a renamed .tar.gz. What is whole of a damaged one is kept."""
-        entries: list[Entry] = []
+        found: list[Entry] = []
         try:
-            file.seek(0)
-            is_zip = file.read(2) == b"PK"
-            file.seek(0)
-            for entry in _in_zip(_Metered(file, self)) if is_zip else _in_tar(file, self):
-                self.spend(entries=1)
-                entries.append(entry)
-        except _DAMAGE:
+            for entry in entries(file, self.read, self.skipped, MAX_BYTES):
+                self.entry_count += 1
+                if self.entry_count > MAX_ENTRIES:
+                    raise _too_large(self.hand_in.name)
+                found.append(entry)
+        except DAMAGE:
             self._damaged(path)
-        self.collect(entries, folder, depth, path)
+        self.collect(found, folder, depth, path)
 
-    def collect(self, entries: Iterable[Entry], folder: str, depth: int, archive: str = "") -> None:
+    def collect(self, found: Iterable[Entry], folder: str, depth: int, archive: str = "") -> None:
         """The code first, so that data cannot crowd it out."""
-        listed = {path: (size, opener) for name, size, opener in entries if (path := self._path(name)) and size >= 0}
+        listed = {path: (size, opener) for name, size, opener in found if (path := self._path(name)) and size >= 0}
         built = _built_folders(listed)
         wanted = [name for name in listed if not name.startswith(built)]
         bulky = [name for name in wanted if name.lower().endswith(VIDEOS) or _BAG.search(name)]
@@ -211,7 +183,7 @@ class _Reader:
         try:
             with opener() as file:
                 files[path] = file.read(size)  # the declared size, so that a false one cannot make it expand further
-        except _DAMAGE as error:
+        except DAMAGE as error:
             if not archive:
                 raise InputError(f"Cannot read the file {path} of {label}: {error}.") from error
             self._damaged(archive)
@@ -225,7 +197,7 @@ class _Reader:
         try:
             with opener() as file:
                 self.unpack(io.BytesIO(file.read(size)) if size <= MAX_BYTES else file, path, folder, depth + 1)
-        except _DAMAGE:
+        except DAMAGE:
             self._damaged(path)
         if any(name.lower().endswith(CODE) for name in self.hand_in.files.keys() - before.keys()):
             self.hand_in.opened += [path] if folder == f"{path}/" else []
@@ -240,28 +212,6 @@ class _Reader:
         self.hand_in.unreadable[path] = (
             f"{path!a} is not a whole .zip or .tar.gz without a password. Pack it with: pursuit submit"
         )
-
-
-class _Metered:
-    """A stream whose reads and seeks are charged to the reader, since a small archive can unpack to any size."""
-
-    def __init__(self, stream: Any, reader: _Reader):
-        self._stream, self._reader, self.tell = stream, reader, stream.tell
-        self._packed = not isinstance(stream, (io.BytesIO, io.BufferedReader))  # then a seek unpacks all on its way
-
-    def read(self, size: int = -1) -> bytes:
-        room = MAX_STREAM_BYTES - self._reader.read_bytes + 1
-        data: bytes = self._stream.read(min(size, room) if size >= 0 else room)
-        self._reader.spend(read=len(data))
-        return data
-
-    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        if self._packed and whence == os.SEEK_SET:
-            self._reader.spend(skipped=offset - self.tell() if offset >= self.tell() else max(offset, 0))
-        return int(self._stream.seek(offset, whence))
-
-    def seekable(self) -> bool:
-        return True
 
 
 def is_packed(name: str) -> bool:
@@ -322,61 +272,7 @@ def _in_folder(top: Path) -> Iterator[Entry]:
         for path in (Path(folder, name) for name in sorted(names)):
             found = path.lstat()
             size = found.st_size if stat.S_ISREG(found.st_mode) else -1
-            yield path.relative_to(top).as_posix(), size, partial(_open, path)
-
-
-def _in_zip(file: Any) -> Iterator[Entry]:
-    def opened(item: zipfile.ZipInfo) -> Any:
-        if item.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise ValueError("zipfile cannot bound what the other methods expand to")
-        return archive.open(item)
-
-    try:
-        archive = zipfile.ZipFile(file)
-    except zipfile.BadZipFile:
-        yield from _whole_files_of(file)
-        raise
-    for item in sorted(archive.infolist(), key=lambda item: item.header_offset):
-        plain = not item.filename.endswith(("/", "\\")) and not stat.S_ISLNK(item.external_attr >> 16)
-        yield item.filename, item.file_size if plain else -1, partial(opened, item)
-
-
-def _whole_files_of(file: Any) -> Iterator[Entry]:
-    """Of a zip that is cut off before its directory, by the header in front of each file (PKWARE's APPNOTE, 4.3.7)."""
-    file.seek(0)
-    data, at, room = file.read(MAX_BYTES), 0, MAX_BYTES
-    header = struct.Struct("<4s2xHH4xIIIHH")
-    while data[at : at + 4] == b"PK\3\4":
-        _, flags, method, crc, packed, _, name_length, extra_length = header.unpack_from(data, at)
-        name = data[at + header.size : at + header.size + name_length]
-        start = at + header.size + name_length + extra_length
-        content, at = data[start : start + packed], start + packed
-        if method == zipfile.ZIP_DEFLATED:
-            inflater, content, at = zlib.decompressobj(-15), b"", start
-            while not inflater.eof and at < len(data) and len(content) < room:
-                piece = data[at : at + 65536]
-                content += inflater.decompress(piece, room - len(content))
-                at += len(piece) - len(inflater.unused_data)
-        if flags & 8:  # the checksum and sizes follow the data
-            at += 4 if data[at : at + 4] == b"PK\7\x08" else 0
-            crc, at = struct.unpack_from("<I", data, at)[0], at + 12
-        room -= len(content)
-        if zlib.crc32(content) != crc or room <= 0:
-            return
-        path = name.decode("utf-8" if flags & 0x800 else "cp437")
-        yield path, -1 if path.endswith(("/", "\\")) else len(content), partial(io.BytesIO, content)
-
-
-def _in_tar(file: Any, reader: _Reader) -> Iterator[Entry]:
-    start = file.read(6)
-    file.seek(0)
-    unpacker = next((each for magic, each in _UNPACKERS.items() if start.startswith(magic)), None)
-    stream: Any = _Metered(unpacker(file) if unpacker else file, reader)
-    archive = tarfile.TarFile(fileobj=stream)
-    for item in archive:
-        yield item.name, item.size if item.isreg() else -1, partial(archive.extractfile, item)
-    while unpacker and stream.read(MB):  # the checksum is at the very end
-        pass
+            yield Entry(path.relative_to(top).as_posix(), size, partial(_open, path))
 
 
 def _with_imports(path: Path) -> dict[str, bytes]:

@@ -6,8 +6,6 @@ import os
 import shutil
 import stat
 import unicodedata
-import zipfile
-import zlib
 from collections import Counter
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
@@ -15,6 +13,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Iterator
 
+from pursuit_lab.archives import DAMAGE, zip_entries
 from pursuit_lab.errors import InputError
 from pursuit_lab.files import MB
 from pursuit_lab.grading.lms.blackboard import Blackboard
@@ -30,7 +29,6 @@ SYSTEMS = (Gradescope(), Moodle(), Blackboard(), Canvas())  # the most distincti
 MAX_FILES = 500_000
 MAX_UNPACKED_BYTES = 20_000 * MB
 _OURS = ".made-by-pursuit"
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, UnicodeError)
 
 
 @dataclass
@@ -59,10 +57,10 @@ def read_download(source: Path, out: Path, plain: bool = False) -> Download:
             own_folder(unpacked, emptied=True)
             for team, work in named.items():
                 _copy(work, files, unpacked / team)
-    except _DAMAGE as error:
-        raise InputError(f"{source} is not a folder, or a whole .zip without a password. Download it again.") from error
     except OSError as error:
         raise InputError(f"Cannot unpack {source}: {error.strerror} ({error.filename or unpacked}).") from error
+    except DAMAGE as error:
+        raise InputError(f"{source} is not a folder, or a whole .zip without a password. Download it again.") from error
     ignored = [path for path in files if path not in claimed]
     return Download(system or PLAIN, named, {team: unpacked / team for team in named}, ignored)
 
@@ -99,15 +97,11 @@ def _empty(source: Path) -> InputError:
 @contextmanager
 def _opened(source: Path, out: Path) -> Iterator[Files]:
     with ExitStack() as stack:
-        files = (
-            _in_folder(source, out)
-            if source.is_dir()
-            else _in_zip(stack.enter_context(zipfile.ZipFile(source)), source)
-        )
+        files = _in_folder(source, out) if source.is_dir() else _in_zip(stack.enter_context(source.open("rb")), source)
         zips = [path for path in files if not path.lower().endswith(PAPERWORK)]
         if source.is_dir() and len(zips) == 1 and zips[0].lower().endswith(".zip"):  # the folder it was saved to
-            with suppress(*_DAMAGE):
-                inner = _in_zip(stack.enter_context(zipfile.ZipFile(stack.enter_context(files[zips[0]]()))), source)
+            with suppress(*DAMAGE):
+                inner = _in_zip(stack.enter_context(files[zips[0]]()), source)
                 files = inner if _recognised(inner)[0] else files
         yield files
 
@@ -124,21 +118,13 @@ def _in_folder(top: Path, out: Path) -> Files:
     return files
 
 
-def _in_zip(archive: zipfile.ZipFile, source: Path) -> Files:
-    items = archive.infolist()
-    sizes = (item.file_size if _is_archive(item.filename) else min(item.file_size, MAX_BYTES) for item in items)
+def _in_zip(file: Any, source: Path) -> Files:
+    items = zip_entries(file, guess_utf8=True, any_method=True)  # the course system packed it, and not a student
+    sizes = (max(size, 0) if _is_archive(name) else min(max(size, 0), MAX_BYTES) for name, size, _ in items)
     if len(items) > MAX_FILES or sum(sizes) > MAX_UNPACKED_BYTES:
         raise InputError(f"{source} is over the limit of {MAX_FILES} files or {MAX_UNPACKED_BYTES / MB:g} MB unpacked.")
-    files = {}
-    for item in items:
-        name = item.filename
-        if not item.flag_bits & 0x800:  # Canvas and macOS write UTF-8 without saying so
-            with suppress(UnicodeError):
-                name = name.encode("cp437").decode()
-        parts = _parts(unicodedata.normalize("NFC", name))
-        if parts and not name.endswith(("/", "\\")) and not stat.S_ISLNK(item.external_attr >> 16):
-            files["/".join(parts)] = partial(archive.open, item)
-    return dict(sorted(files.items()))
+    files = {"/".join(_parts(unicodedata.normalize("NFC", name))): opener for name, size, opener in items if size >= 0}
+    return {path: files[path] for path in sorted(files) if path}
 
 
 def _is_archive(name: str) -> bool:

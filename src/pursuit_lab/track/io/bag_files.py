@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import gzip
+import io
 import re
 import shutil
+from collections import Counter
 from contextlib import ExitStack, closing, contextmanager
 from functools import lru_cache, partial
 from importlib.util import find_spec
@@ -12,13 +14,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Callable, Iterable, Iterator, NamedTuple, Tuple
 
-from pursuit_lab.errors import ComponentError, InputError, PursuitError, require
+from pursuit_lab.archives import GZIP, ZSTD, ByteBudget
+from pursuit_lab.errors import InputError, PursuitError, require
 from pursuit_lab.files import MB, PathLike
-from pursuit_lab.track.io.unpack import GZIP, ZSTD, Allowance
 
 MAX_BYTES = 200 * MB
 ROS1, SQLITE, MCAP = b"#ROSBAG V", b"SQLite format", b"\x89MCAP"
 _PURPOSE = "Reading a bag"
+_CODECS = {"bz2": "bz2", "lz4": "lz4.frame", "zstd": "zstandard"}  # the module for each compression
 
 Timed = Iterator[Tuple[float, Any]]
 
@@ -76,14 +79,15 @@ class _Bag:
     def __init__(self, stack: ExitStack, max_bytes: int):
         self.stack = stack
         self.parts: dict[str, list[_Part]] = {}
-        self.files, self.chunks = Allowance(max_bytes), Allowance(max_bytes)
+        self.files, self.chunks = ByteBudget(max_bytes), ByteBudget(max_bytes)
 
     def add(self, file: Path) -> None:
         head = _head(file)
         if head.startswith((GZIP, ZSTD)):
             packed, file = file, self._scratch() / "unpacked"
+            codec = gzip if head.startswith(GZIP) else _codec("zstd")
             with open(file, "wb") as out:
-                out.writelines(self.files.pieces((gzip if head.startswith(GZIP) else _zstd()).open(packed, "rb")))
+                out.writelines(self.files.pieces(codec.open(packed, "rb")))
             head = _head(file)
         # Where ROS is installed its own reader is at hand, and rosdep has no rosbags.
         ros1 = self._with_rosbag if find_spec("rosbag") and not find_spec("rosbags") else self._ros1
@@ -118,29 +122,47 @@ class _Bag:
             yield name, _Part(info.msg_type, info.message_count, partial(read, name))
 
     def _ros1(self, file: Path) -> Iterator[tuple[str, _Part]]:
-        module = require("rosbags.rosbag1.reader", _PURPOSE)
-        self._limit(module.decompressors, bz2=require("bz2", _PURPOSE), lz4=require("lz4.frame", _PURPOSE))
-        return self._connections(self.stack.enter_context(module.Reader(file)), "ROS1_NOETIC")
+        reader = self.stack.enter_context(require("rosbags.rosbag1", _PURPOSE).Reader(file))
+        for compression, data in _compressed_chunks(file):  # rosbags would unpack them whatever their size
+            self.chunks.unpack(_codec(compression), data)
 
-    def _mcap(self, file: Path) -> Iterator[tuple[str, _Part]]:
-        zstd, module = _zstd(), require("rosbags.rosbag2.storage_mcap", _PURPOSE)
-        self._limit(module.DECOMPRESSORS, zstd=zstd, lz4=require("lz4.frame", _PURPOSE))
-        reader = module.McapReader(file)
-        reader.open()
-        self.stack.callback(reader.close)
-        return self._connections(reader, "ROS2_HUMBLE")
-
-    def _connections(self, reader: Any, distribution: str) -> Iterator[tuple[str, _Part]]:
         def read(connections: list[Any]) -> Timed:
             rows = ((time, raw) for _, time, raw in reader.messages(connections))
-            definition = getattr(connections[0].msgdef, "data", connections[0].msgdef)
-            return self._decoded(rows, connections[0].msgtype, distribution, definition)
+            definition = getattr(connections[0].msgdef, "data", connections[0].msgdef)  # a string before rosbags 0.10
+            return self._decoded(rows, connections[0].msgtype, "ROS1_NOETIC", definition)
 
         groups: dict[tuple[str, str], list[Any]] = {}
         for connection in reader.connections:
             groups.setdefault((connection.topic, connection.msgtype), []).append(connection)
         for (name, kind), group in groups.items():
             yield name, _Part(kind, sum(each.msgcount for each in group), partial(read, group))
+
+    def _mcap(self, file: Path) -> Iterator[tuple[str, _Part]]:
+        def read(wanted: tuple[str, str, str]) -> Timed:
+            rows = [(each.log_time, each.data) for topic, each in self._mcap_messages(file) if topic == wanted]
+            return self._decoded(sorted(rows, key=lambda row: row[0]), wanted[1], "ROS2_HUMBLE", wanted[2])
+
+        for topic, size in Counter(topic for topic, _ in self._mcap_messages(file)).items():
+            yield topic[0], _Part(topic[1], size, partial(read, topic))
+
+    def _mcap_messages(self, file: Path) -> Iterator[tuple[tuple[str, str, str], Any]]:
+        """Each message, after its topic's name, type and definition. We unpack the chunks, to stop at the limit."""
+        mcap, kinds = require("mcap.stream_reader", _PURPOSE), require("mcap.records", _PURPOSE)
+        schemas, topics = {}, {}
+        with open(file, "rb") as stream:
+            for outer in mcap.StreamReader(stream, emit_chunks=True).records:
+                if isinstance(outer, kinds.Header) and outer.profile != "ros2":
+                    raise InputError("It is an MCAP file, but not a ROS 2 bag.")
+                is_chunk = isinstance(outer, kinds.Chunk)
+                if is_chunk and outer.compression:
+                    outer.data, outer.compression = self.chunks.unpack(_codec(outer.compression), outer.data), ""
+                for record in mcap.breakup_chunk(outer, validate_crc=True) if is_chunk else [outer]:
+                    if isinstance(record, kinds.Message):
+                        yield topics[record.channel_id], record
+                    elif isinstance(record, kinds.Schema):
+                        schemas[record.id] = record.name, record.data.decode(errors="replace")
+                    elif isinstance(record, kinds.Channel):
+                        topics[record.id] = (record.topic, *schemas.get(record.schema_id, ("", "")))
 
     def _sqlite(self, file: Path) -> Iterator[tuple[str, _Part]]:
         sqlite3, journal = require("sqlite3", _PURPOSE), Path(f"{file}-wal")
@@ -175,14 +197,8 @@ class _Bag:
             if distribution.startswith("ROS1"):
                 yield time_ns / 1e9, store.deserialize_ros1(raw, kind)
             else:
-                plain = self.chunks.unpack(_zstd(), raw) if raw[:4] == ZSTD else raw
+                plain = self.chunks.unpack(_codec("zstd"), raw) if raw[:4] == ZSTD else raw
                 yield time_ns / 1e9, store.deserialize_cdr(plain, kind)
-
-    def _limit(self, decompressors: dict[str, Any], **codecs: Any) -> None:
-        """rosbags unpacks a chunk whatever its size. While the bag is open, its table holds our functions instead."""
-        self.stack.callback(decompressors.update, dict(decompressors))
-        for name, codec in codecs.items():
-            decompressors[name] = lambda data, _size=0, codec=codec: self.chunks.unpack(codec, data)
 
     def _scratch(self) -> Path:
         return Path(self.stack.enter_context(TemporaryDirectory()))
@@ -218,12 +234,32 @@ def _standard_types(distribution: str) -> Any:
     return typesys.get_typestore(typesys.Stores[distribution])
 
 
-def _zstd() -> Any:
-    """The module that rosbags installs for itself, whose name depends on the version of Python."""
-    module = require("rosbags.rosbag2.reader", _PURPOSE)
-    if not hasattr(module, "zstd"):
-        raise ComponentError("This bag needs a newer rosbags, on Python 3.10 or later: pip install --upgrade rosbags")
-    return module.zstd
+def _codec(compression: str) -> Any:
+    return require(_CODECS[compression], _PURPOSE)
+
+
+def _compressed_chunks(path: Path) -> Iterator[tuple[str, bytes]]:
+    """Those that a ROS 1 bag's index lists, by "Bags/Format/2.0" in the ROS wiki. Each comes after its compression."""
+
+    def sized(stream: Any) -> bytes:
+        return bytes(stream.read(min(int.from_bytes(stream.read(4), "little"), size)))
+
+    def header() -> dict[bytes, bytes]:
+        fields = iter(partial(sized, io.BytesIO(sized(file))), b"")
+        return dict(field.partition(b"=")[::2] for field in fields)
+
+    size, starts = path.stat().st_size, set()
+    with open(path, "rb") as file:
+        file.readline()
+        file.seek(int.from_bytes(header()[b"index_pos"], "little"))
+        while fields := header():
+            sized(file)
+            if b"chunk_pos" in fields:
+                starts.add(int.from_bytes(fields[b"chunk_pos"], "little"))
+        for start in sorted(starts):
+            file.seek(start)
+            if (compression := header()[b"compression"].decode()) != "none":
+                yield compression, sized(file)
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from pursuit_lab.archives import GZIP, ZIP, gunzip, unzip
 from pursuit_lab.errors import InputError
 from pursuit_lab.files import MB, read_bytes
 from pursuit_lab.resources import config_files, find_config
@@ -23,7 +24,6 @@ from pursuit_lab.track.io.loops import close
 from pursuit_lab.track.io.names import speed_unit_named
 from pursuit_lab.track.io.pasted import parse_python
 from pursuit_lab.track.io.table import Table, Tell, warn_in_python
-from pursuit_lab.track.io.unpack import GZIP, ZIP, gunzip, unzip
 from pursuit_lab.track.io.workbook import read_workbook
 from pursuit_lab.track.occupancy import load_map
 from pursuit_lab.track.path import Track

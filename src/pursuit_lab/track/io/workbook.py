@@ -7,12 +7,12 @@ import warnings
 from contextlib import closing
 from typing import Any
 
+from pursuit_lab.archives import ByteBudget
 from pursuit_lab.errors import InputError, PursuitError, require
 from pursuit_lab.track.io.delimited import MAX_PREAMBLE, read_delimited
 from pursuit_lab.track.io.dialect import decode
 from pursuit_lab.track.io.names import names_a_position
 from pursuit_lab.track.io.table import Table, Tell, check_count, chosen
-from pursuit_lab.track.io.unpack import Allowance
 
 MAX_COLUMNS = 200
 
@@ -21,7 +21,7 @@ def read_workbook(data: bytes, tell: Tell, source: str | None, by_position: bool
     """The sheet named `source`, or else the longest, of those that name x and y if any do."""
     tables: dict[str, tuple[Table, list[str]]] = {}
     failure = InputError("Its sheets are empty.")
-    for name, text in _sheets(data, Allowance(limit)).items():
+    for name, text in _sheets(data, ByteBudget(limit)).items():
         notes: list[str] = []
         try:
             tables[name] = read_delimited(decode(text.encode()), notes.append, by_position), notes
@@ -42,13 +42,13 @@ def read_workbook(data: bytes, tell: Tell, source: str | None, by_position: bool
     return table
 
 
-def _sheets(data: bytes, allowance: Allowance) -> dict[str, str]:
+def _sheets(data: bytes, budget: ByteBudget) -> dict[str, str]:
     openpyxl = require("openpyxl", "Reading a workbook")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of styles and extensions that it does not know
             with closing(openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)) as book:
-                texts = {sheet.title: _text(sheet, allowance) for sheet in book.worksheets}
+                texts = {sheet.title: _text(sheet, budget) for sheet in book.worksheets}
     except PursuitError:
         raise
     except Exception as error:  # a damaged workbook fails in whichever parser meets the damage
@@ -56,13 +56,13 @@ def _sheets(data: bytes, allowance: Allowance) -> dict[str, str]:
     return {name: text for name, text in texts.items() if text.strip()}
 
 
-def _text(sheet: Any, allowance: Allowance) -> str:
+def _text(sheet: Any, budget: ByteBudget) -> str:
     sheet.reset_dimensions()  # some programs declare a wrong size
     lines: list[str] = []
     for row in sheet.iter_rows(values_only=True):
         cells = ("" if cell is None else " ".join(str(cell).splitlines()) for cell in row[:MAX_COLUMNS])
         lines.append("\t".join(cells).rstrip())
-        allowance.take(len(lines[-1]))  # one long text may be shared by every cell
+        budget.take(len(lines[-1]))  # one long text may be shared by every cell
         check_count(len(lines) - MAX_PREAMBLE if lines[-1] else len(lines) // 2)
     margin = min((len(line) - len(line.lstrip("\t")) for line in lines if line), default=0)
     return "\n".join(line[margin:] for line in lines)
