@@ -33,8 +33,8 @@ def packed(record):
 class Server:
     """`pursuit serve`, with its file and the users' saved login in `folder`. `checkout` is another version's."""
 
-    def __init__(self, folder, *options, checkout=None):
-        self.variables = checkout and environment_of(checkout)
+    def __init__(self, folder, *options, checkout=None, python=sys.executable):
+        self.variables, self.python = checkout and environment_of(checkout), python
         self.folder, self.options, self.file = folder, options, folder / "leaderboard.db"
         self.port = 0
         self.start()
@@ -45,7 +45,7 @@ class Server:
 
     def start(self):
         words = ["serve", "--db", self.file, "--port", self.port, *self.options]
-        command = [sys.executable, "-m", "pursuit_lab", *map(str, words)]
+        command = [self.python, "-m", "pursuit_lab", *map(str, words)]
         self.process = subprocess.Popen(command, stdout=subprocess.PIPE, env=self.variables)
         self.address = self.process.stdout.readline().decode().split()[-1]
         self.port = int(self.address.rpartition(":")[2])
