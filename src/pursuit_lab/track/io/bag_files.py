@@ -148,7 +148,8 @@ class _Bag:
     def _mcap_messages(self, file: Path) -> Iterator[tuple[tuple[str, str, str], Any]]:
         """Each message, after its topic's name, type and definition. We unpack the chunks, to stop at the limit."""
         mcap, kinds = require("mcap.stream_reader", _PURPOSE), require("mcap.records", _PURPOSE)
-        schemas, topics = {}, {}
+        schemas: dict[int, tuple[str, str]] = {}
+        topics: dict[int, tuple[str, str, str]] = {}
         with open(file, "rb") as stream:
             for outer in mcap.StreamReader(stream, emit_chunks=True).records:
                 if isinstance(outer, kinds.Header) and outer.profile != "ros2":
@@ -188,7 +189,7 @@ class _Bag:
     def _decoded(self, rows: Iterable[tuple[int, bytes]], kind: str, distribution: str, definition: str) -> Timed:
         typesys = require("rosbags.typesys", _PURPOSE)
         store = _standard_types(distribution)
-        if kind not in store.fielddefs:
+        if kind not in store.types:
             if not definition:
                 raise InputError(f"The bag does not say what a message of the type {kind} holds.")
             store = typesys.get_typestore(typesys.Stores.EMPTY)
