@@ -100,6 +100,11 @@ def display_name(name: str) -> str:
     return name.rpartition("@")[0] if is_label(name) else name
 
 
+def label_of(file_name: str) -> str | None:
+    """Of the part with this file's name that was loaded last."""
+    return next((label for label in reversed(_loaded) if display_name(label) == file_name), None)
+
+
 def course_part(label: str) -> CoursePart:
     return _loaded[label]
 

@@ -103,12 +103,17 @@ NAMES = {
     },
     **{
         f"grading.probes.{suite}": {name: f"compat.probes:{suite}_{name}" for name in ("TAGS", "examine")}
-        for suite in ("adaptive", "goal", "lane", "line", "localization")
+        for suite in ("adaptive", "lane", "line", "localization")
     },
     "grading.driving": {"describe_check": "course.rubric_text:describe_check"},
     "grading.grader": {"Runner": "grading.plan:Runner"},
     "grading.node_run": {"NodeSitting": "grading.node_run:NodeGradingRun"},
     "grading.run": {"Sitting": "grading.run:GradingRun"},
+    "grading.probes.goal": {
+        **{name: f"compat.probes:goal_{name}" for name in ("TAGS", "examine")},
+        **{name: f"grading.probes.goal_steering:{name}" for name in ("NAMES", "STILL", "SMALL", "TINY", "FRONT")},
+        **{name: f"grading.probes.goal_steering:{name}" for name in ("REAR", "SWEEP", "DISTANCES", "Ask")},
+    },
     "grading.probes.law": {"examine_law": "compat.probes:examine_law"},
     "grading.probes.race": {
         **{name: f"compat.probes:race_{name}" for name in ("TAGS", "examine")},

@@ -156,6 +156,8 @@ def our_backends() -> dict[str, type[Backend]]:
 def load_simulator(name: PathLike, beside: Path | None = None) -> str:
     """What runs and records call the user's `--sim`. A file is sought in the working folder, and then `beside`."""
     name = os.fspath(name)
+    if beside and name.endswith(".py") and not (Path(name).exists() or (beside / name).exists()):
+        name = plugins.label_of(name) or name  # a handout keeps the assignment's own in a folder of their own
     name = plugins.load(name, beside if beside and not Path(name).exists() else Path())
     backend(name)
     return name
