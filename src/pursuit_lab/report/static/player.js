@@ -158,7 +158,6 @@ const PursuitPlayer = (() => {
       if (mark.name === "goal" && xy.length) stroke(pen, view, [[state.x, state.y, ...xy.slice(-2)]], GOAL, 1);
       dots(pen, view, xy, markColours.get(mark.name), xy.length > 2 ? 2.5 : 4.5);
     }
-    if (run.pictures) drawPicture(pen, run.pictures, time);
   }
 
   function drawPicture(pen, { t, width, pixels }, time) {
@@ -166,7 +165,7 @@ const PursuitPlayer = (() => {
     image.data.forEach((_, i) => { image.data[i] = i % 4 === 3 ? 255 : rgb.charCodeAt(i - (i >> 2)); });
     const small = Object.assign(document.createElement("canvas"), { width, height: image.height });
     small.getContext("2d").putImageData(image, 0, 0);
-    const scale = 160 / Math.max(width, image.height);
+    const scale = 128 / Math.max(width, image.height);
     pen.drawImage(small, 8, 8, width * scale, image.height * scale);
   }
 
@@ -271,6 +270,7 @@ const PursuitPlayer = (() => {
       view.scale = zoom.close * Math.min(Math.max(filling / 9, (2 * mapView.scale) / zoom.map), filling / 5);
       drawGround(closePen, view);
       drawVehicles(closePen, view);
+      if (runs[followed].pictures) drawPicture(closePen, runs[followed].pictures, time);
     }
 
     function redraw() { mapView = null; draw(); }
