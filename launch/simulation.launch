@@ -4,9 +4,9 @@
   <arg name="vehicle" default="" doc="the folder in urdf/ that RViz shows"/>
   <arg name="view" default="small" doc="a file in config/rviz"/>
 
-  <arg name="sim" default="gazebo" doc="gazebo or builtin"/>
+  <arg name="sim" default="gazebo" doc="gazebo, builtin, or the file of a simulator of your own"/>
   <arg name="gui" default="$(eval optenv('DISPLAY', '') != '')" doc="open Gazebo's window"/>
-  <arg name="rviz" default="$(eval arg('gui') and arg('sim') == 'builtin')" doc="open RViz"/>
+  <arg name="rviz" default="$(eval arg('gui') and arg('sim') != 'gazebo')" doc="open RViz"/>
   <arg name="track" default="" doc="a name or a file, in place of the assignment's"/>
   <arg name="columns" default="" doc="what the track file's columns are"/>
   <arg name="speed_unit" default="" doc="the unit of its speeds"/>

@@ -12,6 +12,7 @@ import signal
 import sys
 from contextlib import ExitStack, closing
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pursuit_lab.cli import _evaluating, _options
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     _options.add_scenario_arguments(parser)
     _options.add_sim_argument(parser)
-    parser.add_argument("--gui", action="store_true", help="with --sim gazebo: open its window")
+    parser.add_argument("--gui", action="store_true", help="open the simulator's window, if it has one")
     _evaluating.add_arguments(parser)
     parser.add_argument("--controller", metavar="NAME|FILE", help="this drives, in place of a node of your own")
     _options.add_set_argument(parser)
@@ -86,16 +87,16 @@ def _simulate(args: argparse.Namespace, assignment: Assignment, scenario: Scenar
     from pursuit_lab.judge.session import Session
     from pursuit_lab.nodes.names import names_for
     from pursuit_lab.ros2.simulator import SimulatorNode
-    from pursuit_lab.sim.gazebo.simulator import GazeboSimulator
-    from pursuit_lab.sim.interface import open_simulator
+    from pursuit_lab.sim.interface import load_simulator, open_simulator
 
     _evaluating.check_beforehand(args)
     scene, names = scenario.scene, names_for(assignment, scenario.scene.vehicle, 2)
     scenario.rules.judge(scene)  # rules that do not fit the track are refused before Gazebo starts
     with ExitStack() as cleanup:
-        world = GazeboSimulator(scene, args.gui) if args.sim == "gazebo" else open_simulator(args.sim, scene)
+        name = load_simulator(args.sim, Path(assignment.source).parent)
+        world = open_simulator(name, scene, args.gui)
         cleanup.callback(world.close)
-        session = Session(scenario, args.sim, design.name if design else "ros2", world)
+        session = Session(scenario, name, design.name if design else "ros2", world)
         simulator = SimulatorNode(session, names)
         cleanup.callback(simulator.bridge.close)
         while True:

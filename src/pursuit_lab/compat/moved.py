@@ -53,6 +53,8 @@ MODULES = {
     "sim.gazebo.scenery": "sim.scenery.surfaces",
     "ros.face": "ros.bridge",
     "ros.gazebo_api": "ros.gazebo_services",
+    "ros.lidar": "ros.sensor_topics",
+    "ros.markers": "compat.ros_markers",
     "ros2.face": "ros2.bridge",
     "ros2.markers": "nodes.shapes",
     "track.bags": "track.io.bags",
@@ -125,8 +127,12 @@ NAMES = {
     "nodes.snapshots": {"Frames": "nodes.snapshots:Snapshots"},
     "ros.bridge": {"Ros1Face": "ros.bridge:Ros1Bridge", "private_face": "ros.bridge:private_bridge"},
     "ros2.bridge": {"Ros2Face": "ros2.bridge:Ros2Bridge", "private_face": "ros2.bridge:private_bridge"},
+    "ros.driver": {"MAX_POINTS": "nodes.commands:MAX_POINTS"},
+    "ros.outbox": {"MARKER_INTERVAL_S": "nodes.commands:MARKER_INTERVAL_S"},
+    "ros.sensor_topics": {"LidarTopics": "ros.sensor_topics:SensorTopics"},
+    "ros2.controller": {"MARKS_EVERY": "compat.moved:MARKS_EVERY"},
     "ros.evaluate": {name: f"cli._evaluating:{name}" for name in ("LINGER_S", "upload")},
-    "ros.external": {"SMOOTHING_S": "nodes.poses:SMOOTHING_S"},
+    "ros.external": {name: f"nodes.poses:{name}" for name in ("SMOOTHING_S", "STALE_S")},
     "ros.simulator": {name: f"judge.node_run:{name}" for name in ("STOP_AFTER_S", "GIVE_UP_AFTER_S")},
     "leaderboard.roster": {"MARKS": "sheets:MARKS", "MAX_BYTES": "sheets:MAX_BYTES"},
     "judge.plausible": {
@@ -161,6 +167,7 @@ MEMBERS = {
     "judge.node_run": {"NodeRun": {"helm": "run_state"}},
     "nodes.snapshots": {"Snapshots": {"frame": "snapshot"}},
     "ros.gazebo_services": {"GazeboApi": {"face": "bridge", "frame": "snapshot"}},
+    "ros.simulator": {"SimulatorNode": {"helm": "run", "lidar": "sensors"}},
     "ros2.controller": {"ControllerNode": {"face": "bridge"}},
     "ros2.simulator": {"SimulatorNode": {"face": "bridge", "frames": "snapshots"}},
 }
@@ -174,8 +181,10 @@ ARGUMENTS = {
     **{f"nodes.{name}": {"room": "sandbox"} for name in ("build", "process")},
     "grading.blame": {"bench": "subject"},
     "grading.grader": {"sitting": "grading"},
-    **{name: {"frame": "snapshot"} for name in ("nodes.bridge", "ros.bridge")},
+    **{name: {"frame": "snapshot"} for name in ("nodes.bridge", "ros.bridge", "ros.sensor_topics")},
     "nodes.shapes": {"face": "bridge"},
     "ros.gazebo_services": {"face": "bridge", "frame": "snapshot"},
     **{name: {"frames": "snapshots"} for name in ("nodes.pace", "nodes.launcher")},
 }
+
+MARKS_EVERY = 5  # control periods; marks now go by the wall clock

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import time
 from math import hypot
-from typing import Any
+from typing import Any, Callable
 
 from pursuit_lab.control.task import Command
 from pursuit_lab.geometry import Pose, wrap_angle
@@ -34,15 +34,29 @@ def was_moved(before: State, after: State, dt_s: float) -> bool:
 
 
 class NodeRunState:
-    """The command in force. It is held until the next one comes, but not for ever."""
+    """Whether a node's run has started or ended, and the command in force. That is held, but not for ever."""
 
     def __init__(self, dt_s: float):
         self.dt_s = dt_s
         self.held, self.quiet_s = STOP, 0.0
+        self.started = self.ended = False
+        self.fault = ""
 
-    def period(self, command: Command | None) -> Command:
-        """What to send for one control period, given the newest command of that period, if any."""
+    def end(self, fault: str = "") -> None:
+        """The node is done, or has failed. Only the first ending counts."""
+        if not self.ended:
+            self.started, self.ended, self.fault = True, True, fault
+
+    def period(self, command: Command | None, has_exited: Callable[[], bool] | None = None) -> Command:
+        """What to send for one control period, given the newest command of that period, if any.
+
+        Silence ends a run that has started: as done if the node has exited, and otherwise as a fault.
+        """
         self.held, self.quiet_s = (self.held, self.quiet_s + self.dt_s) if command is None else (command, 0.0)
+        if self.started and self.braking and has_exited and has_exited():
+            self.end()
+        elif self.started and self.given_up:
+            self.end(FELL_SILENT)
         return STOP if self.braking else self.held
 
     @property
@@ -78,29 +92,36 @@ class NodeRun:
         """A new run, from `pose` or from where the last one began. One in progress is void."""
         self.session.reset(self.session.scenario.starting_at(*pose) if pose else None)
         self.run_state = NodeRunState(self.session.scenario.scene.dt_s)
-        self.started = self.ended = False
         self._newest: Command | None = None
 
     @property
     def seen(self) -> Any:
         return self.session.seen
 
+    @property
+    def started(self) -> bool:
+        return self.run_state.started
+
+    @property
+    def ended(self) -> bool:
+        return self.run_state.ended
+
     def command(self, command: Command) -> None:
-        self.started = self.started or starts_a_run(command)
+        self.run_state.started = self.started or starts_a_run(command)
         self._newest = command
 
     def end(self, fault: Fault | None = None) -> None:
         """The node is done, or has failed."""
         if fault and not (self.ended or self.session.done):
             self.session.fail(fault)
-        self.started = self.ended = True
+        self.run_state.end()
 
-    def period(self) -> None:
+    def period(self, has_exited: Callable[[], bool] | None = None) -> None:
         """One control period, once the run has started."""
         command, self._newest = self._newest, None
         if self.started and not self.session.done:
-            held = self.run_state.period(command)
-            if self.run_state.given_up and not self.ended:
-                self.end(Fault(FELL_SILENT))
+            held = self.run_state.period(command, has_exited)
+            if self.run_state.fault:
+                self.session.fail(Fault(self.run_state.fault))
             else:
                 self.session.advance(None if self.ended else held)

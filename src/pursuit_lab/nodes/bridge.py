@@ -3,8 +3,9 @@
 A bridge holds no rule and no judge. It turns snapshots into messages, and messages into events. Both are plain JSON,
 since it may run in the sandbox. The two ROS versions name the fields of these messages alike.
 
-    snapshot   clock; and, if there are any: pose or wheels (x, y, theta, v, w, steer, v_lat), scan, map
-    event   ["command", topic, type, a, b], ["place", x, y, theta], ["reset"], ["done"] or ["reads", topic]
+    snapshot  clock; and, if there are any: pose and wheels (x, y, theta, v, w, steer, v_lat), scan, map, and
+              "/TOPIC" for each of the sensor's other channels
+    event     ["command", topic, type, a, b], ["place", x, y, theta], ["reset"], ["done"] or ["reads", topic]
 """
 
 from __future__ import annotations
@@ -25,10 +26,11 @@ PACKAGES = {
     **dict.fromkeys(("Point", "Twist", "TwistStamped", "TransformStamped", *POSE_TYPES), "geometry_msgs"),
     **dict.fromkeys(("AckermannDrive", "AckermannDriveStamped"), "ackermann_msgs"),
     **dict.fromkeys(("Odometry", "Path", "OccupancyGrid"), "nav_msgs"),
-    **dict.fromkeys(("Empty", "String"), "std_msgs"),
+    **dict.fromkeys(("Empty", "String", "Float64MultiArray", "MultiArrayDimension"), "std_msgs"),
     **dict.fromkeys(("Marker", "MarkerArray"), "visualization_msgs"),
     "Clock": "rosgraph_msgs",
-    "LaserScan": "sensor_msgs",
+    **dict.fromkeys(("LaserScan", "Image", "JointState"), "sensor_msgs"),
+    **dict.fromkeys(("Drive", "State"), "pursuit_lab"),  # ROS 1 only
     "ModelStates": "gazebo_msgs",
     "TFMessage": "tf2_msgs",
 }
@@ -61,7 +63,9 @@ class RosBridge(ABC):
     connect_s = 0.0  # on the wall: `postings` waits until no topic has gained its first reader for so long
     drifts = False  # the frame `odom` is that of the wheels, and not the world's
 
-    def __init__(self, tell: Tell):
+    LATCHED_OUTPUTS: tuple[str, ...] = ()  # these are published even while nobody reads them
+
+    def __init__(self, tell: Tell = lambda *event: None):
         self.tell = tell
         self.missing: set[str] = set()
         self._outputs: list[
@@ -69,6 +73,7 @@ class RosBridge(ABC):
         ] = []  # topic, what it needs, publisher, maker
         self._latched: dict[str, Any] = {}
         self._read: set[str] = set()
+        self._mounts: dict[str, Sequence[float]] = {}  # each scanner's frame, and its pose on the vehicle
 
     @abstractmethod
     def find_type(self, package: str, name: str) -> Any:
@@ -86,6 +91,9 @@ class RosBridge(ABC):
     @abstractmethod
     def stamp(self, clock_s: float) -> Any: ...
 
+    def now_s(self) -> float:
+        return time.time()
+
     def nodes_topics(self) -> list[str]:
         """The topics that others publish or subscribe to, where the bridge can tell."""
         return []
@@ -97,19 +105,41 @@ class RosBridge(ABC):
         self._listen("pursuit/done", "Empty", lambda message: self.tell("done"))
         self._listen("initialpose", "PoseWithCovarianceStamped", lambda m: self.tell("place", *pose_in(m.pose.pose)))
         self.offer_sensors(offer)
-        if not offer["wheels"]:
+        if offer["poses"]:
             self.offer_poses(offer["poses"])
         self.offer_task(offer["task"])
-        self.latch(PATH, "Path").publish(self._path(offer["path"]))
+        self.offer_path(offer["path"])
 
     def offer_sensors(self, offer: Mapping[str, Any]) -> None:
-        self.output("tf", "TFMessage", "clock", self._transforms)
-        self._mount, self.drifts = offer["mount"], offer["wheels"]
+        """A topic for each of the sensor's channels, by its type."""
+        self.offer_tf()
+        self.drifts = offer["wheels"]
         if offer["mount"] is not None:
-            self.output(SCAN, "LaserScan", "scan", self._scan)
+            self._offer_scan(SCAN, "scan", self.LASER, offer["mount"])
             self.latch(MAP, "OccupancyGrid")
         if offer["wheels"]:
             self.output(WHEELS, "Odometry", "wheels", partial(self._pose, "Odometry", "odom", "wheels"))
+        makers = {
+            "Odometry": partial(self._pose, "Odometry", "odom"),
+            "MarkerArray": self._segments,
+            "Image": self._image,
+            "Float64MultiArray": self._vector,
+        }
+        for topic, (kind, mount) in offer.get("channels", {}).items():
+            if kind == "LaserScan":
+                self._offer_scan(topic, f"/{topic}", topic, mount)
+            else:
+                self.output(topic, kind, f"/{topic}", partial(makers[kind], f"/{topic}"))
+
+    def offer_tf(self) -> None:
+        self.output("tf", "TFMessage", "clock", self._transforms)
+
+    def offer_path(self, poses: Sequence[Sequence[float]], height_m: float = 0.0) -> None:
+        stamped = [self.new("PoseStamped", self.frame_of(PATH)) for _ in poses]
+        for message, pose in zip(stamped, poses):
+            set_pose(message.pose.position, message.pose.orientation, *pose)
+            message.pose.position.z = height_m
+        self.latch(PATH, "Path").publish(self.new("Path", self.frame_of(PATH), poses=stamped))
 
     def offer_poses(self, topics: Mapping[str, str]) -> None:
         for topic, kind in topics.items():
@@ -123,8 +153,10 @@ class RosBridge(ABC):
         self.output("/clock", "Clock", "clock", lambda snapshot: self.new("Clock", clock=self.stamp(snapshot["clock"])))
 
     def output(self, topic: str, kind: str, needs: str, make: Callable[[Snapshot], Any]) -> None:
+        """`make` is called for each snapshot that has the key `needs`. It gives a message, or None."""
         if self.kind(kind):
-            self._outputs.append((topic, needs, self.publisher(topic, self.kind(kind), False), make))
+            latched = topic in self.LATCHED_OUTPUTS
+            self._outputs.append((topic, needs, self.publisher(topic, self.kind(kind), latched), make))
 
     def postings(self, snapshot: Snapshot) -> list[Callable[[], None]]:
         """One call for each message that this snapshot makes and somebody reads, in a fixed order."""
@@ -132,9 +164,14 @@ class RosBridge(ABC):
             time.sleep(self.connect_s)
         calls = [partial(self._latched[MAP].publish, self._grid(snapshot))] if "map" in snapshot else []
         for topic, needs, publisher, make in self._outputs:
-            if needs in snapshot and topic in self._read and self.is_read(publisher):
-                calls.append(partial(publisher.publish, make(snapshot)))
+            wanted = topic in self.LATCHED_OUTPUTS or (topic in self._read and self.is_read(publisher))
+            if wanted and needs in snapshot and (message := make(snapshot)) is not None:
+                calls.append(partial(publisher.publish, message))
         return calls  # type: ignore[return-value]
+
+    def post(self, snapshot: Snapshot) -> None:
+        for call in self.postings(snapshot):
+            call()
 
     def _note_new_readers(self) -> bool:
         publishers = [*self._latched.items(), *((topic, publisher) for topic, _, publisher, _ in self._outputs)]
@@ -166,12 +203,13 @@ class RosBridge(ABC):
 
     def links(self, snapshot: Snapshot) -> list[tuple[str, str, Sequence[float]]]:
         """The tf tree, as (parent, child, pose)."""
-        body = (
-            ("odom", self.BODY, snapshot["wheels"])
-            if "wheels" in snapshot
-            else (self.WORLD, self.BODY, snapshot["pose"])
-        )
-        return [body, *([(self.BODY, self.LASER, self._mount)] if self._mount else [])]
+        sources = [(parent, key) for parent, key in (("odom", "wheels"), (self.WORLD, "pose")) if key in snapshot]
+        body = [(parent, self.BODY, snapshot[key]) for parent, key in sources[:1]]
+        return [*body, *((self.BODY, frame_id, mount) for frame_id, mount in self._mounts.items())]
+
+    def _offer_scan(self, topic: str, source: str, frame_id: str, mount: Sequence[float]) -> None:
+        self._mounts[frame_id] = mount
+        self.output(topic, "LaserScan", source, partial(self._scan, frame_id, source))
 
     def _listen(self, topic: str, kind: str, callback: Callable[[Any], None]) -> None:
         if self.kind(kind):
@@ -212,17 +250,25 @@ class RosBridge(ABC):
         for parent, child, pose in self.links(snapshot):
             transforms.append(self.new("TransformStamped", parent, snapshot["clock"], child_frame_id=child))
             set_pose(transforms[-1].transform.translation, transforms[-1].transform.rotation, *pose[:3])
-        return self.new("TFMessage", transforms=transforms)
+        return self.new("TFMessage", transforms=transforms) if transforms else None
 
-    def _path(self, poses: Sequence[Sequence[float]]) -> Any:
-        stamped = [self.new("PoseStamped", self.frame_of(PATH)) for _ in poses]
-        for message, pose in zip(stamped, poses):
-            set_pose(message.pose.position, message.pose.orientation, *pose)
-        return self.new("Path", self.frame_of(PATH), poses=stamped)
+    def _scan(self, frame_id: str, source: str, snapshot: Snapshot) -> Any:
+        fields = {**snapshot[source], "ranges": array("f", b64decode(snapshot[source]["ranges"]))}
+        return self.new("LaserScan", frame_id, snapshot["clock"], **fields)
 
-    def _scan(self, snapshot: Snapshot) -> Any:
-        fields = {**snapshot["scan"], "ranges": array("f", b64decode(snapshot["scan"]["ranges"]))}
-        return self.new("LaserScan", self.LASER, snapshot["clock"], **fields)
+    def _segments(self, source: str, snapshot: Snapshot) -> Any:
+        return self.new("MarkerArray", markers=[self.marker(each, self.BODY) for each in snapshot[source]])
+
+    def _image(self, source: str, snapshot: Snapshot) -> Any:
+        (height, width, depth), pixels = snapshot[source]
+        fields = dict(height=height, width=width, step=width * depth, encoding="rgb8" if depth == 3 else "mono8")
+        return self.new("Image", self.BODY, snapshot["clock"], data=b64decode(pixels), **fields)
+
+    def _vector(self, source: str, snapshot: Snapshot) -> Any:
+        label, values = snapshot[source]
+        message = self.new("Float64MultiArray", data=values)
+        message.layout.dim = [self.new("MultiArrayDimension", label=label, size=len(values), stride=len(values))]
+        return message
 
     def _grid(self, snapshot: Snapshot) -> Any:
         message = self.new("OccupancyGrid", self.WORLD, data=array("b", b64decode(snapshot["map"]["cells"])))

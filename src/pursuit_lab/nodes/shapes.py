@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import Any, Iterable, Mapping, NamedTuple, Sequence
 
+from pursuit_lab.control.observations import LineSegment
 from pursuit_lab.nodes.bridge import RosBridge
-from pursuit_lab.sim.gazebo.paint import PAINTS
-from pursuit_lab.sim.gazebo.scenery import surfaces, waypoint_balls
-from pursuit_lab.sim.gazebo.world import MARK_PAINTS, MARK_SIZE
 from pursuit_lab.sim.interface import Scene
+from pursuit_lab.sim.scenery.paint import PAINTS
+from pursuit_lab.sim.scenery.surfaces import surfaces, waypoint_balls
+from pursuit_lab.sim.scenery.world import MARK_PAINTS, MARK_SIZE
 
 
 class Shape(NamedTuple):
@@ -30,6 +31,20 @@ def marker(bridge: RosBridge, shape: Shape, frame: str = RosBridge.WORLD) -> Any
 
 def markers(bridge: RosBridge, shapes: Iterable[Shape], frame: str = RosBridge.WORLD) -> Any:
     return bridge.new("MarkerArray", markers=[marker(bridge, shape, frame) for shape in shapes])
+
+
+def offer_scenery(bridge: RosBridge, scene: Scene, frame: str = RosBridge.WORLD) -> None:
+    bridge.latch("road", "MarkerArray").publish(markers(bridge, road(scene), frame))
+    bridge.latch("waypoints", "Marker").publish(marker(bridge, waypoints(scene), frame))
+
+
+def segments(seen: Sequence[LineSegment], colors: Sequence[str]) -> list[Shape]:
+    """A line list for each colour, in the vehicle's frame, painted so as to stand out from the lines themselves."""
+    shapes = []
+    for color in colors:
+        ends = [(float(x), float(y), 0.01) for each in seen if each.color == color for x, y in (each[1:3], each[3:])]
+        shapes.append(Shape(color, "LINE_LIST", "red" if color == "yellow" else "blue", 0.008, ends))
+    return shapes
 
 
 def road(scene: Scene) -> list[Shape]:

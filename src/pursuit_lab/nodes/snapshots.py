@@ -13,13 +13,34 @@ from pursuit_lab.control.task import Command
 from pursuit_lab.errors import InputError
 from pursuit_lab.estimation.readings import Scan
 from pursuit_lab.judge.scenario import Scenario
-from pursuit_lab.nodes.bridge import MAP, SCAN
+from pursuit_lab.nodes import shapes
+from pursuit_lab.nodes.bridge import MAP, PATH, SCAN, WHEELS
 from pursuit_lab.nodes.names import Names
+from pursuit_lab.sim.channels import (
+    Channel,
+    ImageChannel,
+    OdometryChannel,
+    PoseChannel,
+    ScanChannel,
+    SegmentsChannel,
+    VectorChannel,
+)
 from pursuit_lab.sim.faults import ControllerFault, FaultKind
 from pursuit_lab.sim.sensors.lidar import LidarSensor
+from pursuit_lab.track.path import Track
 from pursuit_lab.vehicle.base import State, Vehicle
 
 MAX_PATH_POINTS = 20_000
+_MESSAGE_TYPES = {
+    OdometryChannel: "Odometry",
+    ScanChannel: "LaserScan",
+    SegmentsChannel: "MarkerArray",
+    ImageChannel: "Image",
+    VectorChannel: "Float64MultiArray",
+}
+# A channel's topic has the name of its field, unless that is one of these. It is then under sensor/.
+_TAKEN = {MAP, PATH, SCAN, WHEELS, "tf", "clock", "odom", "gt_pose", "joint_states", "initialpose", "drive", "nav"}
+_TAKEN |= {"cmd_vel", "cmd_drive", "ackermann_cmd", "road", "waypoints", "vehicle", "marks", "spawned", "rosout"}
 
 
 def command_for(vehicle: Vehicle, topic: str, kind: str, first: float, second: float) -> Command:
@@ -29,76 +50,125 @@ def command_for(vehicle: Vehicle, topic: str, kind: str, first: float, second: f
     return vehicle.from_twist(float(first), float(second)) if "Twist" in kind else (float(first), float(second))
 
 
+def path_poses(track: Track) -> list[list[float]]:
+    headings = np.append(track.headings, track.headings[-1])
+    poses: list[list[float]] = np.column_stack([track.line, headings])[:: 1 + len(track.xy) // MAX_PATH_POINTS].tolist()
+    return poses
+
+
 class Snapshots:
     """A node is shown what the assignment's sensor gives, and never more.
 
     Where that is a pose and there are walls, it may also have a scan and the map, as in the F1TENTH's own simulator.
-    Those are worked out only for a node that reads them.
+    Those are worked out only for a node that reads them. `sensor_only` is for a node that is also told the truth.
     """
 
-    def __init__(self, scenario: Scenario):
-        if scenario.sensor.local:
+    def __init__(self, scenario: Scenario, sensor_only: bool = False):
+        self.scenario, sensor = scenario, scenario.sensor
+        if sensor.local and not sensor_only and (sensor.channel(SegmentsChannel) or not sensor.channels):
+            by = "a camera" if sensor.channels else "a sensor that lists no channels"
             raise InputError(
-                f"The assignment {scenario.assignment} drives by a camera, which a node of your own cannot read. "
+                f"The assignment {scenario.assignment} drives by {by}, which a node of your own cannot read. "
                 "Use a controller file."
             )
-        self.scenario, sensor = scenario, scenario.sensor
-        self._lidar = sensor if isinstance(sensor, LidarSensor) else LidarSensor("lidar", lidar_dropout=0.0)
+        self._pose, self._wheels = sensor.channel(PoseChannel), sensor.channel(OdometryChannel)
+        self._scan = sensor.channel(ScanChannel)
+        self.others = {  # by topic
+            f"sensor/{each.field}" if each.field in _TAKEN else each.field: each
+            for each in sensor.channels
+            if each not in (self._pose, self._wheels, self._scan) and _message_type(each)
+        }
+        self._added_lidar: LidarSensor | None = None
+        if self._pose and scenario.scene.walls and not (self._scan or sensor_only):
+            self._added_lidar = LidarSensor("lidar", lidar_dropout=0.0)
+            self._scan = self._added_lidar.channel(ScanChannel)
         self._scanner: Callable[[State], Scan] | None = None
-        self._scan_number, self._map_sent = -1, False
+        self._sent: dict[str, float] = {}  # by topic: the number of the last reading
 
     def offer(self, names: Names) -> dict[str, Any]:
         scene = self.scenario.scene
-        track = self.scenario.known[0] if self.scenario.known else scene.track
-        stride = 1 + len(track.xy) // MAX_PATH_POINTS
-        headings = np.append(track.headings, track.headings[-1])
+
+        def mount(channel: Channel | None) -> list[float] | None:
+            return list(channel.mount(scene.vehicle)) if isinstance(channel, ScanChannel) else None
+
         return {
             "models": names.models,
             "commands": names.commands,
-            "poses": names.poses,
-            "wheels": self._lidar is self.scenario.sensor,
-            "mount": list(self._lidar.mount(scene.vehicle)) if scene.walls else None,
-            "path": np.column_stack([track.line, headings])[::stride].tolist(),
+            "poses": names.poses if self._pose else {},
+            "wheels": bool(self._wheels),
+            "mount": mount(self._scan),
+            "channels": {topic: (_message_type(each), mount(each)) for topic, each in self.others.items()},
+            "path": path_poses(self.scenario.known[0] if self.scenario.known else scene.track),
             "task": json.dumps(self.scenario.to_dict()),
         }
 
     def snapshot(self, clock_s: float, seen: Any, state: State, reads: Collection[str]) -> dict[str, Any]:
         snapshot: dict[str, Any] = {"clock": clock_s}
-        if hasattr(seen, "odom"):
-            snapshot["wheels"] = [*map(float, seen.odom), 0.0]
-        else:
-            snapshot["pose"] = [*map(float, seen[1:8])]
-        number = int((seen.t or clock_s) * self._lidar.lidar_rate_hz + 1e-6)  # before the start, t stands at 0
-        if SCAN in reads and number != self._scan_number:
-            self._scan_number = number
-            snapshot["scan"] = self._scan_fields(getattr(seen, "scan", None) or self._scan(state))
-        if MAP in reads and not self._map_sent:
-            self._map_sent = True
-            snapshot["map"] = self._map_fields()
+        if self._pose:
+            snapshot["pose"] = [*map(float, self._pose.read(seen)[1:])]
+        if self._wheels:
+            snapshot["wheels"] = _content(self._wheels, self._wheels.read(seen))
+        if self._scan and SCAN in reads and self._is_new(SCAN, self._scan, seen, clock_s):
+            scan = self._added_scan(self._added_lidar, state) if self._added_lidar else self._scan.read(seen)
+            snapshot["scan"] = _content(self._scan, scan)
+        for topic, channel in self.others.items():
+            if topic in reads and self._is_new(topic, channel, seen, clock_s):
+                snapshot[f"/{topic}"] = _content(channel, channel.read(seen))
+        if self._scan and MAP in reads and MAP not in self._sent:
+            self._sent[MAP] = 0
+            snapshot.update(self._map())
         return snapshot
 
-    def _scan(self, state: State) -> Scan:
+    def _is_new(self, topic: str, channel: Channel, seen: Any, clock_s: float) -> bool:
+        """Between two readings, `seen` repeats the last. Before the start, its `t` stands at 0."""
+        if isinstance(channel, SegmentsChannel) and seen.t:
+            number = seen.stamp
+        elif isinstance(channel, (ScanChannel, SegmentsChannel, ImageChannel)):
+            number = int((seen.t or clock_s) * channel.rate_hz + 1e-6)
+        else:
+            return True
+        last, self._sent[topic] = self._sent.get(topic), number
+        return bool(number != last)
+
+    def _added_scan(self, lidar: LidarSensor, state: State) -> Scan:
         """As in the F1TENTH's own simulator, a beam that meets nothing has the longest range."""
-        self._scanner = self._scanner or self._lidar.scanner(self.scenario.scene, self.scenario.seed)
+        self._scanner = self._scanner or lidar.scanner(self.scenario.scene, self.scenario.seed)
         scan = self._scanner(state)
-        return scan._replace(ranges=np.minimum(scan.ranges, self._lidar.lidar_range_m))
+        return scan._replace(ranges=np.minimum(scan.ranges, lidar.lidar_range_m))
 
-    def _scan_fields(self, scan: Scan) -> dict[str, Any]:
-        return {
-            "angle_min": scan.angle_min,
-            "angle_max": scan.angle_min + scan.angle_increment * (len(scan.ranges) - 1),
-            "angle_increment": scan.angle_increment,
-            "scan_time": 1 / self._lidar.lidar_rate_hz,
-            "range_max": float(self._lidar.lidar_range_m),
-            "ranges": b64encode(scan.ranges.astype(np.float32).tobytes()).decode(),
-        }
+    def _map(self) -> dict[str, Any]:
+        scenario = self.scenario
+        grid = scenario.known[1] if scenario.known else (self._added_lidar or scenario.sensor).map(scenario.scene)
+        if grid is None:
+            return {}
+        cells = np.where(grid.occupied, 100, np.where(grid.free, 0, -1))
+        fields = dict(resolution=float(grid.resolution_m), shape=list(cells.shape), origin=list(grid.origin))
+        return {"map": {**fields, "cells": _packed(cells, np.int8)}}
 
-    def _map_fields(self) -> dict[str, Any]:
-        grid = self.scenario.known[1] if self.scenario.known else self._lidar.map(self.scenario.scene)
-        cells = np.where(grid.occupied, 100, np.where(grid.free, 0, -1)).astype(np.int8)
+
+def _message_type(channel: Channel) -> str:
+    return next((name for kind, name in _MESSAGE_TYPES.items() if isinstance(channel, kind)), "")
+
+
+def _content(channel: Channel, value: Any) -> Any:
+    """A channel's reading, as the bridge takes it."""
+    if isinstance(channel, ScanChannel):
         return {
-            "resolution": float(grid.resolution_m),
-            "shape": list(cells.shape),
-            "origin": list(grid.origin),
-            "cells": b64encode(cells.tobytes()).decode(),
+            "angle_min": float(value.angle_min),
+            "angle_max": float(value.angle_min + value.angle_increment * (len(value.ranges) - 1)),
+            "angle_increment": float(value.angle_increment),
+            "scan_time": 1 / channel.rate_hz,
+            "range_max": float(channel.range_m),
+            "ranges": _packed(value.ranges, np.float32),
         }
+    if isinstance(channel, SegmentsChannel):
+        return [shape.drawing for shape in shapes.segments(value, channel.colors)]
+    if isinstance(channel, ImageChannel):
+        return channel.shape, _packed(value, np.uint8)
+    if isinstance(channel, VectorChannel):
+        return ",".join(channel.names), [*map(float, value)]
+    return [*map(float, value), 0.0]  # odometry knows of no sideways speed
+
+
+def _packed(values: Any, kind: type) -> str:
+    return b64encode(np.asarray(values, dtype=kind).tobytes()).decode()

@@ -22,6 +22,7 @@ CONNECT_WITHIN_S = 5.0
 
 class Ros1Bridge(RosBridge):
     QUEUE: int | None = 10
+    headers: dict[str, str] | None = None  # of its publishers' connections
 
     @staticmethod
     @lru_cache(maxsize=None)
@@ -30,7 +31,9 @@ class Ros1Bridge(RosBridge):
 
     def publisher(self, topic: str, kind: Any, latched: bool) -> Any:
         greeter = _Greeter(partial(self.note_read, topic))
-        greeter.publisher = rospy.Publisher(topic, kind, greeter, latch=latched, queue_size=self.QUEUE)
+        greeter.publisher = rospy.Publisher(
+            topic, kind, greeter, latch=latched, headers=self.headers, queue_size=self.QUEUE
+        )
         return greeter.publisher
 
     def subscribe(self, topic: str, kind: Any, callback: Callable[[Any], None]) -> None:
@@ -42,12 +45,17 @@ class Ros1Bridge(RosBridge):
     def stamp(self, clock_s: float) -> Any:
         return rospy.Time(nsecs=round(clock_s * 1e6) * 1000)
 
+    def now_s(self) -> float:
+        return float(rospy.get_time())
+
     def frame_of(self, topic: str) -> str:
         return "odom" if topic in ("odom", PATH) and not self.drifts else self.WORLD
 
     def links(self, snapshot: Snapshot) -> list[tuple[str, str, Sequence[float]]]:
-        (_, body, pose), *others = super().links(snapshot)
-        return [*([(self.WORLD, "odom", (0.0, 0.0, 0.0))] if "pose" in snapshot else []), ("odom", body, pose), *others]
+        links = super().links(snapshot)
+        if "wheels" in snapshot or "pose" not in snapshot:
+            return links
+        return [(self.WORLD, "odom", (0.0, 0.0, 0.0)), ("odom", self.BODY, snapshot["pose"]), *links[1:]]
 
 
 class _Greeter(rospy.SubscribeListener):
@@ -81,7 +89,7 @@ class _PrivateBridge(Ros1Bridge):
         logging.disable(logging.INFO)  # a line in a log for each service call would cost more than the call
         rospy.set_param("/use_sim_time", True)
         self.offer(offer)
-        self._gazebo = None if offer["wheels"] else GazeboApi(self, offer["models"], self._place)
+        self._gazebo = GazeboApi(self, offer["models"], self._place) if offer["poses"] else None
         self.offer_clock()
 
     def postings(self, snapshot: Snapshot) -> list[Callable[[], None]]:

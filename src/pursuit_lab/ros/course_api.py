@@ -8,14 +8,13 @@ from typing import Any, Callable, Sequence
 
 import rospy
 from gazebo_msgs import msg, srv
-from visualization_msgs.msg import Marker, MarkerArray
 
 from pursuit_lab.judge.scenario import Scenario
+from pursuit_lab.nodes import shapes
 from pursuit_lab.nodes.bridge import Snapshot
 from pursuit_lab.nodes.names import Names
 from pursuit_lab.ros.bridge import Ros1Bridge
 from pursuit_lab.ros.gazebo_services import GazeboApi, Place
-from pursuit_lab.ros.markers import marker
 from pursuit_lab.sim.gazebo.server import OWN
 from pursuit_lab.vehicle.base import State
 
@@ -24,7 +23,7 @@ Draw = Callable[[str, Sequence[float], float], None]  # a ball's name, its centr
 
 class CourseApi:
     def __init__(self, names: Names, place: Place, through_ros: bool, draw: Draw | None = None):
-        self._bridge = Ros1Bridge(lambda *event: None)
+        self._bridge = Ros1Bridge()
         self._bridge.offer_poses({topic: kind for topic, kind in names.poses.items() if topic != "odom"})
         if through_ros:
             self._gazebo: GazeboApi = _BeforeGazeboRos(self._bridge, names.models, place)
@@ -36,8 +35,7 @@ class CourseApi:
 
     def publish(self, state: State, clock_s: float) -> None:
         self._gazebo.snapshot = snapshot = {"clock": clock_s, "pose": state[1:]}
-        for post in self._bridge.postings(snapshot):
-            post()
+        self._bridge.post(snapshot)
 
 
 class _WithBalls(GazeboApi):
@@ -46,7 +44,7 @@ class _WithBalls(GazeboApi):
     def __init__(self, bridge: Ros1Bridge, names: Sequence[str], place: Place, draw: Draw | None):
         self._draw, self._radii = draw, {}  # type: ignore[var-annotated]
         self._balls: dict[str, Any] = {}
-        self._publisher = rospy.Publisher("spawned", MarkerArray, queue_size=1, latch=True)
+        self._publisher = bridge.latch("spawned", "MarkerArray")
         super().__init__(bridge, names, place)
 
     def changed(self, name: str, description: str) -> None:
@@ -55,8 +53,9 @@ class _WithBalls(GazeboApi):
             self._radii[name] = float(found[1]) if found else 0.1
         at = self.models[name].position if name in self.models else None
         centre = (at.x, at.y, at.z) if at else ()
-        self._balls[name] = marker(name, Marker.SPHERE_LIST, "blue", 2 * self._radii[name], [centre] if at else [])
-        self._publisher.publish(MarkerArray(list(self._balls.values())))
+        ball = shapes.Shape(name, "SPHERE_LIST", "blue", 2 * self._radii[name], [centre] if at else [])
+        self._balls[name] = shapes.marker(self.bridge, ball, "odom")
+        self._publisher.publish(self.bridge.new("MarkerArray", markers=list(self._balls.values())))
         if self._draw:
             self._draw(name, centre, self._radii[name])
 

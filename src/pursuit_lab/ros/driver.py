@@ -6,19 +6,16 @@ import json
 import sys
 from typing import Any
 
-import numpy as np
-
 from pursuit_lab.control.load import Design
-from pursuit_lab.control.task import Controller, Logbook
+from pursuit_lab.control.task import Controller
 from pursuit_lab.errors import PursuitError
 from pursuit_lab.judge.run import make_controller
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.msg import Command
+from pursuit_lab.nodes.commands import take_log
 from pursuit_lab.ros.outbox import Outbox
 from pursuit_lab.sim.faults import checked_command, describe
 from pursuit_lab.vehicle.base import State
-
-MAX_POINTS = 50  # under one name, in one step
 
 
 class Driver:
@@ -56,14 +53,3 @@ class Driver:
         reply.log = take_log(self.task.logbook, self.outbox)
         self.outbox.send(reply.first, reply.second)
         return reply
-
-
-def take_log(logbook: Logbook, outbox: Outbox) -> str:
-    """What a controller logged in this step, as JSON: each signal's last value, and its points, which are shown."""
-    signals = {name: rows[-1] for name, rows in logbook.signals.items() if rows}
-    latest = {name: np.frombuffer(rows[-24 * MAX_POINTS :]).reshape(-1, 3) for name, rows in logbook.points.items()}
-    points = {name: rows[:, 1:].ravel().tolist() for name, rows in latest.items() if len(rows)}  # x, y, x, y…
-    for rows in (*logbook.signals.values(), *logbook.points.values()):
-        del rows[:]  # type: ignore[attr-defined]
-    outbox.show(points)
-    return json.dumps([signals, points]) if signals or points else ""

@@ -29,7 +29,7 @@ from pursuit_lab import msg
 from pursuit_lab.control.load import Design
 from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.course.markers import solution_path
-from pursuit_lab.errors import ComponentError, InputError, PursuitError
+from pursuit_lab.errors import ComponentError, PursuitError
 from pursuit_lab.files import check_writable, write_atomically
 from pursuit_lab.grading.grade import as_text, save
 from pursuit_lab.grading.grader import Grader
@@ -40,7 +40,7 @@ from pursuit_lab.ros import node
 from pursuit_lab.ros.driver import Driver
 from pursuit_lab.ros.outbox import Outbox
 from pursuit_lab.sandbox.jail import open_jail
-from pursuit_lab.sim.interface import SIMULATORS
+from pursuit_lab.sim.interface import load_simulator
 from pursuit_lab.vehicle.base import State
 
 PATIENCE_S = 300.0  # on the wall, without a new state; running out of it scores nothing
@@ -49,8 +49,8 @@ PATIENCE_S = 300.0  # on the wall, without a new state; running out of it scores
 class NodeRunner:
     """Drives one scenario through the real nodes, and keeps its record and their logs in `out`."""
 
-    def __init__(self, assignment_file: str, out: Path):
-        self.assignment_file, self.out = assignment_file, out
+    def __init__(self, assignment_file: str, out: Path, simulator_files: dict[str, str] | None = None):
+        self.assignment_file, self.out, self._simulator_files = assignment_file, out, simulator_files or {}
         self._numbers = count(1)
         self._outbox: Outbox | None = None
 
@@ -68,7 +68,8 @@ class NodeRunner:
             cleanup.callback(listener.unregister)
             described = Path(cleanup.enter_context(tempfile.TemporaryDirectory()), "scenario.json")
             write_atomically(described, json.dumps(scenario.to_dict()))
-            settings = dict(assignment=self.assignment_file, scenario=str(described), sim=simulator, lockstep=True)
+            sim = self._simulator_files.get(simulator, simulator)
+            settings = dict(assignment=self.assignment_file, scenario=str(described), sim=sim, lockstep=True)
             rospy.set_param(f"{space}/simulator", settings)
             nodes = [
                 _start(cleanup, log, space, "simulator.py"),
@@ -126,9 +127,8 @@ def grade_from_params() -> dict[str, Any]:
     def text(name: str) -> str:
         return str(rospy.get_param(f"~{name}", ""))
 
-    if text("sim") not in SIMULATORS:
-        raise InputError(f"sim must be {' or '.join(SIMULATORS)}, not {text('sim')!r}.")
     assignment = load_assignment(text("assignment"))
+    simulator = load_simulator(text("sim"), Path(assignment.source).parent)
     path = Path(text("controller")).expanduser() if text("controller") else solution_path(assignment)
     out = Path(text("out") or f"runs/grade-{assignment.name}-{time.strftime('%Y%m%d-%H%M%S')}-{os.urandom(2).hex()}")
     out = out.expanduser().absolute()
@@ -136,7 +136,10 @@ def grade_from_params() -> dict[str, Any]:
     for name in ("results.json", "junit.xml"):  # an earlier grade must not pass for this one
         (out / name).unlink(missing_ok=True)
     grader = Grader(
-        assignment, text("sim"), NodeRunner(assignment.source, out), NodeOptions(text("executable"), text("node_args"))
+        assignment,
+        simulator,
+        NodeRunner(assignment.source, out, {simulator: text("sim")}),
+        NodeOptions(text("executable"), text("node_args")),
     )
     submission = grader.read(path, neighbours=True, tell=lambda text: print(text, file=sys.stderr))
     with open_jail(assignment, [path.parent]) as jail:

@@ -1,4 +1,7 @@
-"""The simulator node's account of one run. It is kept whole, so that the evaluator may start at any time."""
+"""The simulator node's account of one run. It is kept whole, so that the evaluator may start at any time.
+
+It follows the same rules as a NodeRun, but logs each step for a judge elsewhere, and the vehicle may drive on after it.
+"""
 
 from __future__ import annotations
 
@@ -6,6 +9,7 @@ from array import array
 from typing import Any
 
 from pursuit_lab.judge.base import at_rest
+from pursuit_lab.judge.node_run import NodeRunState
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.vehicle.base import TICKS_PER_S, State
 
@@ -13,15 +17,14 @@ ROW = 2 + len(State._fields)
 MAX_ROWS_PER_REPLY = 5000
 
 
-class History:
+class History(NodeRunState):
     """A run begins with its first command. Until then `step` is 0 and the vehicle waits."""
 
     def __init__(self, number: int, scenario: Scenario, state: State):
+        super().__init__(scenario.scene.dt_s)
         self.number, self.scenario, self.state = number, scenario, state._replace(t=0.0)
-        self.step = 0
-        self.started = self.judged = False
-        self.ended_step, self.fault, self.controller = -1, "", ""
-        self.recording = True
+        self.step, self.ended_step, self.controller = 0, -1, ""
+        self.judged, self.recording = False, True
         self._rows = array("d")
         self._logs: list[str] = []
         self._limit_s = scenario.rules.judge(scenario.scene).time_limit_s
@@ -33,16 +36,16 @@ class History:
     @property
     def stopping(self) -> bool:
         """The controller is done, and the judge has yet to see the vehicle at rest."""
-        return self.ended_step >= 0 and self.recording
+        return self.ended and self.recording
 
     def start(self, controller: str) -> None:
         self.started, self.controller = True, controller
         self._append(0.0, 0.0, "")
 
     def end(self, fault: str = "") -> None:
-        """The controller is done, or has failed."""
-        if self.ended_step < 0 and self.recording:
-            self.ended_step, self.fault = self.step, fault
+        if not self.ended and self.recording:
+            super().end(fault)
+            self.ended_step = self.step
             self.recording = not fault and not at_rest(self.state)
 
     def advance(self, first: float, second: float, state: State, log: str) -> None:

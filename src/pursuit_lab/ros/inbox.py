@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import threading
 import time
-from contextlib import suppress
 from functools import partial
 from math import isfinite
 from typing import Any, Mapping
@@ -13,7 +12,7 @@ import rospy
 from std_msgs.msg import Empty
 
 from pursuit_lab.msg import Command, Drive
-from pursuit_lab.nodes.bridge import PACKAGES, command_in
+from pursuit_lab.nodes.bridge import command_in
 from pursuit_lab.nodes.names import standard_commands
 from pursuit_lab.ros.bridge import Ros1Bridge
 from pursuit_lab.ros.node import COMMAND, DONE, MIRROR, OVERRIDE
@@ -37,8 +36,8 @@ class Inbox:
         if isinstance(vehicle, Car):
             self._listen("cmd_drive", Drive, lambda drive: _drive(drive.speed, drive.steer))
         for topic, name in (topics or standard_commands(vehicle)).items():
-            with suppress(ImportError):
-                self._listen(topic, Ros1Bridge.find_type(PACKAGES[name], name), partial(_converted, vehicle, name))
+            if kind := Ros1Bridge().kind(name):
+                self._listen(topic, kind, partial(_converted, vehicle, name))
 
     def driver_has_left(self) -> bool:
         """Whether the node that last sent a command on a standard topic has exited."""

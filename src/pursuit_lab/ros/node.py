@@ -14,6 +14,7 @@ import rosgraph
 import rospy
 
 from pursuit_lab.cli._shell import Parser, exit_status
+from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.errors import ComponentError
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.srv import Describe, SetPose
@@ -81,8 +82,11 @@ def simulator_gone() -> ComponentError:
 
 def describe() -> Described:
     reply = call(DESCRIBE, Describe)
+    presets = json.loads(reply.presets)
+    if os.path.isfile(presets.get("assignment", "")):  # it loads a course's own rules and sensors
+        load_assignment(presets["assignment"])
     scenario = Scenario.from_dict(json.loads(reply.scenario), "the simulator's scenario")
-    return Described(reply.run, scenario, json.loads(reply.presets), reply.simulator, reply.lockstep)
+    return Described(reply.run, scenario, presets, reply.simulator, reply.lockstep)
 
 
 def place(x: float = 0.0, y: float = 0.0, theta: float = 0.0, to_start: bool = False) -> Any:

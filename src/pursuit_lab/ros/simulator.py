@@ -1,4 +1,4 @@
-"""The simulator node: either simulator on topics. The launch files start it and set its parameters."""
+"""The simulator node: any simulator on topics. The launch files start it and set its parameters."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import time
 from concurrent.futures import Future
 from contextlib import closing
 from math import isfinite
+from pathlib import Path
 from typing import Any, Sequence
 
 import rospkg
@@ -21,22 +22,22 @@ from visualization_msgs.msg import MarkerArray
 from pursuit_lab import srv
 from pursuit_lab.course.assignment import Assignment
 from pursuit_lab.errors import InputError, PursuitError
-from pursuit_lab.geometry import Pose, yaw_of
+from pursuit_lab.geometry import Pose
 from pursuit_lab.judge.base import at_rest
-from pursuit_lab.judge.node_run import FELL_SILENT, Metronome, NodeRunState, starts_a_run, was_moved
+from pursuit_lab.judge.node_run import Metronome, starts_a_run, was_moved
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.msg import Command
+from pursuit_lab.nodes.bridge import pose_in
 from pursuit_lab.nodes.names import Names, names_for
 from pursuit_lab.ros import node
 from pursuit_lab.ros.history import History
 from pursuit_lab.ros.inbox import ANY_RUN, Inbox
-from pursuit_lab.ros.lidar import LidarTopics
-from pursuit_lab.ros.markers import SegmentView, publish_scene
 from pursuit_lab.ros.parameters import scenario_from_params
-from pursuit_lab.ros.telemetry import BODY_FRAME, MAP_FRAME, Telemetry, frame_of_truth
+from pursuit_lab.ros.sensor_topics import SensorTopics
+from pursuit_lab.ros.telemetry import BODY_FRAME, Telemetry, frame_of_truth
 from pursuit_lab.schema import convert
-from pursuit_lab.sim.gazebo.simulator import GazeboSimulator
-from pursuit_lab.sim.interface import Simulator, open_simulator
+from pursuit_lab.sim.interface import Simulator, backend, load_simulator, open_simulator
+from pursuit_lab.sim.loop import STOP
 
 REPEAT_S = 1.0  # lockstep repeats the state this often while it waits, in case it or the answer was lost
 
@@ -47,19 +48,19 @@ class SimulatorNode:
         self.lockstep = convert(bool, rospy.get_param("~lockstep", False), "lockstep")
         self.clock_s = convert(float, rospy.get_param("~clock_start", 0.0), "clock_start")
         self.through_ros = through_ros  # then gazebo_ros publishes /clock
+        self.window: Any = world if getattr(world, "has_window", False) else None
         names, frame = names_for(assignment, scenario.scene.vehicle, 1), frame_of_truth(scenario)
         self.telemetry = Telemetry(scenario.scene, not through_ros, frame)
-        self.lidar = LidarTopics(scenario, world, names) if frame == MAP_FRAME else None
+        self.telemetry.offer_scenery()
+        self.sensors = SensorTopics(scenario, world, names)
         self.inbox = Inbox(scenario.scene.vehicle, names.commands)
-        self.scenery = publish_scene(scenario.scene, frame)
-        self.segments = SegmentView() if scenario.sensor.local else None
         self.placements: queue.SimpleQueue[tuple[Pose | None, Future[Pose]]] = queue.SimpleQueue()
         self.courses = self.course_api(names)
         self.begin_run(1, scenario)
         rospy.Subscriber(node.RESULT, String, self.on_result)
         rospy.Subscriber("initialpose", PoseWithCovarianceStamped, self.on_initial_pose)
-        if isinstance(world, GazeboSimulator):
-            rospy.Subscriber(node.MARKS, MarkerArray, lambda message: world.show(_ball_centres(message)))
+        if self.window:
+            rospy.Subscriber(node.MARKS, MarkerArray, lambda message: self.window.show(_ball_centres(message)))
         rospy.Service(node.HISTORY, srv.History, self.on_history)
         rospy.Service(node.SET_POSE, srv.SetPose, self.on_set_pose)
         rospy.Service(node.RESET, Empty, lambda _: self.request_placement(None).result() and {})
@@ -71,8 +72,7 @@ class SimulatorNode:
         except ImportError as error:
             print(f"Gazebo's model services are left out, and /pursuit/task: {error}. scripts/ros-env provides it.")
             return None
-        watched = isinstance(self.world, GazeboSimulator) and rospy.get_param("~gui", False)
-        draw = self.world.server.draw_ball if watched else None  # type: ignore[attr-defined]
+        draw = self.window.draw_ball if self.window and rospy.get_param("~gui", False) else None
         return CourseApi(names, self.on_model_state, self.through_ros, draw)
 
     def spin(self) -> None:
@@ -81,11 +81,8 @@ class SimulatorNode:
             clock_s = getattr(self.world, "clock_s", 0.0) if self.through_ros else self.clock_s
             if self.courses:
                 self.courses.publish(self.run.state, clock_s)
-            if self.lidar:
-                self.lidar.publish(self.run, clock_s)
+            self.sensors.publish(self.run, clock_s)
             self.telemetry.publish(self.run, clock_s)
-            if self.segments:
-                self.segments.publish(self.run)
             # Even in lockstep, nobody is waited for while the vehicle brakes at the end of a run.
             waits = self.lockstep and not self.run.stopping and (not self.run.over or at_rest(self.run.state))
             if not self.lockstep:
@@ -123,14 +120,10 @@ class SimulatorNode:
 
     def step(self, command: Any) -> None:
         run, dt_s = self.run, self.scenario.scene.dt_s
-        if self.lidar and command:
-            self.lidar.hear(command)
-        held = self.run_state.period(command and _pair(command))
-        if run.started and self.run_state.braking and self.inbox.driver_has_left():
-            run.end()
-        elif run.started and self.run_state.given_up:
-            run.end(FELL_SILENT)
-        held = (0.0, 0.0) if run.stopping else held
+        if command:
+            self.sensors.hear(command)
+        held = run.period(command and _pair(command), self.inbox.driver_has_left)
+        held = STOP if run.stopping else held
         before, state = self.world.state, self.world.step(*held)
         self.clock_s += dt_s
         if getattr(self.world, "resets", 0) != self.resets:
@@ -153,7 +146,6 @@ class SimulatorNode:
 
     def begin_run(self, number: int, scenario: Scenario) -> None:
         self.inbox.take()
-        self.run_state = NodeRunState(scenario.scene.dt_s)
         if self.courses:
             self.courses.begin_run(scenario)
         self.resets = getattr(self.world, "resets", 0)
@@ -186,14 +178,12 @@ class SimulatorNode:
         return ""
 
     def on_initial_pose(self, message: Any) -> None:
-        position, q = message.pose.pose.position, message.pose.pose.orientation
-        self.request_placement(Pose(position.x, position.y, yaw_of(q.x, q.y, q.z, q.w)))
+        self.request_placement(Pose(*pose_in(message.pose.pose)))
 
     def on_describe(self, request: Any) -> dict[str, Any]:
-        run, presets = (
-            self.run,
-            dict(reference=self.assignment.reference_controller, params=self.assignment.controllers),
-        )
+        run, assignment = self.run, self.assignment
+        presets = dict(reference=assignment.reference_controller, params=assignment.controllers)
+        presets["assignment"] = str(Path(assignment.source).absolute())
         scenario = json.dumps(run.scenario.to_dict())
         return dict(
             run=run.number, scenario=scenario, presets=json.dumps(presets), simulator=self.name, lockstep=self.lockstep
@@ -221,15 +211,13 @@ def serve(args: argparse.Namespace) -> int:
     rospy.init_node("simulator", disable_signals=True)
     assignment, scenario = scenario_from_params()
     scenario.rules.judge(scenario.scene)  # refuse rules that do not fit the track before Gazebo starts
-    name = str(rospy.get_param("~sim", "gazebo"))
-    through_ros = name == "gazebo" and "gazebo_ros" in rospkg.RosPack().list()
-    world: Simulator
-    if name == "gazebo":
-        world = GazeboSimulator(scenario.scene, bool(rospy.get_param("~gui", False)), through_ros)
-        print(f"Gazebo is up{', through gazebo_ros' * through_ros}: GAZEBO_MASTER_URI={world.server.master_uri}")
-    else:
-        world = open_simulator(name, scenario.scene)
+    name = load_simulator(str(rospy.get_param("~sim", "gazebo")), Path(assignment.source).parent)
+    package = backend(name).ros_package
+    through_ros = bool(package) and package in rospkg.RosPack().list()
+    world = open_simulator(name, scenario.scene, bool(rospy.get_param("~gui", False)), through_ros)
     with closing(world):
+        if world.address:
+            print(f"{world.title or name} is up{f', through {package}' if through_ros else ''}: {world.address}")
         try:
             simulator = SimulatorNode(assignment, scenario, world, name, through_ros)
             print(f"{assignment.name} is ready. Next: rosrun pursuit_lab evaluate.py, and rosrun pursuit_lab main.py")

@@ -21,8 +21,8 @@ from pursuit_lab.cli._options import add_set_argument, parse_settings
 from pursuit_lab.control import take_me_home
 from pursuit_lab.control.load import checked_params
 from pursuit_lab.control.safety.recovery import Recovery
+from pursuit_lab.nodes.commands import take_log
 from pursuit_lab.ros import node
-from pursuit_lab.ros.driver import take_log
 from pursuit_lab.ros.outbox import Outbox
 
 SIGNAL, STATUS = "take_me_home", "take_me_home/status"

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import importlib
 import threading
+from contextlib import suppress
 from functools import lru_cache
-from typing import Any, Callable, Mapping
+from typing import Any, Callable, Iterator, Mapping
 
 import rclpy
 from builtin_interfaces.msg import Time
-from rclpy.impl.implementation_singleton import rclpy_implementation
+from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
@@ -22,6 +23,7 @@ NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 # DDS connects a node's topics in any order, and we see a reader before it can hear us. Without this wait, it is
 # chance whether a first pose comes before its tf, or a timer's first tick before any pose.
 CONNECT_S = 0.3
+WAKE_S = 0.2  # so often, the thread that waits for messages looks whether it is to end
 
 
 class Ros2Bridge(RosBridge):
@@ -72,17 +74,31 @@ class Ros2Bridge(RosBridge):
         return sorted({topic for other in others for ask in asks for topic, _ in ask(*other)})
 
     def _spin(self) -> None:
-        """As rclpy's own wait_for_message does it. An executor would cost more than all the rest of a step."""
-        waiting = rclpy_implementation.WaitSet(len(self._subscriptions), 0, 0, 0, 0, 0, self._context.handle)
-        while not self._closing:
-            waiting.clear_entities()
-            for each in self._subscriptions:
-                waiting.add_subscription(each.handle)
-            waiting.wait(200_000_000)
-            ready = waiting.get_ready_entities("subscription")
-            for each in self._subscriptions:
-                if each.handle.pointer in ready and (taken := each.handle.take_message(each.msg_type, False)):
-                    each.callback(taken[0])
+        for callback, message in self._taken_directly():
+            callback(message)
+        if not self._closing:
+            executor = SingleThreadedExecutor(context=self._context)
+            executor.add_node(self.node)
+            while not self._closing:
+                executor.spin_once(WAKE_S)
+
+    def _taken_directly(self) -> Iterator[tuple[Any, Any]]:
+        """As rclpy's own wait_for_message does it, since an executor costs more than all the rest of a step.
+
+        That is no public interface. In an rclpy that has changed it, this ends early, and an executor takes over.
+        """
+        with suppress(ImportError, AttributeError, TypeError):
+            rcl = importlib.import_module("rclpy.impl.implementation_singleton").rclpy_implementation
+            waiting = rcl.WaitSet(len(self._subscriptions), 0, 0, 0, 0, 0, self._context.handle)
+            while not self._closing:
+                waiting.clear_entities()
+                for each in self._subscriptions:
+                    waiting.add_subscription(each.handle)
+                waiting.wait(round(WAKE_S * 1e9))
+                ready = waiting.get_ready_entities("subscription")
+                for each in self._subscriptions:
+                    if each.handle.pointer in ready and (taken := each.handle.take_message(each.msg_type, False)):
+                        yield each.callback, taken[0]
 
 
 def private_bridge(offer: Mapping[str, Any], tell: Tell) -> RosBridge:

@@ -1,4 +1,4 @@
-"""Either simulator and the judge on ROS 2 topics, in real time, under the rules of judge/node_run.py."""
+"""Any simulator and the judge on ROS 2 topics, in real time, under the rules of judge/node_run.py."""
 
 from __future__ import annotations
 
@@ -16,7 +16,6 @@ from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.session import Session
 from pursuit_lab.nodes import shapes
 from pursuit_lab.nodes.names import Names
-from pursuit_lab.nodes.shapes import marker, markers
 from pursuit_lab.nodes.snapshots import Snapshots, command_for
 from pursuit_lab.ros2.bridge import Ros2Bridge
 from pursuit_lab.sim.faults import ControllerFault
@@ -38,9 +37,8 @@ class SimulatorNode:
         bridge.offer_clock()
         self._results = bridge.latch("pursuit/result", "String")
         if bridge.kind("Marker"):
-            bridge.latch("road", "MarkerArray").publish(markers(bridge, shapes.road(self.scene)))
-            bridge.latch("waypoints", "Marker").publish(marker(bridge, shapes.waypoints(self.scene)))
-            bridge.latch("vehicle", "Marker").publish(marker(bridge, shapes.outline(self.scene), bridge.BODY))
+            shapes.offer_scenery(bridge, self.scene)
+            bridge.latch("vehicle", "Marker").publish(shapes.marker(bridge, shapes.outline(self.scene), bridge.BODY))
         if bridge.missing:
             lost = ", ".join(
                 f"{name} (so there is no {_WITHOUT.get(name, 'topic of its types')})" for name in sorted(bridge.missing)
@@ -53,21 +51,17 @@ class SimulatorNode:
         if self.session.done:
             while not self._events.empty():
                 kind, *content = self._events.get()
-                self._reads.update(content[: kind == "reads"])  # commands that came meanwhile are stale
+                if kind == "reads":  # commands that came meanwhile are stale
+                    self._reads.update(content)
             self._begin(None)
         run, session, metronome = self.run, self.session, Metronome(self.scene.dt_s)
         while not session.done:
-            for post in self.bridge.postings(
-                self.snapshots.snapshot(time.time(), run.seen, session.state, self._reads)
-            ):
-                post()
+            self.bridge.post(self.snapshots.snapshot(time.time(), run.seen, session.state, self._reads))
             time.sleep(metronome.wait_s())
             while not self._events.empty():
                 self._obey(*self._events.get())
-            if run.started and run.run_state.braking and not self.bridge.node.count_publishers(self._driven_on):
-                run.end()  # the node has exited
             before = session.state
-            run.period()
+            run.period(lambda: not self.bridge.node.count_publishers(self._driven_on))
             if was_moved(before, session.state, self.scene.dt_s):
                 self._begin(Pose(*session.state[1:4]))
         return session.record

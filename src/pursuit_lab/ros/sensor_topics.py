@@ -1,4 +1,4 @@
-"""The simulator node's topics for a vehicle with a lidar: /scan, /wheel_odom, a latched /map, and REP 105's frames.
+"""The simulator node's topics for the sensor's channels. A vehicle with odometry has REP 105's frames.
 
     map ──(a localiser)──► odom ──(the wheels, drifting)──► base_link ──► laser
 
@@ -19,16 +19,20 @@ from pursuit_lab.nodes.names import Names
 from pursuit_lab.nodes.snapshots import Snapshots
 from pursuit_lab.ros.bridge import Ros1Bridge
 from pursuit_lab.ros.history import History
+from pursuit_lab.sim.channels import OdometryChannel
 from pursuit_lab.sim.interface import Simulator
 
 REMEMBERED_STEPS = 50  # in real time, a command may answer an earlier step than the last
 
 
-class LidarTopics(Ros1Bridge):
+class SensorTopics(Ros1Bridge):
+    LATCHED_OUTPUTS = ("segments",)
+
     def __init__(self, scenario: Scenario, world: Simulator, names: Names):
-        super().__init__(lambda *event: None)
-        self._world, self._frames = world, Snapshots(scenario)
-        self.offer_sensors(self._frames.offer(names))
+        super().__init__()
+        self._world, self._snapshots = world, Snapshots(scenario, sensor_only=True)
+        self._wheels = scenario.sensor.channel(OdometryChannel)
+        self.offer_sensors(self._snapshots.offer(names))
         self._run, self._clock_s = 0, -1.0
         self._past: deque[tuple[int, Any]] = deque(maxlen=REMEMBERED_STEPS)  # each step, and what was seen at it
         self._correction: Sequence[float] | None = None
@@ -41,17 +45,21 @@ class LidarTopics(Ros1Bridge):
             self._observe: Any = run.scenario.sensor.attach(self._world, run.scenario.scene, run.scenario.seed)
             self._past.clear()
         if not self._past or self._past[-1][0] != run.step:  # a run waits at step 0 for its first command
-            self._past.append((run.step, self._observe(run.state)))
+            self._past.append((run.step, self._observe(run.state) if self._observe else run.state))
         self._clock_s = clock_s
-        for post in self.postings(self._frames.snapshot(clock_s, self._past[-1][1], run.state, (SCAN, MAP))):
-            post()
+        reads = (SCAN, MAP, *self._snapshots.others)
+        snapshot = self._snapshots.snapshot(clock_s, self._past[-1][1], run.state, reads)
+        snapshot.pop("pose", None)  # Telemetry gives the true one
+        self.post(snapshot)
 
     def hear(self, command: Any) -> None:
         """A controller that marks "estimate" and logs "heading" has placed the odom frame in the map."""
+        if not self._wheels:
+            return
         try:
-            seen = dict(self._past)[command.step]
+            odom = self._wheels.read(dict(self._past)[command.step])
             signals, points = json.loads(command.log)
-            self._correction = correction((*points["estimate"][-2:], signals["heading"]), seen.odom[:3]).tolist()
+            self._correction = correction((*points["estimate"][-2:], signals["heading"]), odom[:3]).tolist()
         except (ValueError, TypeError, KeyError):  # any node may send any text
             return
 
