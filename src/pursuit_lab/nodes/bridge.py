@@ -119,7 +119,7 @@ class RosBridge(ABC):
             self.latch(MAP, "OccupancyGrid")
         if offer["wheels"]:
             self.output(WHEELS, "Odometry", "wheels", partial(self._pose, "Odometry", "odom", "wheels"))
-        makers = {
+        makers: dict[str, Callable[..., Any]] = {
             "Odometry": partial(self._pose, "Odometry", "odom"),
             "MarkerArray": self._segments,
             "Image": self._image,

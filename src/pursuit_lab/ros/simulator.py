@@ -36,7 +36,7 @@ from pursuit_lab.ros.parameters import scenario_from_params
 from pursuit_lab.ros.sensor_topics import SensorTopics
 from pursuit_lab.ros.telemetry import BODY_FRAME, Telemetry, frame_of_truth
 from pursuit_lab.schema import convert
-from pursuit_lab.sim.interface import Simulator, backend, load_simulator, open_simulator
+from pursuit_lab.sim.interface import Backend, Simulator, backend, load_simulator, open_simulator
 from pursuit_lab.sim.loop import STOP
 
 REPEAT_S = 1.0  # lockstep repeats the state this often while it waits, in case it or the answer was lost
@@ -48,7 +48,7 @@ class SimulatorNode:
         self.lockstep = convert(bool, rospy.get_param("~lockstep", False), "lockstep")
         self.clock_s = convert(float, rospy.get_param("~clock_start", 0.0), "clock_start")
         self.through_ros = through_ros  # then gazebo_ros publishes /clock
-        self.window: Any = world if getattr(world, "has_window", False) else None
+        self.window = world if isinstance(world, Backend) and world.has_window else None
         names, frame = names_for(assignment, scenario.scene.vehicle, 1), frame_of_truth(scenario)
         self.telemetry = Telemetry(scenario.scene, not through_ros, frame)
         self.telemetry.offer_scenery()
@@ -59,8 +59,8 @@ class SimulatorNode:
         self.begin_run(1, scenario)
         rospy.Subscriber(node.RESULT, String, self.on_result)
         rospy.Subscriber("initialpose", PoseWithCovarianceStamped, self.on_initial_pose)
-        if self.window:
-            rospy.Subscriber(node.MARKS, MarkerArray, lambda message: self.window.show(_ball_centres(message)))
+        if window := self.window:
+            rospy.Subscriber(node.MARKS, MarkerArray, lambda message: window.show(_ball_centres(message)))
         rospy.Service(node.HISTORY, srv.History, self.on_history)
         rospy.Service(node.SET_POSE, srv.SetPose, self.on_set_pose)
         rospy.Service(node.RESET, Empty, lambda _: self.request_placement(None).result() and {})
