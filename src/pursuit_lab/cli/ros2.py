@@ -12,7 +12,6 @@ import signal
 import sys
 from contextlib import ExitStack, closing
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pursuit_lab.cli import _evaluating, _options
@@ -40,13 +39,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
-    from pursuit_lab.course.assignment import load_assignment
     from pursuit_lab.course.prepare import make_scenario, prepare
 
     if args.pose_topic and (args.out or args.upload or args.keep_going):
         raise InputError("With --pose-topic nothing is judged, so --out, --upload and --keep-going do not apply.")
     _check_ros2()
-    assignment, options = load_assignment(args.assignment), _options.options_from(args)
+    assignment, options = _options.assignment_from(args), _options.options_from(args)
     sys.stdout.reconfigure(line_buffering=True)  # type: ignore[union-attr]
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
@@ -87,16 +85,15 @@ def _simulate(args: argparse.Namespace, assignment: Assignment, scenario: Scenar
     from pursuit_lab.judge.session import Session
     from pursuit_lab.nodes.names import names_for
     from pursuit_lab.ros2.simulator import SimulatorNode
-    from pursuit_lab.sim.interface import load_simulator, open_simulator
+    from pursuit_lab.sim.interface import open_simulator
 
     _evaluating.check_beforehand(args)
     scene, names = scenario.scene, names_for(assignment, scenario.scene.vehicle, 2)
     scenario.rules.judge(scene)  # rules that do not fit the track are refused before Gazebo starts
     with ExitStack() as cleanup:
-        name = load_simulator(args.sim, Path(assignment.source).parent)
-        world = open_simulator(name, scene, args.gui)
+        world = open_simulator(args.sim, scene, args.gui)
         cleanup.callback(world.close)
-        session = Session(scenario, name, design.name if design else "ros2", world)
+        session = Session(scenario, args.sim, design.name if design else "ros2", world)
         simulator = SimulatorNode(session, names)
         cleanup.callback(simulator.bridge.close)
         while True:

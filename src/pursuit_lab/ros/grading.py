@@ -128,7 +128,7 @@ def grade_from_params() -> dict[str, Any]:
         return str(rospy.get_param(f"~{name}", ""))
 
     assignment = load_assignment(text("assignment"))
-    simulator = load_simulator(text("sim"), Path(assignment.source).parent)
+    simulator = load_simulator(text("sim"), assignment.folder)
     path = Path(text("controller")).expanduser() if text("controller") else solution_path(assignment)
     out = Path(text("out") or f"runs/grade-{assignment.name}-{time.strftime('%Y%m%d-%H%M%S')}-{os.urandom(2).hex()}")
     out = out.expanduser().absolute()

@@ -211,7 +211,7 @@ def serve(args: argparse.Namespace) -> int:
     rospy.init_node("simulator", disable_signals=True)
     assignment, scenario = scenario_from_params()
     scenario.rules.judge(scenario.scene)  # refuse rules that do not fit the track before Gazebo starts
-    name = load_simulator(str(rospy.get_param("~sim", "gazebo")), Path(assignment.source).parent)
+    name = load_simulator(str(rospy.get_param("~sim", "gazebo")), assignment.folder)
     package = backend(name).ros_package
     through_ros = bool(package) and package in rospkg.RosPack().list()
     world = open_simulator(name, scenario.scene, bool(rospy.get_param("~gui", False)), through_ros)
