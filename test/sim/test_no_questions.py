@@ -14,7 +14,8 @@ SENSORS, SIMULATORS = set(module_names("sim.sensors")), set(our_backends())
 MODULES = {f"pursuit_lab.sim.sensors.{name}" for name in SENSORS} | {f"pursuit_lab.sim.{name}" for name in SIMULATORS}
 ALLOWED = {
     "compat/": "it keeps the constants of earlier releases",
-    **dict.fromkeys(("ros/", "ros2/", "nodes/", "cli/ros2.py"), "the ROS bridge does not go by channels yet"),
+    "nodes/snapshots.py": "it builds a lidar of its own, to give nodes the scan that the F1TENTH gym gives",
+    "ros/course_api.py": "it passes requests on to gazebo_ros, at the names that we moved its services to",
 }
 
 

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from pursuit_lab.errors import ComponentError
 from pursuit_lab.resources import cache_dir
-from pursuit_lab.sim.gazebo.server import ros_env, ros_env_problem
+from pursuit_lab.sim.ros_env import ros_env, ros_env_problem
 
 NOETIC = Path("/opt/ros/noetic")
 NO_ROS2 = (

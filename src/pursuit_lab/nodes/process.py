@@ -35,9 +35,9 @@ class NodeBreach(Breach):
 
 
 class NodeProcess:
-    """A command in a sandbox. With `offer`, a face runs beside it. Use it in a `with`.
+    """A command in a sandbox. With `offer`, a bridge runs beside it. Use it in a `with`.
 
-    `events` fills with what the face has told, `reads` with the topics that the node has read, and `status` is the
+    `events` fills with what the bridge has told, `reads` with the topics that the node has read, and `status` is the
     command's exit status once it has ended. The `supervisor`'s limits may be raised as the run goes on. `breached` is
     the breach that ended it, after which each request raises that again.
     """
@@ -105,7 +105,7 @@ class NodeProcess:
                 machine.check_disk(self._sandbox.folder)
 
     def request(self, *request: Any) -> int:
-        """Returns how many messages of the last frame are still to be published, each by a request for "next"."""
+        """Returns how many messages of the last snapshot are still to be published, each by a request for "next"."""
         if self.breached:
             raise self.breached
         self._send(request)
