@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 # Many tests spend their time waiting for ROS or a browser, so three keep two cores busy.
 WORKERS ?= 3
 
-.PHONY: demo lab test lint bench bench-quick generated optima
+.PHONY: demo lab check test lint bench bench-quick generated optima
 
 demo: $(VENV)/.user
 	$(BIN)/pursuit run gem --out runs/demo.json.gz --report runs/demo.html
@@ -13,6 +13,10 @@ demo: $(VENV)/.user
 lab: $(VENV)/.user
 	@command -v npm >/dev/null || scripts/system-packages nodejs npm
 	$(BIN)/pursuit lab
+
+# The quick answer. It needs no system packages.
+check: lint
+	$(BIN)/pytest -n 2 --dist worksteal -m "not slow" --durations=5 $(TESTS)
 
 test: $(VENV)/.dev
 	@command -v chromium >/dev/null || scripts/system-packages chromium || echo "No Chromium: the browser tests are left out."

@@ -39,6 +39,13 @@ def available(marker):
     )
 
 
+@pytest.hookimpl(tryfirst=True)  # before -m chooses
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if any(map(item.get_closest_marker, [*NEEDS, "install"])):
+            item.add_marker(pytest.mark.slow)
+
+
 def pytest_runtest_setup(item):
     for marker, what in NEEDS.items():
         if item.get_closest_marker(marker) and not available(marker):

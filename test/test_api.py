@@ -37,6 +37,7 @@ def stepped(session, record):
             return session.record
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_stepping_a_records_commands_gives_its_result_exactly(name):
     record = pl.run(name, seed=3)
@@ -47,11 +48,13 @@ def test_stepping_a_records_commands_gives_its_result_exactly(name):
         assert all(np.array_equal(again.trace[column], record.trace[column]) for column in record.trace)
 
 
+@pytest.mark.slow
 def test_without_its_wrappers_any_record_can_be_stepped():
     record = pl.run("kart-home", "adaptive", seed=1)
     assert figures(stepped(pl.make("kart-home", seed=1, wrappers=()), record)) == figures(record)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_a_controller_that_is_stepped_by_hand_drives_as_in_a_run(name):
     scenario, design = prepare(load_assignment(name))
@@ -63,6 +66,7 @@ def test_a_controller_that_is_stepped_by_hand_drives_as_in_a_run(name):
     assert figures(session.record) == figures(pl.run(name))
 
 
+@pytest.mark.slow
 def test_the_guardian_guards_a_session_too():
     session, done = pl.make("kart", wrappers=["guardian"]), False
     session.reset()
@@ -149,6 +153,7 @@ def test_the_wheels_of_a_turning_robot_differ_by_its_turn_rate(sim):
         assert np.median(readings[100:], axis=0) == pytest.approx([0.3 - 0.17, 0.3 + 0.17], abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_gymnasium_accepts_each_environment(name):
     environment = gymnasium.make(f"pursuit_lab.gym:PursuitLab/{name}-v0")
@@ -157,6 +162,7 @@ def test_gymnasium_accepts_each_environment(name):
         check_env(environment.unwrapped)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["gem", "pioneer", "kart-park", "kart-home"])
 def test_an_agent_that_drives_as_the_reference_finishes_and_is_rewarded(name):
     record, environment = pl.run(name, seed=2), gymnasium.make(f"pursuit_lab.gym:PursuitLab/{name}-v0")

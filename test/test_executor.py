@@ -10,6 +10,8 @@ import pytest
 from pursuit_lab.errors import ComponentError, InputError
 from pursuit_lab.executor import Crashed, Pool, map_jobs, run_jobs
 
+pytestmark = pytest.mark.slow
+
 
 def misbehave(job):
     if job == "exit":

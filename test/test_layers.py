@@ -137,6 +137,7 @@ def test_there_is_no_cycle(top):
     assert in_a_cycle(PACKAGE, top) == set()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "line", "check"),
     [

@@ -7,9 +7,10 @@ import pytest
 from support.runs import ROOT, pursuit
 from support.tutorial import PLACES, tutorial_blocks
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
+@pytest.mark.slow
 def test_the_tutorial_gives_the_output_that_it_shows(tmp_path):
     install, *blocks = tutorial_blocks()
     assert install[1].endswith("pip install -e .\n")  # as for this test's own Python

@@ -17,7 +17,7 @@ from support.runs import ROOT
 
 from pursuit_lab.cli.doctor import EXTRAS
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the scripts are for Linux")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform != "linux", reason="the scripts are for Linux")]
 DENIED = "echo 'bwrap: setting up uid map: Permission denied' >&2; exit 1"
 
 

@@ -20,6 +20,7 @@ def test_a_students_prints_stay_out_of_the_json_and_set_reaches_params(tmp_path)
     assert "gain 2.5" in done.stderr and "raw" in done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("step", "why"),
     [
@@ -47,6 +48,7 @@ def test_numpy_commands_are_numbers_too(tmp_path):
     assert pursuit_json("run", "gem", "--controller", controller_file(tmp_path, step))["outcome"] == "stopped_early"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "cause"),
     [

@@ -6,6 +6,8 @@ from support.solutions import doing_first, source_of
 
 from pursuit_lab.course import slips
 
+pytestmark = pytest.mark.slow
+
 
 def run(folder, source, *words):
     (folder / "controller.py").write_text(source)

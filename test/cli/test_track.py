@@ -6,6 +6,8 @@ from support.tracks import circuit, table
 
 from pursuit_lab.cli import main
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def lap(tmp_path):

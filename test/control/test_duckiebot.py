@@ -13,6 +13,8 @@ from pursuit_lab.judge.record import Record
 from pursuit_lab.track.tiles import TileMap
 from pursuit_lab.vehicle.base import State
 
+pytestmark = pytest.mark.slow
+
 CLEAN = {"segment_noise": 0, "dropout": 0, "false_segments": 0, "camera_delay_s": 0}
 
 

@@ -8,6 +8,8 @@ from pursuit_lab.control.pure_pursuit import interpolate
 from pursuit_lab.track.path import Track
 from pursuit_lab.vehicle.base import State
 
+pytestmark = pytest.mark.slow
+
 CORNER = Track([(0, 0), (8, 0), (8, 8)], speeds=[2, 2, 2], widths=np.full((3, 2), 2.0))
 
 

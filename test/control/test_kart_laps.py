@@ -13,6 +13,8 @@ from pursuit_lab.sim.builtin import BuiltinSimulator
 from pursuit_lab.track.path import Track
 from pursuit_lab.vehicle.base import State
 
+pytestmark = pytest.mark.slow
+
 STRAIGHT = Track([(0, 0), (30, 0)])
 
 

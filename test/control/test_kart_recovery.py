@@ -17,6 +17,8 @@ from pursuit_lab.track.clearance import clearances
 from pursuit_lab.track.path import Track
 from pursuit_lab.track.walls import Footprint, Walls
 
+pytestmark = pytest.mark.slow
+
 poses = st.builds(Pose, st.floats(-6, 6), st.floats(-6, 6), st.floats(-math.pi, math.pi))
 BODY = Footprint(0.32, 1.7, 0.695)
 WALLS = Walls([(-3, -2, 4, 1), (0, 3, 0, 5)])

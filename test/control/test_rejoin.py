@@ -8,6 +8,8 @@ from support.runs import drive
 from pursuit_lab.errors import InputError
 from pursuit_lab.track.path import Track
 
+pytestmark = pytest.mark.slow
+
 STRAIGHT = Track([(0, 0), (100, 0)])
 BACKWARDS = Track([(-x, 0) for x in range(12)], speeds=[-1.4] * 12)
 

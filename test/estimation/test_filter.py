@@ -18,6 +18,8 @@ from pursuit_lab.report.replay import replay_data
 from pursuit_lab.sandbox.jail import open_jail
 from pursuit_lab.submissions.submission import Submission
 
+pytestmark = pytest.mark.slow
+
 ASSIGNMENT = load_assignment("f1tenth-lidar")
 SOLUTION = (ROOT / "src/pursuit_lab/control/monte_carlo.py").read_text(encoding="utf-8")
 

@@ -21,6 +21,8 @@ from pursuit_lab.sim.sensors._rays import RayCaster
 from pursuit_lab.track.occupancy import load_map
 from pursuit_lab.track.walls import Walls
 
+pytestmark = pytest.mark.slow
+
 WALLS = Walls.along(
     [(-6, -5), (1, -5), (1, -4.5), (6, -4.5), (6, 2), (5, 5), (-3, 5), (-3, 4.4), (-6, 4.4), (-6, -5)],
     [(-2, -1.5), (2.5, -1.5), (2.5, 0.5), (1, 1.5), (-2, 1.5), (-2, -1.5)],

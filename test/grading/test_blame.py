@@ -7,6 +7,8 @@ from support.solutions import source_of
 from pursuit_lab.course.rubric import Bound
 from pursuit_lab.grading.grade import as_text, tags_in
 
+pytestmark = pytest.mark.slow
+
 CASES = ROOT / "test" / "data" / "cases"
 # By file: its tags, of which the first is to be fixed first, and the range of a fair score. Model-labelled.
 EXPECTED = {

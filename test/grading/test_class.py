@@ -8,6 +8,7 @@ import sys
 import time
 from functools import partial
 
+import pytest
 from support.grading import FINISHES, assignment_file
 from support.runs import ROOT, pursuit, pursuit_json
 from support.solutions import doing_first, hand_in, source_of
@@ -16,6 +17,8 @@ from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.course.rubric import rubric_of
 from pursuit_lab.grading.grade import as_text
 from pursuit_lab.grading.gradebook import write_gradebook
+
+pytestmark = pytest.mark.slow
 
 GOOD = source_of("pioneer", "by_angles")
 CHECKS = [

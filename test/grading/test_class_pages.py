@@ -11,6 +11,8 @@ from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.course.markers import starter_of
 from pursuit_lab.grading.similarity import similar_pairs
 
+pytestmark = pytest.mark.slow
+
 STARTER = starter_of(load_assignment("pioneer"))
 MARKUP = "<img src=x onerror=alert(1)> #1 100%"
 

@@ -8,6 +8,8 @@ from support.solutions import source_of
 
 from pursuit_lab.resources import config_files
 
+pytestmark = pytest.mark.slow
+
 
 def flips(name):
     source = source_of(name, "reference")

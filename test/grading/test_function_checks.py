@@ -17,6 +17,8 @@ from pursuit_lab.sandbox.host import SandboxedController
 from pursuit_lab.sandbox.jail import lay_out, open_jail
 from pursuit_lab.submissions.submission import Submission
 
+pytestmark = pytest.mark.slow
+
 SOLUTION = """
 import numpy as np
 

@@ -37,6 +37,8 @@ from pursuit_lab.submissions.notebook import notebook_files
 from pursuit_lab.submissions.source import essence
 from pursuit_lab.submissions.submission import BadSubmission, Submission
 
+pytestmark = pytest.mark.slow
+
 STARTER = starter_of(load_assignment("pioneer"))
 OLD = GOOD.replace("v = 0.8", "v = 0.0")
 ANALYSIS = "import pandas as pd, seaborn\ntable = pd.read_csv('log.csv')\nfor row in table: print(row)"

@@ -9,6 +9,8 @@ from support.solutions import source_of
 from pursuit_lab.grading.grade import as_text, tags_in
 from pursuit_lab.resources import config_files
 
+pytestmark = pytest.mark.slow
+
 WRONG_FILES = 3  # for each assignment
 ARC = "WHEELBASE * 2 * left"
 ON_A_WAYPOINT = ("fx + t * ex, fy + t * ey", "fx + ex, fy + ey")

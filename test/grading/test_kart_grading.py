@@ -5,6 +5,8 @@ from support.runs import pursuit, pursuit_json
 
 from pursuit_lab.control import adaptive, take_me_home
 
+pytestmark = pytest.mark.slow
+
 
 def graded_with(tmp_path, assignment, module, mistakes):
     source = inspect.getsource(module)

@@ -13,6 +13,8 @@ from pursuit_lab.grading.probes import goal, lane, line, race
 from pursuit_lab.grading.probes.runner import probes_in
 from pursuit_lab.sandbox.jail import open_jail
 
+pytestmark = pytest.mark.slow
+
 SQUARE = "abs(target.x - seen.x) < 16 and abs(target.y - seen.y) < 16"
 MISTAKES = [
     pytest.param(name, tag, edits, id=f"{name}-{tag}-{edits[0]}-{number}")

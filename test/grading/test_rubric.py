@@ -24,6 +24,7 @@ from pursuit_lab.resources import config_files
 SCENE = scenario_of("pioneer").scene
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in config_files("assignment") if not name.startswith("kart")])
 def test_the_solution_gets_full_marks_and_the_starter_none(name):
     """test/kart does the same for the kart's four."""

@@ -10,6 +10,8 @@ from pursuit_lab.control.task import Logbook
 from pursuit_lab.errors import ComponentError
 from pursuit_lab.submissions.submission import BadSubmission, NotCode, read_submission
 
+pytestmark = pytest.mark.slow
+
 LIMITS = [{"name": "Limits", "points": 5, "probe": "goal/limits"}]
 
 

@@ -9,6 +9,8 @@ from support.solutions import source_of
 
 from pursuit_lab.resources import config_files
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.browser
 @pytest.mark.lab

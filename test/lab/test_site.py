@@ -33,6 +33,7 @@ def bench(tmp_path):
     return Workbench(str(assignment_file(tmp_path)), str(tmp_path), lambda text: None)
 
 
+@pytest.mark.slow
 @pytest.mark.lab
 def test_a_course_of_its_own_is_written_without_its_solution_or_its_hidden_checks(tmp_path):
     (tmp_path / "answer.py").write_text(source_of("pioneer", "reference", "bearing", "secret_angle"), encoding="utf-8")
@@ -133,6 +134,7 @@ def test_a_slider_drives_until_its_value_in_the_file_is_edited(bench):
     assert reply["moved"] == {} and "before (speed=0.5)" in reply["report"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["exits", "asks", "floods"])
 def test_a_breach_costs_the_points_as_in_the_sandbox_and_the_clock_is_put_back(bench, how):
     statement, words = MISBEHAVING[how]

@@ -4,6 +4,7 @@ import json
 import resource
 from functools import partial
 
+import pytest
 from support.leaderboard import honest, packed
 from support.runs import pursuit
 
@@ -13,6 +14,8 @@ from pursuit_lab.leaderboard.copies import same_commands
 from pursuit_lab.leaderboard.database import Database
 from pursuit_lab.leaderboard.runs import set_hidden, store_run
 from pursuit_lab.leaderboard.teams import add_team, find_team
+
+pytestmark = pytest.mark.slow
 
 
 def board_with(folder, runs):

@@ -21,6 +21,8 @@ from pursuit_lab.leaderboard.roster import read_roster
 from pursuit_lab.leaderboard.teams import add_team
 from pursuit_lab.leaderboard.text import parse_time, team_name
 
+pytestmark = pytest.mark.slow
+
 
 def pioneer(speed):
     return packed(honest("pioneer", speed=speed))

@@ -22,6 +22,8 @@ from pursuit_lab.leaderboard.client import Client, Rejected
 from pursuit_lab.leaderboard.login import Login, find_login, login_file, server_address
 from pursuit_lab.resources import config_files
 
+pytestmark = pytest.mark.slow
+
 
 def pioneer(speed):
     return packed(honest("pioneer", speed=speed))

@@ -38,6 +38,7 @@ def test_a_forgery_is_refused_with_its_reason(forge, assignment, sim):
     assert refusal(forge(honest(assignment, sim))).reason == FORGERIES[forge]
 
 
+@pytest.mark.slow
 def test_every_gain_set_of_the_gem_grid_that_finishes_is_accepted():
     grid = dict(k_x=(0.1, 0.5, 1.0), k_y=(0.05, 0.1, 0.5), k_v=(0.5, 1.0, 1.5), k_theta=(0.8, 1.0, 2.0))
     records = (drive("gem", settings=dict(zip(grid, gains))) for gains in itertools.product(*grid.values()))
@@ -120,6 +121,7 @@ def test_another_platforms_rounding_is_accepted_even_in_a_slide(tmp_path):
     assert verified(replace(record, trace=trace)).result.outcome == record.result.outcome
 
 
+@pytest.mark.slow
 @given(st.sampled_from(["t", "x", "y", "theta", "v", "w", "v_lat", "error", "s"]), st.floats(0, 1), st.floats(-5, 12))
 def test_no_cell_of_a_replayed_trace_can_be_changed(column, share, exponent):
     values = honest("pioneer").to_dict()
@@ -131,6 +133,7 @@ def test_no_cell_of_a_replayed_trace_can_be_changed(column, share, exponent):
 JUNK = st.sampled_from([None, True, -1, 1e308, 10**400, float("nan"), "", "../gem", [], [[]], {}, {"kind": "os"}])
 
 
+@pytest.mark.slow
 @given(st.data(), JUNK)
 def test_junk_anywhere_in_a_record_is_refused_in_words_or_changes_nothing(data, junk):
     record = honest("pioneer")
@@ -147,6 +150,7 @@ def test_junk_anywhere_in_a_record_is_refused_in_words_or_changes_nothing(data, 
         assert replace(result, wall_s=0) == replace(record.result, wall_s=0)
 
 
+@pytest.mark.slow
 def test_the_command_exits_with_0_1_or_2(tmp_path):
     path, record = tmp_path / "run.json.gz", honest("pioneer")
     path.write_bytes(packed(record))
@@ -160,6 +164,7 @@ def test_the_command_exits_with_0_1_or_2(tmp_path):
     assert done.returncode == 2 and "truncated" in done.stderr and "Traceback" not in done.stderr
 
 
+@pytest.mark.slow
 def test_a_run_on_ones_own_track_holds_only_as_recorded(tmp_path):
     drive("pioneer", track="hairpins").save(tmp_path / "run.json")
     assert "--as-recorded" in pursuit("verify", tmp_path / "run.json").stdout

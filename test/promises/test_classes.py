@@ -10,6 +10,8 @@ from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.course.markers import read_source, solution_path
 from pursuit_lab.grading.grader import Grader
 
+pytestmark = pytest.mark.slow
+
 FIRST_WITH_POLICIES = "b685e6a"
 
 

@@ -11,6 +11,8 @@ from support import ros2, surface
 from support.released import ROOT, environment_of, python_in
 from support.rosrig import ROS_ENV
 
+pytestmark = pytest.mark.slow
+
 # Prints each subcommand's flags and positional arguments, with their choices.
 FLAGS = """
 import argparse, importlib, json

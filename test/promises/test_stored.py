@@ -14,6 +14,8 @@ from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.judge.record import load_record
 from pursuit_lab.leaderboard.runs import stored_record
 
+pytestmark = pytest.mark.slow
+
 NAMES = ["pioneer", "gem", "kart", "kart-reverse", "kart-home", "kart-park", "f1tenth", "duckiebot"]
 
 

@@ -54,6 +54,7 @@ def test_a_sheet_has_every_part_and_its_points_add_up(name):
     assert sum(map(float, re.findall(r"\| ([\d.]+) \|$", sheet, re.M))) == 100
 
 
+@pytest.mark.slow
 def test_a_new_folder_runs_names_its_first_todo_and_is_never_overwritten(tmp_path):
     assert pursuit("new", "pioneer", tmp_path).returncode == 0
     assert "TODO 1" in pursuit_json("run", "pioneer", "--controller", tmp_path / "controller.py")["detail"]
@@ -62,6 +63,7 @@ def test_a_new_folder_runs_names_its_first_todo_and_is_never_overwritten(tmp_pat
     assert (tmp_path / "controller.py").read_text() == "my work"
 
 
+@pytest.mark.slow
 def test_the_whole_handout_has_no_solution_and_no_hidden_check():
     files = handout_files([load_assignment(name) for name in NAMES])
     text = b"\n".join(content for name, content in files.items() if not name.startswith(("worlds", "urdf"))).decode()
@@ -84,6 +86,7 @@ def test_the_whole_handout_has_no_solution_and_no_hidden_check():
     }
 
 
+@pytest.mark.slow
 def test_staff_hand_out_an_assignment_of_their_own_and_a_student_solves_it(tmp_path):
     staff, package, work = (tmp_path / name for name in ("staff", "package", "work"))
     staff.mkdir()
@@ -109,6 +112,7 @@ def test_staff_hand_out_an_assignment_of_their_own_and_a_student_solves_it(tmp_p
     assert results["score"] == 10 and "hidden checks give 5 more" in results["output"]
 
 
+@pytest.mark.slow
 def test_the_autograder_runs_in_gradescopes_layout(tmp_path):
     root = tmp_path / "autograder"
     assert pursuit("gradescope", "pioneer", "--out", tmp_path / "a.zip").returncode == 0
@@ -147,6 +151,7 @@ def test_the_autograder_runs_in_gradescopes_layout(tmp_path):
     assert not results["extra_data"]["isolated"] and not (root / "submission_metadata.json").stat().st_mode & 0o077
 
 
+@pytest.mark.slow
 def test_the_staff_guides_example_gets_full_marks(tmp_path):
     guide = (ROOT / "docs/staff.md").read_text(encoding="utf-8")
     for name, content in re.findall(r"`(\w+\.\w+)`:\n\n```\w+\n(.*?)```", guide, re.S):

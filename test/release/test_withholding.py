@@ -21,6 +21,8 @@ from pursuit_lab.release.handout import handout_files
 from pursuit_lab.resources import config_files
 from pursuit_lab.sandbox.jail import open_jail
 
+pytestmark = pytest.mark.slow
+
 NAMES = list(config_files("assignment"))
 # The code that drives, and is meant to be there: the starter, and what the assignment cannot run without.
 MAY_DRIVE = {

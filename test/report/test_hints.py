@@ -5,6 +5,8 @@ from support.runs import controller_file, drive
 
 from pursuit_lab.judge.hints import hints_for
 
+pytestmark = pytest.mark.slow
+
 
 def tags(record):
     return {hint.tag for hint in hints_for(record)}

@@ -59,6 +59,7 @@ def test_what_a_lane_follower_sees_and_pursues_is_put_on_the_road():
     assert np.median(np.linalg.norm(yellow[::20, None] - driven, axis=2).min(axis=1)) == pytest.approx(0.12, abs=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", ["raise ValueError", "return None", "return 1e300, -1e300"])
 def test_a_run_that_goes_wrong_at_once_has_a_report_too(tmp_path, step):
     record = drive("f1tenth", controller_file(tmp_path, f"self.task.log('$\\\\x$', 1e308)\n{step}"))
@@ -67,6 +68,7 @@ def test_a_run_that_goes_wrong_at_once_has_a_report_too(tmp_path, step):
         assert record.result.outcome.replace("_", " ") in (tmp_path / name).read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_run_ends_by_printing_the_path_of_its_report_which_is_under_2_mb(tmp_path):
     done = pursuit("run", "gem", "--report", "lap.html", "--out", "lap.json.gz", cwd=tmp_path)
     assert done.stdout.splitlines()[-1] == f"Report: {tmp_path / 'lap.html'}"

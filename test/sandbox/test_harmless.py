@@ -22,7 +22,7 @@ from pursuit_lab.sim.faults import ControllerFault, Fault
 from pursuit_lab.submissions.submission import Submission
 from pursuit_lab.vehicle.base import State
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the limits are Linux's")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform != "linux", reason="the limits are Linux's")]
 
 PRINTS = """
 _step = Controller.step

@@ -36,6 +36,7 @@ def test_misbehaving_code_gets_no_points_and_is_told_why(quiz, jail, kind):
     assert results["score"] == 0 and words in results["output"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["loops", "hoards", "spawns"])
 def test_the_limits_hold_without_bubblewrap(quiz, jail, kind):
     statement, words = MISBEHAVING[kind]

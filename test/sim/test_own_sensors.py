@@ -20,6 +20,8 @@ from pursuit_lab.report.replay import replay_data
 from pursuit_lab.sim.sensors import sensor_from
 from pursuit_lab.testing import check_sensor
 
+pytestmark = pytest.mark.slow
+
 GPS = ROOT / "examples" / "own_parts" / "gps.py"
 CAMERA = """
 from dataclasses import dataclass

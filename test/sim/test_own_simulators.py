@@ -17,6 +17,8 @@ from pursuit_lab.leaderboard.database import Database
 from pursuit_lab.leaderboard.runs import store_run
 from pursuit_lab.leaderboard.teams import add_team
 
+pytestmark = pytest.mark.slow
+
 BICYCLE = ROOT / "examples" / "own_parts" / "bicycle.py"
 
 

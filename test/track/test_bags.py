@@ -9,6 +9,8 @@ from pursuit_lab.errors import InputError
 from pursuit_lab.track.io.bag_files import open_bag, seconds
 from pursuit_lab.track.io.read import load_track
 
+pytestmark = pytest.mark.slow
+
 
 def test_odometry_is_preferred_and_another_topic_may_be_chosen(tmp_path):
     data = bag(tmp_path, plan=[message("nav_msgs/msg/Path", poses=poses([(0, 0), (3, 4)]))], odom=odometry())

@@ -11,6 +11,8 @@ import pursuit_lab as pl
 from pursuit_lab.cli import main
 from pursuit_lab.track.io.read import load_track
 
+pytestmark = pytest.mark.slow
+
 
 def circle(radius_m, *columns, count=120):
     angle = np.linspace(0, 2 * np.pi, count, endpoint=False)

@@ -17,6 +17,8 @@ from pursuit_lab.errors import InputError
 from pursuit_lab.track.io import read as reading
 from pursuit_lab.track.io.read import load_track
 
+pytestmark = pytest.mark.slow
+
 LAP = circuit(60)
 XY = np.column_stack([LAP["x"], LAP["y"]])
 FOUR = [[0.0, 0.0], [4.0, 0.0], [8.0, -1.0], [12.0, -3.0]]

@@ -9,6 +9,8 @@ from support.tracks import circuit, read, table
 
 from pursuit_lab.errors import InputError
 
+pytestmark = pytest.mark.slow
+
 LAP, BEND = circuit(), circuit(share=0.4)
 ODOMETRY = (
     "%time,field.header.seq,field.pose.pose.position.x,field.pose.pose.position.y,field.pose.pose.position.z,"

@@ -11,6 +11,8 @@ from support.runs import drive
 
 from pursuit_lab.track.nearest import Buckets
 
+pytestmark = pytest.mark.slow
+
 
 @given(st.integers(0, 10_000), st.integers(1, 900), st.floats(0.01, 20))
 def test_buckets_find_what_scipys_tree_finds_to_the_last_bit(seed, count, radius):

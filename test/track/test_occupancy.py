@@ -68,6 +68,7 @@ def test_a_bad_image_is_refused(tmp_path, damage, cause):
         load_map(path)
 
 
+@pytest.mark.slow
 def test_a_real_circuit_is_lapped_from_its_map_alone():
     record = drive("f1tenth", map=str(shared_track("Spielberg_map.yaml")), laps=1)
     assert record.result.finished and record.scenario.scene.track.length == pytest.approx(343.3, rel=0.01)

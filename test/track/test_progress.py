@@ -9,6 +9,8 @@ from pursuit_lab.track.lookahead import goal_point
 from pursuit_lab.track.path import Track
 from pursuit_lab.track.progress import Progress, locate
 
+pytestmark = pytest.mark.slow
+
 
 def circle(radius, count):
     angles = np.linspace(0, math.tau, count, endpoint=False)

@@ -15,6 +15,8 @@ from pursuit_lab.errors import InputError
 from pursuit_lab.geometry import Pose
 from pursuit_lab.track.occupancy import load_map
 
+pytestmark = pytest.mark.slow
+
 CELL_M, FREE, WALL, UNKNOWN = 0.05, 254, 0, 205
 X, Y = np.meshgrid(np.arange(-200, 200) * CELL_M + CELL_M / 2, np.arange(-120, 120) * CELL_M + CELL_M / 2)
 FROM_DIVIDER = np.hypot(np.maximum(np.abs(X) - 4, 0), Y)  # it is 8 m long

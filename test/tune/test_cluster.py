@@ -11,6 +11,8 @@ from support.solutions import source_of
 
 from pursuit_lab.sim.gazebo.server import free_port
 
+pytestmark = pytest.mark.slow
+
 GRID = ["tune", "gem", "--grid", "k_x=0.1,0.5,1", "k_y=0.05,0.1,0.5", "k_theta=0.8,2"]
 
 

@@ -25,6 +25,8 @@ from pursuit_lab.tune.known import known_optimum_s
 from pursuit_lab.tune.optimum import is_a_race, minimum_time
 from pursuit_lab.vehicle.base import State
 
+pytestmark = pytest.mark.slow
+
 POOR_POSE = {"pose_noise_m": 0.02, "heading_noise_rad": 0.01, "pose_delay_s": 0.03, "pose_rate_hz": 40}
 
 

@@ -29,6 +29,7 @@ def tunable_file(folder, first_lines=""):
     return path
 
 
+@pytest.mark.slow
 def test_the_suggested_grid_matters_and_cma_es_beats_it(tmp_path):
     grid = pursuit_json("tune", "gem", "--grid", "--out", tmp_path / "grid")
     assert grid["runs"] == 81 and 10 <= grid["finished"] <= 60
@@ -42,6 +43,7 @@ def test_the_suggested_grid_matters_and_cma_es_beats_it(tmp_path):
     assert drive("gem", settings=evolved["best"]["params"]).result.time_s == evolved["best"]["time_s"]
 
 
+@pytest.mark.slow
 def test_cma_es_gives_the_same_on_any_number_of_cores(tmp_path):
     for jobs in (1, 3):
         words = ["--param", "speed=0.3:1.2", "--budget", 18, "--jobs", jobs, "--out", tmp_path / str(jobs)]
@@ -60,6 +62,7 @@ def test_a_controller_that_crashes_costs_only_its_own_runs(tmp_path):
     assert "'=fine" in details
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_an_interrupted_search_keeps_its_runs_and_goes_on(tmp_path, how):
     gate, calls, out = tmp_path / "gate", tmp_path / "calls", tmp_path / "out"
@@ -82,6 +85,7 @@ def journal(folder):
     return (folder / "journal.jsonl").read_text()
 
 
+@pytest.mark.slow
 def test_a_journal_of_format_1_is_taken_up(tmp_path):
     words = ["tune", "pioneer", "--grid", "speed=1.0", "--out", tmp_path]
     pursuit_json(*words)
@@ -93,6 +97,7 @@ def test_a_journal_of_format_1_is_taken_up(tmp_path):
     assert other.returncode == 2 and "another search" in other.stderr
 
 
+@pytest.mark.slow
 def test_seeds_unseat_a_winner_that_needs_a_perfect_pose(tmp_path):
     words = ["tune", "f1tenth", "--laps", 1, "--grid", "lookahead=0.45,1.2", "--set", "speed_scale=0.9"]
     assert pursuit_json(*words, "--out", tmp_path / "calm")["finished"] == 2
@@ -102,11 +107,13 @@ def test_seeds_unseat_a_winner_that_needs_a_perfect_pose(tmp_path):
     assert len(times - {None}) == found["finished"] < 6
 
 
+@pytest.mark.slow
 def test_the_duckiebot_is_tuned_for_distance(tmp_path):
     best = pursuit_json("tune", "duckiebot", "--grid", "speed=0.3,0.5", "--out", tmp_path)["best"]
     assert best["params"] == {"speed": 0.5} and best["lane_distance_m"] > 20
 
 
+@pytest.mark.slow
 def test_parameters_that_a_file_never_reads_are_pointed_out(tmp_path):
     done = pursuit("tune", "gem", "--controller", controller_file(tmp_path, "return 20.0, 0.0"), "--grid", cwd=tmp_path)
     assert done.returncode == 1 and "task.params" in done.stderr and "Left the road" in done.stdout
@@ -121,6 +128,7 @@ def test_the_best_few_are_confirmed_in_gazebo(tmp_path):
     assert [row["gazebo_outcome"] for row in table(tmp_path)] == ["finished", "", "", ""]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "cause"),
     [

@@ -14,7 +14,7 @@ from pursuit_lab.cli import _options
 from pursuit_lab.cli._shell import print_json, prints_to_stderr
 from pursuit_lab.errors import InputError
 
-PROGRESS = "Solving: {percentage:3.0f}% |{bar:20}| {elapsed} so far, about {remaining} to go"
+PROGRESS = "Solving: {percentage:3.0f}% |{bar}| {elapsed} so far, about {remaining} to go"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,6 +28,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
+    from inspect import signature
+
     from tqdm import tqdm
 
     from pursuit_lab.course.assignment import load_assignment
@@ -46,6 +48,8 @@ def main(args: argparse.Namespace) -> int:
         raise unknown("parameter of the vehicle", name, settable(scenario.scene.vehicle))
     # On a terminal it is a bar. In a log it is a line for each stretch of the track, once the solve proves slow.
     style: dict[str, Any] = {"leave": False} if sys.stderr.isatty() else {"delay": 10, "mininterval": 5}
+    if "delay" not in signature(tqdm).parameters:  # Ubuntu 20.04's and Debian 11's are too old
+        style.pop("delay", None)
     with prints_to_stderr(args.json), tqdm(total=100, bar_format=PROGRESS, smoothing=0, **style) as bar:
         optimum = minimum_time(scenario, args.spacing, lambda share: bar.update(round(100 * share) - bar.n))
     if args.out:

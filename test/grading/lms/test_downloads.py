@@ -19,6 +19,8 @@ from pursuit_lab.grading.lms.policy import Adjuster, Late, Policy
 from pursuit_lab.grading.lms.roster import read_class_list
 from pursuit_lab.submissions.submission import NotCode, read_submission
 
+pytestmark = pytest.mark.slow
+
 CHECKS = [
     {"name": "Limits", "points": 5, "probe": "goal/limits"},
     {"name": "Turns", "points": 10, "probe": "goal/turn-sign"},
