@@ -70,6 +70,15 @@ def test_a_compressed_ros_1_bag_is_read_within_the_limit(tmp_path, compression):
         list(topics["/odom"].messages())
 
 
+def test_a_record_that_swallows_those_after_it_is_damage(tmp_path):
+    (file,) = ros2_bag(tmp_path, "MCAP").glob("*.mcap")
+    data = file.read_bytes()
+    length_at = data.index((7 * 10**9).to_bytes(8, "little")) - 14  # of the seventh message, before its time
+    file.write_bytes(data[:length_at] + b"\xff\xff\xff\x00" + data[length_at + 4 :])
+    with pytest.raises(InputError, match="damaged"):
+        load_track(str(file))
+
+
 @pytest.mark.ros
 def test_it_is_read_under_ros_too(ros):
     bag(ros.folder, odom=odometry())

@@ -150,6 +150,7 @@ class _Bag:
         mcap, kinds = require("mcap.stream_reader", _PURPOSE), require("mcap.records", _PURPOSE)
         schemas: dict[int, tuple[str, str]] = {}
         topics: dict[int, tuple[str, str, str]] = {}
+        count = 0
         with open(file, "rb") as stream:
             for outer in mcap.StreamReader(stream, emit_chunks=True).records:
                 if isinstance(outer, kinds.Header) and outer.profile != "ros2":
@@ -159,7 +160,10 @@ class _Bag:
                     outer.data, outer.compression = self.chunks.unpack(_codec(outer.compression), outer.data), ""
                 for record in mcap.breakup_chunk(outer, validate_crc=True) if is_chunk else [outer]:
                     if isinstance(record, kinds.Message):
+                        count += 1
                         yield topics[record.channel_id], record
+                    elif isinstance(record, kinds.Statistics) and record.message_count != count:
+                        raise ValueError(f"{count} of its {record.message_count} messages were found")
                     elif isinstance(record, kinds.Schema):
                         schemas[record.id] = record.name, record.data.decode(errors="replace")
                     elif isinstance(record, kinds.Channel):
