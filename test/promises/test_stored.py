@@ -1,6 +1,7 @@
 """What users stored with a release still opens, verifies and ranks, and their filled-in starters still drive."""
 
 import json
+import re
 from functools import lru_cache
 
 import numpy as np
@@ -26,10 +27,12 @@ def released_record(release, name):
     return path
 
 
-def filled_in_starter(release, name):
-    """The solution from which that release cut its starter."""
+def filled_in_starter(release, name, as_driven=False):
+    """The solution from which that release cut its starter; or the reference that is built on it, and drove."""
     reference = load_assignment(str(release / f"config/assignments/{name}.yaml")).reference
-    return release / f"src/pursuit_lab/control/{reference}.py"
+    text = (release / f"src/pursuit_lab/control/{reference}.py").read_text(encoding="utf-8")
+    built_on = re.search(r'^SOLUTION = "(\w+)"', text, re.MULTILINE)
+    return release / f"src/pursuit_lab/control/{built_on[1] if built_on and not as_driven else reference}.py"
 
 
 def figures(result):
@@ -43,7 +46,7 @@ def test_a_record_verifies_and_its_assignment_file_and_starter_drive_it_again(re
     assert verified.returncode == 0, verified.stdout + verified.stderr
 
     before = load_record(path)
-    (tmp_path / "controller.py").write_bytes(filled_in_starter(release, name).read_bytes())
+    (tmp_path / "controller.py").write_bytes(filled_in_starter(release, name, as_driven=True).read_bytes())
     again = drive(str(assignment), tmp_path / "controller.py", settings=before.scenario.params)
     assert figures(again.result) == figures(before.result)
     assert again.scenario.rules_hash == before.scenario.rules_hash

@@ -11,7 +11,7 @@ from pursuit_lab.nodes.drive import Driven
 from pursuit_lab.nodes.launcher import NodeLauncher
 from pursuit_lab.vehicle.car import Car
 
-ASIDE_RAD, STILL = 0.37, goal.STILL
+ASIDE_RAD, STILL = 0.37, 1e-3
 
 
 class NodeProbes:
