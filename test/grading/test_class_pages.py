@@ -35,7 +35,7 @@ def test_the_starter_and_the_members_of_one_group_are_not_compared():
 def test_the_class_page_leads_to_feedback_a_run_and_the_similar_pairs(tmp_path):
     from playwright.sync_api import sync_playwright
 
-    copy = disguised(GOOD) + "# </pre><script>alert(1)</script>\n"
+    copy = "# a long preamble\n" * 80 + disguised(GOOD) + "# </pre><script>alert(1)</script>\n"
     files = {"good.py": GOOD, f"{MARKUP}.py": copy, "fast.py": FAST, "typo.py": "def (", "essay.pdf": PDF}
     quiz = assignment_file(tmp_path, checks=[{"name": "Limits", "points": 5, "probe": "goal/limits"}, FINISHES])
     assert pursuit_json("grade", quiz, "--class", write_folder(tmp_path / "in", files))["scores"][MARKUP] == 15
@@ -54,11 +54,17 @@ def test_the_class_page_leads_to_feedback_a_run_and_the_similar_pairs(tmp_path):
         assert "SyntaxError" not in typo.inner_text()
         typo.locator("bdi").click()
         assert "SyntaxError" in typo.inner_text()
+        assert "past the vehicle's limits" in page.locator("#mistakes").inner_text()
         page.set_viewport_size({"width": 380, "height": 700})
         assert page.evaluate("document.documentElement.scrollWidth") <= 380
+        lines_of = "cell => { const r = new Range(); r.selectNodeContents(cell); return r.getClientRects().length; }"
+        cell = page.locator("#teams summary > b").first
+        cell.evaluate("cell => { cell.textContent = '100.25'; }")
+        assert cell.evaluate(lines_of) == 1 and cell.evaluate("cell => cell.scrollWidth <= cell.clientWidth")
 
         page.locator("#teams summary", has_text=MARKUP).get_by_text("Run").click()
         page.locator(".pp-map").wait_for()
+        assert page.locator("header strong").inner_text() == MARKUP
         page.go_back()
         page.get_by_text("Similar submissions").click()
         first = page.locator(".pair", has_text=f"{MARKUP} and good")
@@ -66,4 +72,6 @@ def test_the_class_page_leads_to_feedback_a_run_and_the_similar_pairs(tmp_path):
         left, right = (first.locator("pre").nth(side) for side in (0, 1))
         assert left.bounding_box()["x"] < right.bounding_box()["x"]
         assert "</pre><script>" in left.inner_text() and "atan2" in " ".join(right.locator("mark").all_inner_texts())
+        page.wait_for_function("pre => pre.scrollTop > 0", arg=left.element_handle())
+        assert 0 < left.locator("mark").first.bounding_box()["y"] - left.bounding_box()["y"] < 100
         assert troubles == []

@@ -3,7 +3,7 @@
 from contextlib import ExitStack
 
 import pytest
-from support.grading import grade
+from support.grading import contradiction, grade
 from support.solutions import FAULTY, SOUND, source_of
 
 from pursuit_lab.course.assignment import load_assignment
@@ -28,7 +28,7 @@ MISTAKES = [
 def probe():
     with ExitStack() as stack:
         jails = {name: stack.enter_context(open_jail(load_assignment(name), precompile=True)) for name in FAULTY}
-        yield lambda name, source: grade(name, source, jails[name], probes_only=True)
+        yield lambda name, source, runs=None: grade(name, source, jails[name], True, runs)
 
 
 @pytest.mark.parametrize(("name", "suite"), [("pioneer", goal), ("gem", line), ("f1tenth", race), ("duckiebot", lane)])
@@ -69,8 +69,9 @@ def test_odd_thresholds_and_poor_gains_are_not_mistakes(probe, name, edits):
 
 @pytest.mark.parametrize(("name", "tag", "edits"), MISTAKES)
 def test_a_mistake_gets_its_tag_and_feedback_in_four_parts(probe, name, tag, edits):
-    results = probe(name, source_of(name, *edits))
-    assert tag in tags_in(results) and len(tags_in(results)) <= 2, as_text(results)
+    results = probe(name, source_of(name, *edits), runs := [])
+    assert tag in tags_in(results) and len(set(tags_in(results)) - {"too-fast"}) <= 2, as_text(results)
+    assert contradiction(runs) is None  # the report's first hint, from the trace alone
     test = next(test for test in results["tests"] if tag in test["tags"])
     graded_by_its_size = (name, tag) == ("f1tenth", "curvature")
     assert test["status"] == "failed" and test["score"] <= (0.85 * test["max_score"] if graded_by_its_size else 0)

@@ -1,7 +1,8 @@
 import re
 
 import pytest
-from support.runs import controller_file, drive
+from support.runs import controller_file, drive, pursuit
+from support.solutions import source_of
 
 from pursuit_lab.judge.hints import hints_for
 
@@ -13,10 +14,11 @@ def tags(record):
 
 
 @pytest.mark.parametrize(
-    "assignment", ["pioneer", "kart", "kart-reverse", "kart-home", "kart-park", "f1tenth", "duckiebot"]
+    "assignment", ["pioneer", "gem", "kart", "kart-reverse", "kart-home", "kart-park", "f1tenth", "duckiebot"]
 )
 def test_a_good_run_gets_no_hint(assignment):
-    assert hints_for(drive(assignment)) == []
+    record = drive(assignment)
+    assert hints_for(record) == [] and "limits" not in record.result.summary()
 
 
 def test_too_fast_for_the_bend_names_a_speed_that_gets_round():
@@ -63,3 +65,25 @@ def test_a_hint_on_speed_never_says_that_the_tyres_give_more_than_was_needed(spe
             assert float(needed) > float(given), hint.text
         for driven, advised in re.findall(r"at ([\d.]+) m/s\b.*Slow to about ([\d.]+)", hint.text):
             assert float(advised) < float(driven), hint.text
+
+
+@pytest.mark.parametrize(
+    ("name", "edits", "tag"),
+    [
+        ("gem", ("k_y * delta_y +", "-k_y * delta_y +"), "steered-away"),
+        ("gem", ("wrap_angle(theta_ref - seen.theta)", "theta_ref - seen.theta"), "angle-wrap"),
+        ("pioneer", ("RADPS), bearing)", "RADPS), -bearing)"), "never-moved"),
+        ("f1tenth-lidar", ("theta + turn", "theta - turn"), "lost"),
+        ("kart-park", ("0.05 + out", "-0.05 + out"), "unknown"),
+    ],
+)
+def test_a_failed_run_gets_one_hint_and_it_is_about_the_failure(tmp_path, name, edits, tag):
+    (tmp_path / "controller.py").write_text(source_of(name, "reference", *edits), encoding="utf-8")
+    assert [hint.tag for hint in hints_for(drive(name, tmp_path / "controller.py"))] == [tag]
+
+
+def test_the_report_of_a_graded_run_shows_the_graders_cause(tmp_path):
+    (tmp_path / "controller.py").write_text(source_of("f1tenth", "reference", "2.0 * left", "-2.0 * left"))
+    assert pursuit("grade", "f1tenth", tmp_path, "--report", tmp_path / "run.html").returncode == 1
+    page = (tmp_path / "run.html").read_text(encoding="utf-8")
+    assert re.findall(r'class="hint" data-tag="(.*?)"', page) == ["turn-sign"] and "a sign is reversed" in page

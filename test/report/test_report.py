@@ -94,3 +94,21 @@ def test_a_bad_request_is_named(tmp_path, monkeypatch, capsys, words, cause):
     record = str(ROOT / "test" / "data" / "record-format-1.json")
     assert main(["report", *(record if word == "RUN" else word for word in words.split())]) == 2
     assert cause in capsys.readouterr().err
+
+
+def test_runs_are_ranked_by_the_figure_that_the_board_ranks_by():
+    slow, quick = (drive("duckiebot", settings={"speed": speed}) for speed in (0.1, 0.6))
+    lead_m = quick.result.scores["lane_distance_m"] - slow.result.scores["lane_distance_m"]
+    verdict = summary.verdict([slow, quick], "ab")
+    assert "b was best, with a lane distance of" in verdict and f"{lead_m:.2f} m ahead of a" in verdict
+
+
+def test_a_start_just_behind_the_line_loses_no_lap_and_is_warned_of():
+    on_it = drive("f1tenth", laps=1)
+    behind = drive(
+        "f1tenth", laps=1, start=on_it.scenario.scene.track.pose_at(-0.3 % on_it.scenario.scene.track.length)
+    )
+    assert abs(timeline.time_lost(behind, on_it)[1]).max() < 0.5 > abs(timeline.time_lost(on_it, behind)[1]).max()
+    assert summary.verdict([on_it, behind], "ab").endswith("Take care: they differ in their start.")
+    heavy = drive("f1tenth", laps=1, settings={"friction": 1.1})
+    assert summary.verdict([on_it, heavy], "ab").endswith("Take care: they differ in their vehicle.")

@@ -25,8 +25,7 @@ from pursuit_lab.grading.lms.worksheet import check_worksheet
 from pursuit_lab.grading.lock import locked
 from pursuit_lab.grading.similarity import code_in, similar_pairs
 from pursuit_lab.grading.standing import Standing, standings_of
-from pursuit_lab.report.classroom import write_class_page, write_similarity_page
-from pursuit_lab.report.write import write_report
+from pursuit_lab.report.classroom import write_class_page, write_similarity_page, write_team_run
 from pursuit_lab.sandbox.host import printable
 from pursuit_lab.sandbox.jail import Jail, open_jail
 from pursuit_lab.schema import check_format
@@ -70,7 +69,7 @@ def _grade_into(
     with open_jail(assignment, [source, out], precompile=True) as jail:
         check_isolation(jail)
         outcomes = grade_class(
-            grader, download.paths, jail, out, args.jobs, args.scheduler, write_report, adjuster.files
+            grader, download.paths, jail, out, args.jobs, args.scheduler, write_team_run, adjuster.files
         )
 
     standings = standings_of(outcomes, download, enrolment, adjuster)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 import sys
-from typing import TYPE_CHECKING, Any, Iterable
+from typing import TYPE_CHECKING, Any, Iterable, Iterator
 
 from pursuit_lab.errors import InputError
 
@@ -77,7 +77,19 @@ def add_assignments_argument(parser: argparse.ArgumentParser, verb: str) -> None
 
 def add_sim_argument(parser: argparse.ArgumentParser, default: str = "builtin", what: str = "the simulator") -> None:
     what += f": one of ours, such as builtin or gazebo, or a course's file (default: {default})"
-    parser.add_argument("--sim", metavar="NAME|FILE", default=default, help=what)
+    parser.add_argument("--sim", metavar="NAME|FILE", default=default, help=what).choices = _Simulators()
+
+
+class _Simulators:
+    """Ours, for whoever lists the choices. Any other word is let through, as it may be a course's file."""
+
+    def __iter__(self) -> Iterator[str]:
+        from pursuit_lab.sim.interface import our_backends
+
+        return iter(our_backends())
+
+    def __contains__(self, name: object) -> bool:
+        return True
 
 
 def assignment_from(args: argparse.Namespace) -> Assignment:

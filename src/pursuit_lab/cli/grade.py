@@ -17,6 +17,7 @@ from pursuit_lab.errors import ComponentError, InputError
 
 if TYPE_CHECKING:
     from pursuit_lab.grading.grader import Grader
+    from pursuit_lab.judge.record import Record
     from pursuit_lab.sandbox.jail import Jail
 
 
@@ -32,6 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--reference", action="store_true", help="grade the assignment's own solution")
     parser.add_argument(
         "--out", metavar="DIR", help="write the results here (with --class, by default DOWNLOAD-grades)"
+    )
+    parser.add_argument(
+        "--report", metavar="HTML", help="write the report of the first run that failed, with its cause"
     )
     _options.add_executor_arguments(parser)
     parser.add_argument("--require-isolation", action="store_true", help="refuse to run without bubblewrap")
@@ -58,6 +62,8 @@ def main(args: argparse.Namespace) -> int:
     for name in ("scheduler", "roster", "column", "teams", "policy", "plain", "no_similarity"):
         if getattr(args, name, None) and not args.folder:
             raise InputError(f"--{name.replace('_', '-')} goes with --class.")
+    if args.report and args.folder:
+        raise InputError("--report goes with one submission. A class gets a page for each team's run anyway.")
     if args.out:
         check_writable(Path(args.out, "results.json"))
     grader = Grader(_options.assignment_from(args), args.sim, node=_options.node_options(args))
@@ -67,13 +73,20 @@ def main(args: argparse.Namespace) -> int:
 def _grade_one(args: argparse.Namespace, grader: Grader) -> int:
     from pursuit_lab.course.markers import solution_path
     from pursuit_lab.grading.grade import as_text, passed, save
+    from pursuit_lab.report.write import check_report, write_report
     from pursuit_lab.sandbox.jail import open_jail
 
+    runs: list[Record] = []
+    if args.report:
+        check_report(args.report)
     path = solution_path(grader.assignment) if args.reference else Path(args.path).expanduser()
     submission = grader.read(path, neighbours=True, tell=lambda text: print(text, file=sys.stderr))
     with open_jail(grader.assignment, [path.parent]) as jail:
         _check_isolation(args, jail, warn=args.json)
-        results, printed = grader.grade(submission, jail)
+        results, printed = grader.grade(submission, jail, runs)
+    if args.report and (driven := [record for record in runs if record.result.steps]):
+        write_report([min(driven, key=lambda record: record.result.finished)], args.report)
+        print(f"Report: {Path(args.report).absolute()}", file=sys.stderr)
     if printed:
         print(f"The start of what the controller printed:\n{printed.rstrip()}\n", file=sys.stderr)
     if args.out:

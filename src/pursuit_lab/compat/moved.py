@@ -116,6 +116,7 @@ NAMES = {
         **{name: f"grading.probes.goal_steering:{name}" for name in ("NAMES", "STILL", "SMALL", "TINY", "FRONT")},
         **{name: f"grading.probes.goal_steering:{name}" for name in ("REAR", "SWEEP", "DISTANCES", "Ask")},
     },
+    "grading.probes.evidence": {name: f"judge.failure:{name}" for name in ("LAST_S", "FEWEST_STEPS")},
     "grading.probes.law": {"examine_law": "compat.probes:examine_law"},
     "grading.probes.race": {
         **{name: f"compat.probes:race_{name}" for name in ("TAGS", "examine")},

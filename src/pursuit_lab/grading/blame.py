@@ -8,10 +8,10 @@ from typing import Iterable, NamedTuple
 import numpy as np
 
 from pursuit_lab.grading.probes import Finding, tag_of
-from pursuit_lab.grading.probes.evidence import last_moments, mends
+from pursuit_lab.grading.probes.evidence import mends
 from pursuit_lab.grading.probes.subject import Subject
 from pursuit_lab.judge import hints
-from pursuit_lab.judge.estimate import estimate_errors
+from pursuit_lab.judge.failure import last_moments, lost_estimate
 from pursuit_lab.judge.record import Record
 from pursuit_lab.track.speeds import SpeedLimits, speed_profile
 from pursuit_lab.vehicle.base import GRAVITY_MPS2
@@ -59,11 +59,9 @@ def cause_of(record: Record, found: Iterable[tuple[str, Finding]] = (), subject:
 
 def _lost(record: Record, found: list[tuple[str, Finding]]) -> Cause | None:
     """It steered by a position that was wrong by half its own width. A mistake in its filter is then the cause."""
-    if "estimate" not in record.points:
+    if not (evidence := lost_estimate(record)):
         return None
-    error_m = estimate_errors(record)[last_moments(record)].max(initial=0.0)
-    if error_m < record.scenario.scene.vehicle.width_m / 2:
-        return None
+    error_m = evidence[1]
     lost = f"its estimate was up to {error_m:.2f} m from the true position"
     for check, finding in found[:1]:
         return Cause(f'the one that the check "{check}" names: {lost}', finding.tag, check)
@@ -83,8 +81,8 @@ def _speed(record: Record, subject: Subject | None) -> Cause | None:
     gentle, last = np.array(speed_profile(track, limits)), last_moments(record)
     if (np.abs(record.trace["v"][last]) < 1.1 * track.interpolate(gentle, record.trace["s"][last])).all():
         return None
-    hint = hints.too_fast(record)
-    slid = hint.text[:-1] if hint and hint.t >= record.trace["t"][last.start] else ""
+    hint = hints.too_fast(record, float(record.trace["t"][last.start]))
+    slid = hint.text[:-1] if hint else ""
     if subject is None:
         return Cause(f"the speed or the steering. {slid}") if slid else None
     places = np.linspace(0, track.length, 2000, endpoint=False)
@@ -103,7 +101,9 @@ def _speed(record: Record, subject: Subject | None) -> Cause | None:
 
 def line_hint(record: Record) -> str:
     """What the run itself says about how it left the line, if anything."""
-    hint = hints.off_the_line(record) if record.scenario.rules.follows_track else None
+    if not record.scenario.rules.follows_track:
+        return ""
+    hint = hints.off_the_line(record) if record.result.finished else hints.about_the_failure(record)
     return hint.text if hint else ""
 
 
@@ -112,4 +112,4 @@ def _unexplained(record: Record) -> Cause:
     if outcome in ("off_track", "collision") and not (rules.follows_track and rules.stay_on_road):
         return Cause("it aims for the wrong place, or does not slow down in time for the right one")
     seen = line_hint(record) if outcome in ("off_track", "collision") else ""
-    return Cause(f"{_ADVICE.get(outcome, '')}. {seen}".rstrip(". "))
+    return Cause(f"not known. {seen}".rstrip(". ") if seen else _ADVICE.get(outcome, ""))

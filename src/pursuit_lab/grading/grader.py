@@ -52,7 +52,7 @@ class Grader(GradingPlan):
             except Breach as error:
                 breach = error.told(submission)
         if runs is not None:
-            runs += grading.records.values()
+            runs += grading.explained_records
         notes = [jail.warning, *(f"This system cannot limit its {name}." for name in student.missing_limits)]
         notes = [*student.breaches, *notes]
         return Graded(grading.results(breach, notes, isolated=not jail.warning), student.printed)

@@ -48,7 +48,7 @@ def grade_node(grader: GradingPlan, node: Node, jail: Jail, runs: list[Record] |
         except (Breach, BuildFailed) as error:
             breach = str(error)
     if runs is not None:
-        runs += grading.records.values()
+        runs += grading.explained_records
     return grading.results(breach, notes, isolated=not jail.warning, form="node"), printed
 
 

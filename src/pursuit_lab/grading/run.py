@@ -90,6 +90,18 @@ class GradingRun:
         results["output"] = "\n".join(filter(None, [results["output"], *notes]))
         return results
 
+    @property
+    def explained_records(self) -> list[Record]:
+        """Its runs. A failed one carries the mistake that was found to be its cause, for its report."""
+        records = []
+        for record in self.records.values():
+            cause = self._causes.get(id(record))
+            if cause and cause.tag and cause.likely:
+                found = next((each.text for name, each in self._found if name == cause.check), "")
+                record = replace(record, cause=(cause.tag, f"The mistake is {cause.likely}. {found}".strip()))
+            records.append(record)
+        return records
+
     def advice(self) -> tuple[str, str | None]:
         """What to do next, and the tag of that mistake."""
         visible = {check.name: self.marks[check.name] for check in self.grader.rubric.checks if not check.hidden}

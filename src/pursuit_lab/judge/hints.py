@@ -7,8 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pursuit_lab.judge.failure import (
+    crossed_the_line,
+    jump_across_the_seam,
+    last_moments,
+    lost_estimate,
+    steering_outwards,
+    was_turning_back,
+)
 from pursuit_lab.judge.record import Record
-from pursuit_lab.judge.traces import saturation, stretches
+from pursuit_lab.judge.traces import commands, distances, saturation, stretches
 from pursuit_lab.vehicle.base import GRAVITY_MPS2
 
 MIN_SWINGS = 6
@@ -17,6 +25,7 @@ MAX_SWING_S = 3.0
 BEND_RAD = 0.3
 SATURATED_SHARE = 0.02
 SLIDE_S = 0.15
+LEAST_WEAVE_M = 0.005  # less than this shows as 0.00 m: it is turning to and fro on the spot
 
 
 class Hint(NamedTuple):
@@ -27,13 +36,85 @@ class Hint(NamedTuple):
 
 
 def hints_for(record: Record) -> list[Hint]:
-    """The gravest first."""
-    if len(record.trace["t"]) < 3:
-        return []
-    meant = _kept_to_its_own_line(record)
-    line = () if meant else (too_fast(record), off_the_line(record))
-    found = *line, steering_saturation(record), speed_saturation(record)
-    return [hint for hint in found if hint]
+    """The first, for a failed run, is the grader's cause, what the trace shows of it, or that it is unknown."""
+    if record.result.finished:
+        if len(record.trace["t"]) < 3:
+            return []
+        line = () if _kept_to_its_own_line(record) else (too_fast(record), off_the_line(record))
+        # A law may well ask for more speed than there is, as the GEM's does. That costs a finished run nothing.
+        return [hint for hint in (*line, steering_saturation(record)) if hint]
+    end_s, seen = float(record.trace["t"][-1]), about_the_failure(record)
+    hints = [seen] if seen else []
+    if record.cause:
+        hints = [Hint(record.cause[0], "The grader's finding", record.cause[1], seen.t if seen else end_s)]
+    elif not seen:
+        text = "The trace does not show why it failed. Grading tries chosen situations, and may find out."
+        hints = [Hint("unknown", "The cause is not known", text, end_s)]
+    if len(record.trace["t"]) >= 3 and hints[0].tag == "unknown" and record.scenario.rules.follows_track:
+        # Many mistakes end on the inside of a bend, so that is never given as the cause.
+        since_s = float(record.trace["t"][last_moments(record).start])
+        is_steady = was_turning_back(record) and crossed_the_line(record) < 2 and record.trace["v"][-1] > 0
+        hints += filter(None, [corner_cutting(record, since_s) if is_steady else None])
+    # After a wrong sign or a lost estimate, the commands go past their limits as a result, but not from the start.
+    from_the_start = any(past.all() for past in saturation(record))
+    if len(record.trace["t"]) >= 3 and (from_the_start or hints[0].tag in ("unknown", "too-fast", "oscillation")):
+        hints += filter(None, (steering_saturation(record), speed_saturation(record)))
+    return hints
+
+
+def about_the_failure(record: Record) -> Hint | None:
+    """Only what has evidence in the run's last moments. The most specific comes first."""
+    result, trace, rules = record.result, record.trace, record.scenario.rules
+    end_s = float(trace["t"][-1])
+    if record.fault:
+        return Hint("controller-error", "The controller failed", f"It {record.fault.what}.", end_s)
+    if result.outcome in ("rule_broken", "stopped_early"):
+        title = "It broke a rule" if result.outcome == "rule_broken" else "It said that it was done too soon"
+        return Hint(result.outcome.replace("_", "-"), title, result.detail, end_s)
+    if len(trace["t"]) < 3:
+        return None
+    if hint := _never_left(record) or _lost(record):
+        return hint
+    if not (rules.follows_track and rules.stay_on_road):
+        return None
+    if (row := jump_across_the_seam(record)) is not None:
+        text = (
+            f"{_place(record, row)} the turning command leapt, just as the heading and the line's direction came to "
+            "lie on opposite sides of ±π. Check that the difference of two angles is wrapped."
+        )
+        return Hint("angle-wrap", "A leap at ±π", text, float(trace["t"][row]))
+    since_s = float(trace["t"][last_moments(record).start])
+    swinging = oscillation(record, since_s) if crossed_the_line(record) >= 2 else None
+    if not swinging and (row := steering_outwards(record)) is not None:
+        text = (
+            f"{_place(record, row)} it began to leave the line, and its turning command took it farther out, not back. "
+            "A wrong sign does that, and so does a wrong frame or goal."
+        )
+        return Hint("steered-away", "It steered away from the line", text, float(trace["t"][row]))
+    symptom = swinging or too_fast(record, since_s)
+    return symptom and symptom._replace(text=f"{symptom.text} If that does not help, another mistake lies behind it.")
+
+
+def _never_left(record: Record) -> Hint | None:
+    trace, (speed, turn) = record.trace, commands(record)
+    moved_m = float(np.hypot(trace["x"] - trace["x"][0], trace["y"] - trace["y"][0]).max())
+    if record.result.outcome not in ("stuck", "timeout") or moved_m > record.scenario.scene.vehicle.length_m / 2:
+        return None
+    if speed.any():
+        why = f"Its speed commands lay between {speed.min():.2g} and {speed.max():.2g} m/s."
+    else:
+        why = f"Its speed command was always 0{', and it only turned' if turn.any() else ''}."
+    return Hint("never-moved", "It never left the start", f"It moved {moved_m:.2f} m at most. {why}", 0.0)
+
+
+def _lost(record: Record) -> Hint | None:
+    if not (lost := lost_estimate(record)):
+        return None
+    text = (
+        f"{_place(record, lost[0])} its estimate left the true position, and by the end it was up to {lost[1]:.2f} m "
+        "off. It steered for where it thought it was, so look at the filter first."
+    )
+    return Hint("lost", "The estimate was lost", text, float(record.trace["t"][lost[0]]))
 
 
 def _kept_to_its_own_line(record: Record) -> bool:
@@ -50,7 +131,7 @@ def off_the_line(record: Record) -> Hint | None:
     return (oscillation(record) or corner_cutting(record)) if len(record.trace["t"]) >= 3 else None
 
 
-def too_fast(record: Record) -> Hint | None:
+def too_fast(record: Record, since_s: float = 0.0) -> Hint | None:
     """The tyres slid in a bend, because it asked more of them than they give."""
     trace, scene = record.trace, record.scenario.scene
     grip, speed = scene.vehicle.friction * GRAVITY_MPS2, np.abs(trace["v"])
@@ -66,7 +147,7 @@ def too_fast(record: Record) -> Hint | None:
     ]
     if record.result.outcome in ("off_track", "collision") and needed[-round(1 / scene.dt_s) :].max() > grip:
         moments.append(slice(max(len(speed) - round(1 / scene.dt_s), 0), len(speed)))
-    rows = [moment.start + int(np.argmax(needed[moment])) for moment in moments]
+    rows = [moment.start + int(np.argmax(needed[moment])) for moment in moments if trace["t"][moment][-1] >= since_s]
     row = max(rows, key=lambda each: needed[each], default=None)
     if row is None or needed[row] < 0.75 * grip:
         return None
@@ -86,7 +167,7 @@ def too_fast(record: Record) -> Hint | None:
     return Hint("too-fast", "Too fast for the bend", text, float(trace["t"][row]))
 
 
-def oscillation(record: Record) -> Hint | None:
+def oscillation(record: Record, since_s: float = 0.0) -> Hint | None:
     """The yaw rate swings to and fro far more often than the track asks it to."""
     trace, length_m = record.trace, record.scenario.scene.vehicle.length_m
     t, swing = trace["t"], SWING_RADPS / sqrt(length_m)
@@ -99,12 +180,14 @@ def oscillation(record: Record) -> Hint | None:
         excess = np.arange(len(burst)) - 2 * np.searchsorted(asked, burst)
         last = int(np.argmax(excess - np.minimum.accumulate(excess)))
         begin = int(np.argmin(excess[: last + 1]))
-        if excess[last] - excess[begin] >= MIN_SWINGS and last - begin >= len(best):
+        if excess[last] - excess[begin] >= MIN_SWINGS and last - begin >= len(best) and t[burst[-1]] >= since_s:
             best = burst[begin : last + 1]
     if not len(best):
         return None
     period = 2 * (t[best[-1]] - t[best[0]]) / (len(best) - 1)
     weave = np.ptp(trace["error"][best[0] : best[-1] + 1])
+    if weave < LEAST_WEAVE_M:
+        return None
     text = (
         f"{_place(record, best[0])} it began to swing from side to side: {len(best) - 1} swings, a full cycle every"
         f" {period:.2g} s, with the error ranging over {weave:.2f} m. Look farther ahead, lower the gain on the"
@@ -113,7 +196,7 @@ def oscillation(record: Record) -> Hint | None:
     return Hint("oscillation", "Oscillation", text, float(t[best[0]]))
 
 
-def corner_cutting(record: Record) -> Hint | None:
+def corner_cutting(record: Record, since_s: float = 0.0) -> Hint | None:
     """In a bend it is on the inside of the line by more than half its own width."""
     trace, vehicle = record.trace, record.scenario.scene.vehicle
     turn = _turn(record, np.maximum(2 * vehicle.length_m, 2 * np.abs(trace["error"]) + 0.5 * np.abs(trace["v"])))
@@ -123,7 +206,9 @@ def corner_cutting(record: Record) -> Hint | None:
     rows = [
         first + int(np.argmax(inside[first:end]))
         for first, end in cuts
-        if first > 0 and inside[first:end].max() > 0.8 * np.abs(trace["error"][first:end]).max()
+        if first > 0
+        and trace["t"][end - 1] >= since_s
+        and inside[first:end].max() > 0.8 * np.abs(trace["error"][first:end]).max()
     ]
     if not rows:
         return None
@@ -204,4 +289,4 @@ def _longest(record: Record, flags: np.ndarray) -> float:
 
 
 def _place(record: Record, row: int) -> str:
-    return f"At {record.trace['t'][row]:.1f} s, {record.trace['s'][row]:.1f} m along,"
+    return f"At {record.trace['t'][row]:.1f} s, {distances(record)[row]:.1f} m along,"

@@ -35,6 +35,7 @@ class Record:
     fault: Fault | None = None
     signals: Mapping[str, np.ndarray] = field(default_factory=dict)  # task.log: rows of (step, value)
     points: Mapping[str, np.ndarray] = field(default_factory=dict)  # task.mark: rows of (step, x, y)
+    cause: tuple[str, str] | None = None  # of its failure, where a grader has found one: a tag and words. Not stored
 
     @property
     def commands(self) -> np.ndarray:

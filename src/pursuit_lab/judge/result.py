@@ -41,7 +41,8 @@ class Result:
         lines += [
             f"{key}: {value:.4g}" if type(value) is float else f"{key}: {value}" for key, value in self.scores.items()
         ]
-        lines.append(f"{self.steps} steps, {self.saturated_steps} of them with a command past the vehicle's limits")
+        past = f", {self.saturated_steps} of them with a command past the vehicle's limits"
+        lines.append(f"{self.steps} steps{past if self.saturated_steps and not self.finished else ''}")
         return "\n".join(lines)
 
 

@@ -30,3 +30,15 @@ def stretches(flags: np.ndarray, bridge: int = 0) -> np.ndarray:
         return np.zeros((0, 2), dtype=int)
     breaks = np.flatnonzero(np.diff(rows) > bridge + 1)
     return np.column_stack([rows[np.append(0, breaks + 1)], rows[np.append(breaks, -1)] + 1])
+
+
+def distances(record: Record, like: Record | None = None) -> np.ndarray:
+    """Along the track, at each row. A start just behind a loop's first point is below 0, and not a lap on.
+
+    With `like`, its start is within half a lap of that run's.
+    """
+    track, s = record.scenario.scene.track, record.trace["s"]
+    if not track.closed:
+        return s
+    near = distances(like)[0] if like else 0.0
+    return np.asarray(s - track.length * round((s[0] - near) / track.length))

@@ -34,6 +34,7 @@ def render_page(records: Sequence[Record], labels: Sequence[str]) -> str:
             "colour": colour,
             "result": record.result,
             "setup": summary.setup(record),
+            "is_named": label != record.controller,
             "figures": {figure.name: figure for figure in summary.key_figures(record)},
             "hints": hints_for(record),
         }

@@ -58,6 +58,7 @@ def replay_data(
                 "label": labels[index] if labels else record.controller,
                 "colour": COLOURS[index % len(COLOURS)],
                 **_motion(record, rows, packer),
+                "s": rounded(timeline.distances(record, records[0])[rows], 3),
                 "marks": [*_scans(record, rows, packer), *_marks(record, rows, packer)] if marks else [],
                 "seen": _seen(record, rows, packer) if marks else None,
                 "pictures": _pictures(record, rows) if marks else None,
@@ -122,7 +123,7 @@ def _motion(record: Record, rows: np.ndarray, pack: _Packer) -> dict[str, Any]:
         "t": rounded(trace["t"][rows] - trace["t"][rows[0]], 3),
         "xy": pack(np.column_stack([trace["x"][rows], trace["y"][rows]])),
         "theta": rounded(np.unwrap(trace["theta"])[rows], 3),
-        **{name: rounded(trace[name][rows], 3) for name in ("v", "steer", "error", "s")},
+        **{name: rounded(trace[name][rows], 3) for name in ("v", "steer", "error")},
     }
 
 

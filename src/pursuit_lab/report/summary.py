@@ -8,6 +8,7 @@ import numpy as np
 
 from pursuit_lab.judge.estimate import estimate_errors
 from pursuit_lab.judge.record import Record
+from pursuit_lab.judge.traces import distances
 from pursuit_lab.plugins import display_name
 from pursuit_lab.report import timeline
 from pursuit_lab.tune.known import known_optimum_s
@@ -39,25 +40,44 @@ def verdict(records: Sequence[Record], labels: Sequence[str]) -> str:
     """One run's own verdict, or how several compare."""
     if len(records) == 1:
         return records[0].result.detail
-    times = sorted(
-        (record.result.time_s, index)
-        for index, record in enumerate(records)
-        if record.result.finished and record.result.time_s is not None
-    )
-    count = f"{len(times) or 'None'} of {len(records)} runs finished"
+    finished = [index for index, record in enumerate(records) if record.result.finished]
+    count = f"{len(finished) or 'None'} of {len(records)} runs finished"
     if not all(timeline.same_track(record, records[0]) for record in records):
         return f"{count}. They are on different tracks, so their times do not compare."
-    if len({(len(records[index].result.laps_s), records[index].scenario.rules) for _, index in times}) > 1:
+    parts = [record.scenario.rule_parts() for record in records]
+    if any(parts[index]["rules"] != parts[finished[0]]["rules"] for index in finished):
         return f"{count}. Their rules or numbers of laps differ, so their times do not compare."
-    if not times:
-        farthest = max(range(len(records)), key=lambda index: records[index].trace["s"].max())
-        return f"{count}; {labels[farthest]} got farthest."
-    (best, winner), *others = times
+    unlike = [name for name in parts[0] if name != "rules" and any(each.get(name) != parts[0][name] for each in parts)]
+    unlike += ["simulator"] if len({record.simulator for record in records}) > 1 else []
+    warning = f" Take care: they differ in their {' and '.join(unlike)}." if unlike else ""
+    return f"{count}{_ranking(records, labels, finished)}{warning}"
+
+
+def _ranking(records: Sequence[Record], labels: Sequence[str], finished: list[int]) -> str:
+    """By what the leaderboard ranks them by: the time, or a score of which more is better."""
+    if not finished:
+        farthest = max(range(len(records)), key=lambda index: distances(records[index], records[0]).max())
+        return f"; {labels[farthest]} got farthest."
+    name = records[finished[0]].scenario.rules.ranked_by
+    by_time = name == "time_s"
+    values = {
+        index: records[index].result.time_s if by_time else records[index].result.scores.get(name) for index in finished
+    }
+    numbers = {index: float(value) for index, value in values.items() if isinstance(value, (int, float))}
+    if len(numbers) < len(finished):
+        return "."
+    winner, *others = sorted(numbers, key=lambda index: numbers[index] if by_time else -numbers[index])
+    figure = _score(name, numbers[winner])
+    best = (
+        f"in {numbers[winner]:.2f} s"
+        if by_time
+        else f"with a {figure.name.lower()} of {numbers[winner]:.2f} {figure.unit}".strip()
+    )
     if not others:
-        return f"{count}: {labels[winner]}, in {best:.2f} s."
-    lead, second = others[0][0] - best, labels[others[0][1]]
-    margin = f"{lead:.2f} s ahead of" if lead >= 0.005 else "level with"
-    return f"{count}; {labels[winner]} was fastest in {best:.2f} s, {margin} {second}."
+        return f": {labels[winner]}, {best}."
+    lead = abs(numbers[others[0]] - numbers[winner])
+    margin = f"{f'{lead:.2f} {figure.unit}'.strip()} ahead of" if lead >= 0.005 else "level with"
+    return f"; {labels[winner]} was {'fastest' if by_time else 'best,'} {best}, {margin} {labels[others[0]]}."
 
 
 def setup(record: Record) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from pursuit_lab.judge.record import Record
-from pursuit_lab.judge.traces import HUGE, commands, saturation, stretches  # noqa: F401
+from pursuit_lab.judge.traces import HUGE, commands, distances, saturation, stretches  # noqa: F401
 
 
 def reference_speed(record: Record) -> np.ndarray | None:
@@ -68,14 +68,14 @@ def same_track(first: Record, second: Record) -> bool:
 
 def time_lost(record: Record, against: Record) -> tuple[np.ndarray, np.ndarray]:
     """The rows at which `record` broke new ground, and how much later than `against` it got there, in seconds."""
-    (rows, s, t), (_, other_s, other_t) = _advance(record), _advance(against)
+    (rows, s, t), (_, other_s, other_t) = _advance(record, against), _advance(against, against)
     shared = (s >= other_s[0]) & (s <= other_s[-1])
     return rows[shared], t[shared] - np.interp(s[shared], other_s, other_t)
 
 
-def _advance(record: Record) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _advance(record: Record, like: Record) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Rows, distances and clock times at which the timed part of a run was farther along than ever before."""
     first = first_timed_row(record)
-    s, t = record.trace["s"][first:], record.trace["t"][first:]
+    s, t = distances(record, like)[first:], record.trace["t"][first:]
     rows = np.flatnonzero(np.diff(np.maximum.accumulate(s), prepend=-np.inf) > 0)
     return first + rows, s[rows] - (record.scenario.scene.track.length if first else 0.0), t[rows] - t[0]

@@ -13,6 +13,7 @@ from pursuit_lab.geometry import to_world, wrap_angle
 from pursuit_lab.grading.probes import PASS, Finding, blocked, command_in, mistake
 from pursuit_lab.grading.probes.invariance import LONG_WAY
 from pursuit_lab.grading.probes.subject import CannotApply, Subject
+from pursuit_lab.judge.failure import jump_at_the_seam, last_moments, seams, showed
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.run import make_controller
 from pursuit_lab.judge.scenario import Scenario
@@ -21,24 +22,7 @@ from pursuit_lab.sandbox.host import Command
 from pursuit_lab.sim.faults import FaultKind
 from pursuit_lab.vehicle.base import State
 
-LAST_S = 4.0
-REACTION_S = 0.12  # a node that runs at 10 Hz has answered by then
-FEWEST_STEPS = 5  # a tie between two branches may fall either way for a step or two
-
 Correction = Callable[[Command, float], Command]  # of a command, at a distance along the track
-
-
-def last_moments(record: Record) -> slice:
-    """The steps in which the run went wrong: from shortly before it last gained ground, to its end."""
-    s, steps = record.trace["s"], len(record.commands)
-    stalled = record.result.outcome in ("stuck", "timeout")
-    went_wrong = int(np.argmax(s >= s.max() - record.scenario.rules.stuck_m)) if stalled else steps
-    return slice(max(went_wrong - round(LAST_S / record.scenario.scene.dt_s), 0), steps)
-
-
-def showed(record: Record, flags: np.ndarray) -> bool:
-    """Whether the steps that are flagged include the run's last moments."""
-    return int(np.count_nonzero(flags[last_moments(record)])) >= FEWEST_STEPS
 
 
 def ran_out(record: Record) -> bool:
@@ -76,21 +60,6 @@ def depended_on_heading(subject: Subject, record: Record) -> bool:
     own = commands(0.0, (0.0, 0.0))
     unlike = (np.abs(commands(turn, (3.7, -2.9)) - own) > 0.05 + 0.1 * np.abs(own) for turn in (pi, pi / 2))
     return any(showed(record, flags.any(axis=1)) for flags in unlike)
-
-
-def seams(record: Record) -> list[int]:
-    """The steps at which the heading passes ±π."""
-    return [int(step) for step in np.flatnonzero(np.abs(np.diff(record.trace["theta"])) > pi)]
-
-
-def jump_at_the_seam(record: Record) -> int | None:
-    """The step of a jump in the turn command that is far larger than any in the second before, at such a passing."""
-    turn, span = record.commands[:, 1], round(REACTION_S / record.scenario.scene.dt_s) + 1
-    for step in seams(record):
-        after, earlier = (np.abs(np.diff(turn[low:high])) for low, high in ((step, step + span), (0, step + 1)))
-        if after.size and after.max() > max(0.5, 3 * earlier[-8 * span :].max(initial=0.0)):
-            return step
-    return None
 
 
 def wrap_in_the_run(record: Record) -> Finding:

@@ -7,8 +7,9 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from pursuit_lab.grading.probes.evidence import depended_on_heading, mends, showed
+from pursuit_lab.grading.probes.evidence import depended_on_heading, mends
 from pursuit_lab.grading.probes.subject import Subject
+from pursuit_lab.judge.failure import showed
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.rules.waypoints import WaypointRules
 

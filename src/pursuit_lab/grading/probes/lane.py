@@ -26,11 +26,12 @@ from pursuit_lab.grading.probes import (
     other_design,
     too_coarse,
 )
-from pursuit_lab.grading.probes.evidence import last_moments, mends, showed
+from pursuit_lab.grading.probes.evidence import mends
 from pursuit_lab.grading.probes.fitting import Resolution, resolution, rounding_of
 from pursuit_lab.grading.probes.pictures import HOLD_S, OWN_LANE, Camera, View, nearest_first, segment_at
 from pursuit_lab.grading.probes.runner import probe, shared
 from pursuit_lab.grading.probes.subject import Subject
+from pursuit_lab.judge.failure import last_moments, showed
 from pursuit_lab.judge.record import Record
 from pursuit_lab.track.tiles import LANE_WIDTH_M
 

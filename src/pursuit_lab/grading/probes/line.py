@@ -27,12 +27,13 @@ from pursuit_lab.grading.probes import (
     mistake,
     show,
 )
-from pursuit_lab.grading.probes.evidence import depended_on_heading, mends, showed, steered_away, wrap_in_the_run
+from pursuit_lab.grading.probes.evidence import depended_on_heading, mends, steered_away, wrap_in_the_run
 from pursuit_lab.grading.probes.invariance import LONG_WAY, Invariance
 from pursuit_lab.grading.probes.law import follows_speed_law, reversed_speed, steering_law
 from pursuit_lab.grading.probes.runner import probe, shared
 from pursuit_lab.grading.probes.scripted_car import NAMES, SPEED, STEER, WEAVING, Ride, ScriptedCar, column, facing
 from pursuit_lab.grading.probes.subject import Subject
+from pursuit_lab.judge.failure import showed
 from pursuit_lab.judge.record import Record
 from pursuit_lab.sandbox.host import Answer
 from pursuit_lab.sim.faults import Fault

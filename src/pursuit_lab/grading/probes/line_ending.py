@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from pursuit_lab.grading.probes import PASS, Finding, crashed, mistake, show, together
-from pursuit_lab.grading.probes.evidence import ending_of_the_run, last_moments, ran_out
+from pursuit_lab.grading.probes.evidence import ending_of_the_run, ran_out
 from pursuit_lab.grading.probes.scripted_car import NAMES, SPEED, STEER, WEAVING, Ride, ScriptedCar, column
+from pursuit_lab.judge.failure import last_moments
 from pursuit_lab.judge.record import Record
 from pursuit_lab.sim.faults import Fault, FaultKind
 

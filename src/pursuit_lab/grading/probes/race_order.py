@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from pursuit_lab.grading.probes import PASS, Finding, cannot_tell, command_of, crashed, mistake, show, too_coarse
-from pursuit_lab.grading.probes.evidence import last_moments
 from pursuit_lab.grading.probes.loop_car import Loop, LoopCar, Stance
+from pursuit_lab.judge.failure import last_moments
 from pursuit_lab.judge.record import Record
 from pursuit_lab.sim.faults import Fault, FaultKind
 

@@ -1,0 +1,27 @@
+"""What each of our tags means, in a few words, for the class's page."""
+
+MEANINGS = {
+    "angle-wrap": "A difference of two angles is not wrapped, so it turns the long way round near ±π.",
+    "blind": "It drives on at speed with nothing in view.",
+    "crash": "The code raises an exception, or does not load.",
+    "curvature": "It does not steer along the arc through its goal.",
+    "dead-reckoning": "Its estimate does not follow the odometry.",
+    "drift": "The scans do not correct its estimate.",
+    "frame": "It works in the world's frame, where it should work in the vehicle's or the line's.",
+    "goal-behind": "It does not turn round for a goal behind it.",
+    "held-goal": "It replaces its goal too early or too late.",
+    "interpolation": "Its goal jumps from waypoint to waypoint.",
+    "lane-side": "It aims for the wrong side of a line.",
+    "lap-wrap": "It fails at the last waypoint of a loop.",
+    "law": "Its commands do not come from the law that the sheet asks for.",
+    "limits": "A command is past the vehicle's limits for no reason, or a gain is negative.",
+    "look-ahead": "Its look-ahead does not follow the table or the law.",
+    "not-finite": "It divides by zero, or returns NaN.",
+    "outlier": "One false measurement throws it off.",
+    "path-order": "It jumps to another part of the track that passes close by.",
+    "ramp": "Its steering moves faster than the ramp allows.",
+    "speed-sign": "The sign of a speed error is reversed.",
+    "termination": "It ends too early, never ends, or holds one command.",
+    "too-fast": "It slid off in a bend that its steering gets through with less speed.",
+    "turn-sign": "It steers away from its goal or its line.",
+}
