@@ -41,8 +41,9 @@ def hints_for(record: Record) -> list[Hint]:
         if len(record.trace["t"]) < 3:
             return []
         line = () if _kept_to_its_own_line(record) else (too_fast(record), off_the_line(record))
-        # A law may well ask for more speed than there is, as the GEM's does. That costs a finished run nothing.
-        return [hint for hint in (*line, steering_saturation(record)) if hint]
+        # A law may ask for more speed than there is while it gathers speed, as the GEM's does.
+        always_flat_out = speed_saturation(record) if saturation(record)[0].mean() > 0.5 else None
+        return [hint for hint in (*line, steering_saturation(record), always_flat_out) if hint]
     end_s, seen = float(record.trace["t"][-1]), about_the_failure(record)
     hints = [seen] if seen else []
     if record.cause:

@@ -1,8 +1,10 @@
-"""The pages for staff: the class at a glance, and similar submissions side by side. Neither runs a script."""
+"""The pages for staff: the class at a glance, and similar submissions side by side."""
 
 from __future__ import annotations
 
+from base64 import b64encode
 from collections import defaultdict
+from hashlib import sha256
 from pathlib import Path
 from statistics import mean, median
 from typing import Any, Mapping, Sequence
@@ -66,10 +68,13 @@ def write_team_run(records: Sequence[Record], path: Path) -> None:
 
 
 def write_similarity_page(title: str, pairs: Sequence[Pair], compared: int, out: Path) -> None:
-    _write(out / "similarity.html", "similarity.html", title=title, pairs=pairs, compared=compared)
+    _write(out / "similarity.html", "similarity.html", "similarity.js", title=title, pairs=pairs, compared=compared)
 
 
-def _write(path: Path, template: str, **values: Any) -> None:
+def _write(path: Path, template: str, script: str = "", **values: Any) -> None:
+    """The page may run that one script of ours, and no other."""
+    code = (STATIC / script).read_text(encoding="utf-8") if script else ""
+    values.update(script=code, script_hash=b64encode(sha256(code.encode()).digest()).decode())
     loader = FileSystemLoader([str(Path(__file__).parent / "templates"), str(STATIC)])
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters["number"] = lambda value: "–" if value is None else f"{round(value, 2):g}".replace("-", "−")
