@@ -13,12 +13,14 @@ from pursuit_lab.control import racer
 from pursuit_lab.control.load import Design
 from pursuit_lab.control.parts.pose_filter import PoseFilter
 from pursuit_lab.control.planning.fastest import Race
+from pursuit_lab.course.preflight import abilities
 from pursuit_lab.geometry import Pose
 from pursuit_lab.judge.hints import hints_for
 from pursuit_lab.judge.replay import states
 from pursuit_lab.judge.run import run
 from pursuit_lab.report.summary import key_figures
 from pursuit_lab.resources import config_files
+from pursuit_lab.track.fitness import problems
 from pursuit_lab.track.io.read import load_track
 from pursuit_lab.track.path import Track
 from pursuit_lab.tune.known import known_optimum_s
@@ -40,7 +42,7 @@ def corner():
     bend = [(60 + 12 * math.sin(a), 12 - 12 * math.cos(a)) for a in np.linspace(0, math.pi, 25)]
     track = Track([(0, 0), *bend, (20, 24)])
     scenario = scenario_of("gem", track=track)
-    return scenario, minimum_time(scenario, 1.5)
+    return scenario, minimum_time(scenario, 1.5, with_line=False)
 
 
 def test_a_straight_takes_the_time_of_full_acceleration():
@@ -66,7 +68,7 @@ def test_the_simulator_moves_as_the_solution_says_under_its_inputs():
 def test_the_optimum_uses_the_whole_road_and_no_more():
     scenario, optimum = corner()
     judge, errors = scenario.rules.judge(scenario.scene), []
-    for x, y in optimum.line.points:
+    for x, y in zip(optimum.trace["x"], optimum.trace["y"]):
         errors.append(judge.progress.update(x, y))
     assert max(errors) == pytest.approx(5.5, abs=0.002) and min(errors) > -5.502
 
@@ -87,6 +89,18 @@ def test_the_command_solves_the_gem_and_writes_a_line_that_can_be_driven(tmp_pat
     line = load_track(str(tmp_path / "line.csv"))
     assert line.closed and line.length < scenario_of("gem").scene.track.length
     assert drive("gem", "mpc", track=line).result.finished
+
+
+@pytest.mark.parametrize(("long_m", "short_m", "widths"), [(6, 3, (0.3, 0.9)), (7, 1.8, (0.7, 0.4))])
+def test_the_line_of_a_loop_is_a_flying_lap_that_passes_the_check(long_m, short_m, widths):
+    """Half a turn maps an ellipse onto itself, so a periodic lap has two equal halves."""
+    angles = np.linspace(0, math.tau, 120, endpoint=False)
+    track = Track(np.column_stack([long_m * np.cos(angles), short_m * np.sin(angles)]), True, widths=[widths] * 120)
+    scenario = scenario_of("f1tenth", track=track, laps=1)
+    line = minimum_time(scenario, track.length / 99.9).line
+    assert len(line.xy) == 100 and line.xy[50:] == pytest.approx(-line.xy[:50], abs=0.03)
+    assert line.speeds[50:] == pytest.approx(line.speeds[:50], abs=0.15) and max(line.speeds) > 7
+    assert not problems(line, abilities(scenario.scene.vehicle), scenario.scene.walls, None)
 
 
 def test_each_shipped_race_has_its_optimum_and_reports_show_the_gap():
@@ -119,7 +133,7 @@ def test_what_has_no_optimum_is_refused(words, cause):
 def test_later_laps_join_the_one_before_and_take_as_long_as_when_solved_together():
     ring = Track([(30 * math.cos(a), 14 * math.sin(a)) for a in np.linspace(0, math.tau, 80, endpoint=False)], True)
     shares = []
-    one = minimum_time(scenario_of("kart", track=ring, laps=1), 3.0)
+    one = minimum_time(scenario_of("kart", track=ring, laps=1), 3.0, with_line=False)
     many = minimum_time(scenario_of("kart", track=ring, laps=6), 3.0, shares.append)
     assert many.laps_s[1:5] == pytest.approx([many.laps_s[2]] * 4, abs=0.01)
     assert many.laps_s[0] == pytest.approx(one.time_s, abs=0.05)
@@ -134,7 +148,7 @@ def test_a_window_with_no_way_on_is_solved_again_from_further_back(monkeypatch):
         return None if len(begins) == 2 else solve(race, sweep, rows, figures, span, joins)
 
     monkeypatch.setattr(Race, "_window", second_one_fails)
-    found = minimum_time(scenario)
+    found = minimum_time(scenario, with_line=False)
     assert begins[2] < begins[1] and abs(found.time_s - known_optimum_s(scenario)) < 0.06
 
 
@@ -202,7 +216,7 @@ def test_a_car_that_does_not_answer_as_modelled_gets_the_cautious_plan():
 
 def test_the_racer_is_within_three_per_cent_on_a_real_circuit():
     track = str(shared_track("tum_centerline_widths.csv"))
-    optimum = minimum_time(scenario_of("gem", track=track), 5.0)
+    optimum = minimum_time(scenario_of("gem", track=track), 5.0, with_line=False)
     assert 1 < drive("gem", "racer", track=track).result.time_s / optimum.time_s < 1.03
 
 

@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--spacing", type=float, metavar="M", help="between the gates (default: 1.5 wheelbases or less)"
     )
-    parser.add_argument("--out", metavar="CSV", help="write the last lap's line and speeds as a track file")
+    parser.add_argument("--out", metavar="CSV", help="write the flying lap's line and speeds as a track file")
     _options.add_json_argument(parser)
 
 
@@ -51,8 +51,10 @@ def main(args: argparse.Namespace) -> int:
     if "delay" not in signature(tqdm).parameters:  # Ubuntu 20.04's and Debian 11's are too old
         style.pop("delay", None)
     with prints_to_stderr(args.json), tqdm(total=100, bar_format=PROGRESS, smoothing=0, **style) as bar:
-        optimum = minimum_time(scenario, args.spacing, lambda share: bar.update(round(100 * share) - bar.n))
-    if args.out:
+        optimum = minimum_time(
+            scenario, args.spacing, lambda share: bar.update(round(100 * share) - bar.n), with_line=bool(args.out)
+        )
+    if optimum.line:
         save_track(optimum.line, args.out)
     try:
         if args.spacing is None:  # a coarser answer must not replace a finer one

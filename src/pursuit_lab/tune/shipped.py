@@ -10,7 +10,7 @@ from pursuit_lab.tune.optimum import is_a_race, minimum_time
 
 if __name__ == "__main__":
     scenarios = (make_scenario(load_assignment(name)) for name in config_files("assignment"))
-    solved = [(scenario, minimum_time(scenario)) for scenario in scenarios if is_a_race(scenario)]
+    solved = [(scenario, minimum_time(scenario, with_line=False)) for scenario in scenarios if is_a_race(scenario)]
     for path in shipped_folder().glob("*.json"):
         path.unlink()
     for scenario, optimum in solved:
