@@ -88,15 +88,17 @@ def convert(hint: Any, value: Any, where: str) -> Any:
     raise InputError(f"{where} must be {names.get(origin or hint, 'a list')}, not {_show(value)}.")
 
 
-def read_yaml(path: Path, what: str, as_text: bool = False, repeatable: Collection[str] = ()) -> dict[str, Any]:
-    """A YAML file of at most 1 MB that holds a mapping, in UTF-8, UTF-16 or UTF-32.
+def read_yaml(
+    path: Path, what: str, as_text: bool = False, repeatable: Collection[str] = (), encoding: str | None = None
+) -> dict[str, Any]:
+    """A YAML file of at most 1 MB that holds a mapping, in UTF-8, UTF-16 or UTF-32, or else in `encoding`.
 
     With `as_text`, keys and values stay as they were typed: the id 007 is not 7, and the name No is not false.
     A top-level key in `repeatable` may be given again, with further entries.
     """
     data = read_bytes(path, what, MB)
     marks = {"utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)}
-    encoding = next((name for name, boms in marks.items() if data.startswith(boms)), "utf-8-sig")
+    encoding = encoding or next((name for name, boms in marks.items() if data.startswith(boms)), "utf-8-sig")
     try:
         text = data.decode(encoding).replace("\xa0", " ")  # as pasted from a web page
         loader = (_TextLoader if as_text else _Loader)(text)

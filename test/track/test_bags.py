@@ -83,3 +83,19 @@ def test_a_record_that_swallows_those_after_it_is_damage(tmp_path):
 def test_it_is_read_under_ros_too(ros):
     bag(ros.folder, odom=odometry())
     assert "60 points" in ros.start("python3", "-m", "pursuit_lab", "track", "made.bag").succeeds()
+
+
+@pytest.mark.parametrize("name", ["lap_{0}.mcap", "{0}_lap_2026_03_01-10_{0:02}_59.mcap"])
+def test_a_split_recording_is_read_in_the_order_of_its_numbers(tmp_path, name):
+    folder = tmp_path / "split"
+    folder.mkdir()
+    for number, padding in ((10, 2), (9, 1), (0, 0)):
+        (tmp_path / str(number)).mkdir()
+        next(ros2_bag(tmp_path / str(number), "MCAP", padding=padding).glob("*.mcap")).rename(
+            folder / name.format(number)
+        )
+    with open_bag(folder) as topics:
+        assert [len(each.child_frame_id) for each in topics["/odom"].messages()][::60] == [0, 1, 2]
+    (folder / name.format(0)).rename(folder / name.format(0).replace("lap", "other"))
+    with pytest.raises(InputError, match="several recordings"), open_bag(folder):
+        pass

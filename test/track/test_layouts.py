@@ -200,3 +200,27 @@ def test_a_finish_pose_ends_an_open_route(tmp_path):
     document = {"waypoints": points, "finish_pose": {"pose": {"position": dict(x=0, y=1, z=0)}}}
     track, _ = read(tmp_path, yaml.safe_dump(document), "route.yaml")
     assert (track.length, track.closed) == (35, False)
+
+
+@pytest.mark.parametrize(
+    "name", ["d_{}", "{}_dist", "dist_to_{}_bound", "{}_distance_m", "track_width_{}", "{}BoundDistance", "d{}"]
+)
+def test_a_distance_to_the_edge_is_a_width(tmp_path, name):
+    header = f"x_m,y_m,{name.format('left')},{name.format('right')}\n"
+    track, _ = read(tmp_path, header + table(LAP, "x y left right"))
+    assert track.widths == pytest.approx(np.column_stack([LAP["right"], LAP["left"]]), abs=1e-6)
+
+
+def test_of_several_lists_the_race_line_is_suggested_and_no_drawing(tmp_path):
+    def markers(size):
+        return {"markers": [{"pose": {"position": {"x": size * x, "y": size * y}}} for x, y in zip(LAP["x"], LAP["y"])]}
+
+    def waypoints(size):
+        return {"wpnts": [{"x_m": size * x, "y_m": size * y, "vx_mps": 3} for x, y in zip(LAP["x"], LAP["y"])]}
+
+    lists = dict(centerline_markers=markers(1), centerline_waypoints=waypoints(1), global_traj_markers=markers(0.9))
+    text = json.dumps({**lists, "global_traj_wpnts_iqp": waypoints(0.9), "trackbounds_markers": markers(1.1)})
+    with pytest.raises(InputError, match=r"--columns from=global_traj_wpnts_iqp\.wpnts\.$"):
+        read(tmp_path, text)
+    track, _ = read(tmp_path, text, columns="from=global_traj_wpnts_iqp.wpnts")
+    assert track.xy[:, 0] == pytest.approx(0.9 * LAP["x"]) and set(track.speeds) == {3}

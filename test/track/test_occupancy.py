@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from PIL import Image
 from support.runs import drive, shared_track
 
+from pursuit_lab.cli import main
 from pursuit_lab.errors import InputError
 from pursuit_lab.track.occupancy import load_map
 
@@ -72,3 +73,27 @@ def test_a_bad_image_is_refused(tmp_path, damage, cause):
 def test_a_real_circuit_is_lapped_from_its_map_alone():
     record = drive("f1tenth", map=str(shared_track("Spielberg_map.yaml")), laps=1)
     assert record.result.finished and record.scenario.scene.track.length == pytest.approx(343.3, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "note"),
+    [
+        (b"map.pgm", b"/home/car/old_name.pgm", "Took map.pgm"),
+        (b"map.pgm", b"old_name.png", "Took map.pgm"),
+        (b"map.pgm", rb"C:\maps\map.pgm", ""),
+        (b"image", b"# Pr\xfcfstand\nimage", "Latin-1"),
+    ],
+)
+def test_a_renamed_map_or_a_latin_1_comment_is_read_with_a_note(tmp_path, capsys, old, new, note):
+    path = write_map(tmp_path, RING)
+    path.write_bytes(path.read_bytes().replace(old, new))
+    assert main(["track", str(path)]) == 0
+    said = capsys.readouterr().out
+    assert "m, closed" in said and note in said
+
+
+@pytest.mark.parametrize("under", [0, 254])
+def test_a_transparent_cell_of_a_scale_map_is_unknown(tmp_path, under):
+    cells = np.dstack([np.where(RING == 205, under, RING), np.where(RING == 205, 0, 255)])
+    grid = load_map(write_map(tmp_path, cells, "map.png", more="mode: scale"))
+    assert np.array_equal(grid.free, RING == 254) and np.array_equal(grid.occupied, RING == 0)

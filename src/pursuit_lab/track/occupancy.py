@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import io
+import os
 import warnings
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any, Tuple
 
 import numpy as np
@@ -91,21 +92,42 @@ def load_map(path: PathLike, tell: Tell | None = None, literally: bool = False) 
 
     The exception, which `tell` hears of, is a `free_thresh` that does not suit the image, unless `literally`.
     """
-    path = Path(path)
-    values = read_yaml(path, "map")
-    described = build(_Description, {key: values[key] for key in field_names(_Description) if key in values}, str(path))
-    image = path.parent / described.image
-    if not image.exists() and (path.parent / image.name).exists():  # map_saver writes the path on its own machine
-        image = path.parent / image.name
-    grey = _read_grey(image)[::-1]
+    path, tell = Path(path), tell or warn_in_python
+    described = _described(path, tell)
+    grey, opaque = (each[::-1] for each in _read_image(_image_of(path, described.image, tell)))
     if described.mode == "raw":
         occupancy = np.where(grey <= 100, grey / 100, (described.free_thresh + described.occupied_thresh) / 2)
     else:
         occupancy = grey / 255 if described.negate in (1, "1") else 1 - grey / 255
     free, occupied = occupancy < described.free_thresh, occupancy > described.occupied_thresh
     if not literally and described.mode != "raw" and described.negate not in (1, "1"):
-        free = _truly_free(grey, free, described.free_thresh, tell or warn_in_python)
+        free = _truly_free(grey, free, described.free_thresh, tell)
+    if not literally and described.mode == "scale":  # there, map_saver writes an unknown cell as a transparent one
+        free, occupied = free & opaque, occupied & opaque
     return OccupancyMap(path.stem, free & ~occupied, occupied, described.resolution, described.origin)
+
+
+def _described(path: Path, tell: Tell) -> _Description:
+    data = read_bytes(path, "map", MB)
+    encoding = None
+    if b"\0" not in data and data.decode(errors="ignore").encode() != data:  # neither UTF-8, -16 nor -32
+        encoding = "latin-1"
+        tell(f"{path.name} is not in UTF-8, so it was read as Latin-1.")
+    values = read_yaml(path, "map", encoding=encoding)
+    return build(_Description, {key: values[key] for key in field_names(_Description) if key in values}, str(path))
+
+
+def _image_of(path: Path, named: str, tell: Tell) -> Path:
+    """map_saver writes the image's path on its own machine, and people rename a map's two files but not that line."""
+    for image in (path.parent / named, path.parent / PureWindowsPath(named).name):
+        if os.path.exists(image):
+            return image
+    for suffix in (PureWindowsPath(named).suffix, ".pgm", ".png"):
+        image = path.parent / f"{path.stem}{suffix}"
+        if image != path and os.path.isfile(image):
+            tell(f"{path.name} names the image {named}, which is not there. Took {image.name}, which is beside it.")
+            return image
+    return path.parent / named
 
 
 def _truly_free(grey: np.ndarray, free: np.ndarray, free_thresh: float, tell: Tell) -> np.ndarray:
@@ -127,8 +149,8 @@ def _truly_free(grey: np.ndarray, free: np.ndarray, free_thresh: float, tell: Te
     return free
 
 
-def _read_grey(path: Path) -> np.ndarray:
-    """The mean of each pixel's colours, from 0 to 255."""
+def _read_image(path: Path) -> tuple[np.ndarray, np.ndarray]:
+    """The mean of each pixel's colours, from 0 to 255, and whether the pixel is opaque."""
     pillow = require("PIL.Image", "A map")
     data = read_bytes(path, "map image", MAX_IMAGE_BYTES)
     try:
@@ -138,7 +160,8 @@ def _read_grey(path: Path) -> np.ndarray:
         if image.width * image.height > MAX_PIXELS:
             raise InputError(f"The map image {path} is over the limit of {MAX_PIXELS:,} pixels.")
         if image.mode.startswith("I"):
-            return np.asarray(image, dtype=np.float32) / 257
-        return np.asarray(np.asarray(image.convert("RGB")).mean(axis=2, dtype=np.float32))
+            return np.asarray(image, dtype=np.float32) / 257, np.ones((image.height, image.width), dtype=bool)
+        colours = np.asarray(image.convert("RGBA"))
+        return colours[..., :3].mean(axis=2, dtype=np.float32), colours[..., 3] == 255
     except (OSError, ValueError, SyntaxError, pillow.DecompressionBombError) as error:
         raise InputError(f"The map image {path} is not a whole PGM or PNG file of a readable size.") from error

@@ -220,9 +220,18 @@ def _files(path: Path) -> list[Path]:
     found = [file for file in found if file.suffix != ".zstd" or file.with_suffix("") not in found]
     if not found:
         raise InputError("It is a folder, but not a ROS 2 bag: it has no .db3 or .mcap file. Name a file.")
-    if len({re.sub(r"(_\d+)?\.(db3|mcap).*", "", file.name) for file in found}) > 1:
+    splits = {_split_of(file): file for file in found}
+    if len({name for name, _ in splits}) > 1 or len(splits) < len(found):
         raise InputError("The folder holds several recordings. Name one file.")
-    return sorted(found, key=lambda file: (len(file.name), file.name))  # _9 comes before _10
+    return [splits[each] for each in sorted(splits)]
+
+
+def _split_of(file: Path) -> tuple[str, int]:
+    """The recording's name and the file's number in it. rosbag2 writes name_N or N_name_timestamp."""
+    stem = re.sub(r"\.(db3|mcap)(\.zstd)?$", "", file.name)
+    found = re.fullmatch(r"(?P<number>\d+)_(?P<name>.*)_\d{4}(_\d\d){2}-\d\d(_\d\d){2}", stem)
+    found = found or re.fullmatch(r"(?P<name>.*)_(?P<number>\d+)", stem)
+    return (found["name"], int(found["number"])) if found else (stem, -1)
 
 
 def _head(path: Path, opener: Callable[..., Any] = open) -> bytes:

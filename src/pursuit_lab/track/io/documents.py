@@ -25,6 +25,8 @@ MAX_FIELDS = 200  # of one point
 _LIKELY = re.compile(
     r"(way_?)?points|wps|cent(er|re)_?line|race_?line|path|poses|track|route|trajectory|goals", re.IGNORECASE
 )
+_DRAWN = re.compile(r"marker|bound|border|edge|wall|cone|obstacle", re.IGNORECASE)
+_RACING = re.compile(r"race|racing|traj|optim", re.IGNORECASE)
 
 
 def looks_like_document(text: str) -> bool:
@@ -73,7 +75,7 @@ def read_document(document: Any, tell: Tell, source: str | None = None) -> Table
         cones = [point for key in found for point in found[key]]
         tags = np.repeat(list(sides.values()), [len(each) for each in found.values()])
         return replace(read_document({"cones": cones}, tell), sides=tags)
-    key = _choose(list(found), source)
+    key = _choose(found, source)
     points = found[key]
     if len(points) < 10 and all(
         isinstance(row, list) and len(row) == len(points[0]) and _is_flat(row) for row in points
@@ -203,9 +205,11 @@ def _fields(point: Any) -> list[tuple[str, Any]]:
     return fields
 
 
-def _choose(keys: list[str], source: str | None) -> str:
+def _choose(found: dict[str, list[Any]], source: str | None) -> str:
+    keys = list(found)
     if source:
         chosen = [key for key in keys if source in (key, key.rpartition(".")[2])]
+        chosen = chosen or [key for key in keys if key.startswith(f"{source}.")]
         if not chosen:
             raise unknown("list of points", source, keys)
         return chosen[0]
@@ -213,10 +217,17 @@ def _choose(keys: list[str], source: str | None) -> str:
     if all(re.fullmatch(r"\d+\.poses", key) for key in keys):  # rostopic echo of a path that grows
         return keys[-1]
     if len(likely) != 1:
+        keys.sort(key=lambda key: _promise(key, found[key][0]), reverse=True)
         raise InputError(
             f"It has several lists of points: {', '.join(keys)[:200]}. Choose with --columns from={keys[0]}."
         )
     return likely[0]
+
+
+def _promise(key: str, point: Any) -> tuple[bool, ...]:
+    """How much a list looks like the line to drive: not a drawing or an edge, with speeds, and planned for racing."""
+    has_speed = any(meaning(name).role in ("v", "vx") for name, _ in _fields(point))
+    return not _DRAWN.search(key), has_speed, bool(_RACING.search(key)), _is_likely(key)
 
 
 def _table(rows: list[list[Any]], names: list[str] | None, closed: bool | None) -> Table:

@@ -36,6 +36,11 @@ _SPELLINGS = {  # tried in order at the end of a name, whose words are joined by
     "deg": "deg(rees?)?|dd",
     "s": "s|secs?|seconds?",
 }
+_TO_EDGE = (  # d_left, left_dist, dist_to_left_bound, track_width_left
+    "(d|dist|distance|clearance|((track|road|lane|half) )?width)( to)? ?({side}|(?<= ){letter})"
+    "( (bound|boundary|border|edge|wall))?"
+    "|({side}|{letter} )( (bound|boundary|border|edge|wall|track|road|lane))? ?(d|dist|distance|clearance|width)"
+)
 _ROLES = {  # each role's names, the surest first
     "x": ["x", "(pos|position|p) ?x|x ?(pos|position|coord|coordinate)|east(ing)?", ".*(position|translation) x"],
     "y": ["y", "(pos|position|p) ?y|y ?(pos|position|coord|coordinate)|north(ing)?", ".*(position|translation) y"],
@@ -48,8 +53,8 @@ _ROLES = {  # each role's names, the surest first
     ],
     "vx": ["v ?x|(vel|velocity|speed) x|x (vel|velocity)|vx ref", "(.* )?linear( velocity)? x"],
     "vy": ["v ?y|(vel|velocity|speed) y|y (vel|velocity)|vy ref", "(.* )?linear( velocity)? y"],
-    "right": ["(w|width)( tr)? (right|r)|right (w|width)|wr|right"],
-    "left": ["(w|width)( tr)? (left|l)|left (w|width)|wl|left"],
+    "right": ["(w|width)( tr)? (right|r)|right (w|width)|wr|right", _TO_EDGE.format(side="right", letter="r")],
+    "left": ["(w|width)( tr)? (left|l)|left (w|width)|wl|left", _TO_EDGE.format(side="left", letter="l")],
     "width": ["((track|road|lane) )?width"],
     "t": ["t|time|timestamp|time stamp|stamp|elapsed"],
     "z": ["z|alt|altitude|height|elevation|ele"],
