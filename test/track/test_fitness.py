@@ -84,8 +84,22 @@ def test_nudging_leaves_the_roads_edges_where_they_are(run):
     assert right == pytest.approx(5.15, abs=0.01) and left == pytest.approx(4, abs=0.01)
 
 
-def test_a_turn_tighter_than_the_lock_is_named(run):
-    assert "radius of 0.50 m" in run(circle(0.5))[1]
+def test_a_turn_tighter_than_the_lock_is_named_and_scaling_mends_it(run):
+    notes = run(circle(0.5))[1]
+    assert "radius of 0.50 m" in notes and "--scale" in notes
+    assert main(["track", "my line.csv", "--scale", "4", "--out", "mended.csv"]) == 0
+    status, notes = run(None)
+    assert status == 0 and "Warning" not in notes
+
+
+def test_sharp_corners_are_rounded_by_the_remedy(run):
+    side = np.arange(-4, 4, 0.1)
+    square = np.concatenate([(side - 4j) * 1j**turn for turn in range(4)])
+    notes = run(csv(np.roll(np.column_stack([square.real, square.imag]), -40, axis=0)))[1]
+    words = shlex.split(notes.partition("mended.csv: pursuit ")[2].splitlines()[0])
+    assert "give --smooth a distance" in notes and main([*words, "--smooth", "0.2"]) == 0
+    status, notes = run(None)
+    assert status == 0 and "Warning" not in notes
 
 
 def test_a_program_is_warned_too(tmp_path):

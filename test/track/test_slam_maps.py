@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import numpy as np
 import pytest
@@ -151,3 +152,78 @@ def test_the_commands_say_what_was_decided_and_draw_the_line_on_the_map(tmp_path
     assert (greys == UNKNOWN).mean() > 0.02 and (greys == WALL).mean() > 0.002
     main(["run", "f1tenth", "--map", path])
     assert "track: Warning: the map shows no circuit" in capsys.readouterr().err
+
+
+def building(folder, margin_m, edge=FREE):
+    """Corridors 1.8 m wide round a block, drawn on white. One of them has an open door at each end."""
+    x, y = np.meshgrid(*(np.arange(-half - margin_m, half + margin_m, 0.1) + 0.05 for half in (10, 10)))
+    y, outside = y + 4, np.maximum(abs(x) - 10, abs(y) - 5)
+    ring = (abs(outside) < 0.1) & (x > -8) | (abs(outside + 2) < 0.1)
+    doors = (abs(y + 4) < 10) & ((abs(x + 10) < 0.1) | (abs(x + 8) < 0.1) & (abs(y) > 5))
+    doors |= (abs(x + 10) < 0.1) & (abs(y) < 6)
+    cells = np.pad(np.where(ring | doors, WALL, FREE), 1, constant_values=edge)
+    Image.fromarray(cells[::-1].astype(np.uint8)).save(folder / "map.pgm")
+    (folder / "map.yaml").write_text(f"image: map.pgm\nresolution: 0.1\norigin: [{-10 - margin_m}, {-2 - margin_m}, 0]")
+    return str(folder / "map.yaml")
+
+
+def tracked(capsys, *words):
+    assert main(["track", *words, "--json"]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+@pytest.mark.parametrize(("margin_m", "edge"), [(2, FREE), (8, FREE), (25, FREE), (25, WALL)])
+def test_a_building_with_open_doors_gives_its_corridor_loop(tmp_path, capsys, margin_m, edge):
+    found = tracked(capsys, building(tmp_path, margin_m, edge))
+    assert found["closed"] and found["length_m"] == pytest.approx(2 * (18 + 8), rel=0.05)
+    assert edge == WALL or not found["warnings"]
+
+
+def test_a_loop_that_the_vehicle_cannot_drive_gives_way_to_one_that_it_can(tmp_path, capsys):
+    """Two circuits. The longer has hairpins 1.5 m across from wall to wall, and the car's circle is wider."""
+    tight = box(-9.5, 9.5, 3, 4.5) & ~box(-8.8, 8.8, 3.7, 3.8)
+    path = saved(tmp_path, np.where(tight | np.roll(stadium() == FREE, -70, axis=0), FREE, WALL))
+    found = tracked(capsys, path)
+    assert found["length_m"] == pytest.approx(LAP_M, rel=0.03)
+    assert len(found["warnings"]) == 1 and "too narrow or too tight" in found["warnings"][0]
+    assert tracked(capsys, path, "--start", "0", "4.35", "0")["length_m"] > 35
+
+
+WINDING = box(-6, 9, -5, -3.5) | box(7.5, 9, -5, 5) | box(-9, 9, 3.5, 5)
+REMEDIES = {
+    "another loop": (np.where(box(-9, 9, -2, 4) & ~box(-7, -2, 0, 2) & ~box(0, 7, 0, 2), FREE, WALL), None),
+    "the outer loop": (np.where(FROM_DIVIDER > 2.1, np.where(FROM_DIVIDER < 3.6, FREE, WALL), stadium()), None),
+    "a small loop": (
+        np.where(box(-9.5, -5.5, -5, -1) & ~box(-8.3, -6.7, -3.8, -2.2) | WINDING, FREE, WALL),
+        (8, 10),
+    ),
+    "a corridor": (np.where(box(-9, 9, -2.5, 0.5), FREE, WALL), (15, 18)),
+}
+
+
+@pytest.mark.parametrize("case", REMEDIES)
+def test_the_options_that_a_warning_offers_give_what_it_promises(tmp_path, capsys, case):
+    cells, lengths_m = REMEDIES[case]
+    path = saved(tmp_path, cells)
+    warning = tracked(capsys, path)["warnings"][-1]
+    options = re.search(r"give:? (--.*?)\.?$", warning)[1].split()
+    if not lengths_m:
+        lengths_m = np.multiply(float(re.search(r"about (\d+) m", warning)[1]), (0.9, 1.05))
+    assert lengths_m[0] < tracked(capsys, path, *options)["length_m"] < lengths_m[1]
+    assert main(["run", "f1tenth", "--map", path, "--laps", "1", *options]) == 0
+
+
+@pytest.mark.parametrize(
+    ("cells", "said", "paint"),
+    [
+        (np.where(box(2, 2.2, 0.3, 2), WALL, stadium()), "clear it in the image", None),
+        (np.where(box(3, 3.1, 0.2, 2), WALL, FAULTS["a gap wider than the car"]), "close it in the image", WALL),
+    ],
+    ids=["clear", "close"],
+)
+def test_editing_the_image_where_a_warning_says_takes_that_doubt_away(tmp_path, cells, said, paint):
+    x, y = map(float, re.search(rf"at \((\S+), (\S+)\)\. If [^.]*{said}", line_of(tmp_path, cells)[1]).groups())
+    track, notes = line_of(
+        tmp_path, np.where(box(x - 0.4, x + 0.4, y - 1.1, y + 0.8 if paint is None else y - 0.9), stadium(), cells)
+    )
+    assert said not in notes and is_the_lap(track) == (paint is None)

@@ -127,12 +127,13 @@ def _layout(args: argparse.Namespace, reading: dict[str, Any], vehicle: Vehicle)
     from math import isfinite
 
     from pursuit_lab.course.layout import Driver, load_layout, on_map
+    from pursuit_lab.course.preflight import abilities
     from pursuit_lab.errors import InputError
     from pursuit_lab.geometry import Pose
 
     if args.start and not all(map(isfinite, args.start)):
         raise InputError("The start must be three finite numbers.")
-    driver = Driver(vehicle.width_m, vehicle.turning_radius_m, args.start and Pose(*args.start))
+    driver = Driver(vehicle.width_m, vehicle.turning_radius_m, args.start and Pose(*args.start), abilities(vehicle))
     layout = load_layout(args.file, None, reading, False, driver)
     if args.start and not layout.from_map:
         raise InputError("--start chooses the line on a map, and this is a line already.")

@@ -11,6 +11,7 @@ import numpy as np
 from pursuit_lab.files import PathLike
 from pursuit_lab.geometry import Pose
 from pursuit_lab.resources import find_config
+from pursuit_lab.track.fitness import Abilities
 from pursuit_lab.track.io.read import TILE_NOTE, load_track
 from pursuit_lab.track.io.table import Tell, warn_in_python
 from pursuit_lab.track.nearest import point_tree
@@ -35,6 +36,7 @@ class Driver(NamedTuple):
     width_m: float = WIDTH_M
     turning_radius_m: float = TURNING_RADIUS_M
     start: Pose | None = None
+    vehicle: Abilities | None = None
 
 
 def load_layout(
@@ -58,7 +60,8 @@ def map_layout(path: PathLike, reading: Mapping[str, Any], reverse: bool, driver
     from pursuit_lab.track.maps.finder import find_line
 
     tell = _tell(reading)
-    track, grid = find_line(load_map(path, tell), Wish(*driver, reading.get("closed")), tell)
+    wish = Wish(driver.width_m, driver.turning_radius_m, driver.start, reading.get("closed"), driver.vehicle)
+    track, grid = find_line(load_map(path, tell), wish, tell)
     if reverse and not driver.start:
         track = reversed_track(track)
         tell("Then it was reversed.")

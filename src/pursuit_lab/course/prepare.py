@@ -22,7 +22,7 @@ from pursuit_lab.course.layout import (
     map_layout,
     on_map,
 )
-from pursuit_lab.course.preflight import check_line, track_command
+from pursuit_lab.course.preflight import abilities, check_line, track_command
 from pursuit_lab.errors import InputError
 from pursuit_lab.geometry import Pose, wrap_angle
 from pursuit_lab.judge.base import rules_from
@@ -140,7 +140,7 @@ def _overridden(part: Any, settings: dict[str, Any]) -> dict[str, Any]:
 
 def _layout(assignment: Assignment, options: Options, vehicle: Vehicle) -> Layout:
     start = None if options.start is None else _given_start(options.start, pi * assignment.backwards)
-    driver, reading = Driver(vehicle.width_m, vehicle.turning_radius_m, start), options.reading
+    driver, reading = Driver(vehicle.width_m, vehicle.turning_radius_m, start, abilities(vehicle)), options.reading
     if isinstance(options.track, Track):
         layout = given_layout(options.track, options.reverse)
     elif options.track:

@@ -24,7 +24,7 @@ def find_line(grid: OccupancyMap, wish: Wish, tell: Tell) -> tuple[Track, Occupa
     if wish.closed and not loop:
         raise InputError(f"The map has no loop for {vehicle}, so leave out --closed.{choice.blockage(0.0)}")
     rough = loop.line if loop else choice.corridor()
-    half_width_m = max(float(np.median(space.at(space.room, rough.xy))), wish.width_m / 2)
+    half_width_m = choice.half_width_m(rough)
     if not loop:  # the vehicle's nose and tail need room at the ends
         roomy = np.flatnonzero(space.at(space.room, rough.xy) >= min(0.9 * half_width_m, 2 * wish.width_m))
         rough = Track(rough.xy[0 if wish.start else roomy[0] : roomy[-1] + 1]) if len(roomy) > 2 else rough
@@ -40,7 +40,7 @@ def find_line(grid: OccupancyMap, wish: Wish, tell: Tell) -> tuple[Track, Occupa
         if wish.closed is None:
             why = choice.blockage(rough.length / 2)
             doubts.insert(0, f"the map shows no circuit, so the track is open. If that is right, give --open.{why}")
-    line = relaxed(rough, space, half_width_m, wish.width_m, wish.turning_radius_m)
+    line = choice.line_round(loop) if loop else relaxed(rough, space, half_width_m, wish.width_m, wish.turning_radius_m)
     line = _started(line, space, wish.start, tell)
     for doubt in doubts:
         tell(WARNING + doubt)

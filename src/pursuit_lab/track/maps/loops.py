@@ -8,7 +8,7 @@ divider with gaps in it becomes one infield before that infield joins the outer 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Iterator, NamedTuple
+from typing import Callable, Iterator, NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -78,8 +78,12 @@ class Obstacles:
         self.boxes = [[0] * 4] + [[-a.start, -b.start, a.stop, b.stop] for a, b in ndimage.find_objects(labels)]
         self.gaps = self._gaps()
 
-    def loops(self, smallest_m: float) -> Iterator[Loop]:
-        """Round each infield that is at least so large, however narrow the way."""
+    def loops(self, smallest_m: float, strays: Callable[[Loop], bool] = lambda loop: False) -> Iterator[Loop]:
+        """Round each infield that is at least so large, however narrow the way.
+
+        The widest way may lead out by a door that is wider than the corridor. So where a loop `strays`, the way round
+        the bare infield is tried too.
+        """
         groups, found = _Groups(self.boxes), []
         for index, gap in enumerate(self.gaps):
             sides = groups.find(gap.first), groups.find(gap.second)
@@ -92,7 +96,12 @@ class Obstacles:
                 if side != OUTSIDE and size * self.space.cell_m >= smallest_m and changes:
                     found.append((size, index, side, sum(sides) - side))
         for _, index, inside, outside in sorted(found, reverse=True)[:MOST_LOOPS]:
-            yield self.around(self._parted(index, inside, outside))
+            loop = self.around(self._parted(index, inside, outside))
+            yield loop
+            if strays(loop) and ((bare := self._joined(index, inside)) != loop.inner).any():
+                close = self.around(bare)
+                if not strays(close):
+                    yield close
 
     def around(self, inner: np.ndarray) -> Loop:
         space, region = self.space, inner[self.owner]
@@ -111,6 +120,13 @@ class Obstacles:
         infield_m = float(np.hypot(*np.ptp(inside, axis=1))) * space.cell_m
         line = Track(space.world(cells), closed=True)
         return Loop(inner, line, space.room[sides[0]], walled[0] & walled[1], neck, infield_m, gaps_m)
+
+    def _joined(self, joins: int, member: int) -> np.ndarray:
+        """The obstacles of one group, after so many joins."""
+        groups = _Groups(self.boxes)
+        for gap in self.gaps[:joins]:
+            groups.join(gap.first, gap.second)
+        return np.array([groups.find(label) for label in range(len(self.boxes))]) == groups.find(member)
 
     def _parted(self, joins: int, inside: int, outside: int) -> np.ndarray:
         """The obstacles inside, when all are joined in turn but for these two groups."""

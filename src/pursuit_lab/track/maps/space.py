@@ -46,6 +46,16 @@ class Space:
         count = min(int(2 * np.hypot(*np.subtract(here, there)) / self.cell_m), 4 * sum(self.free.shape)) + 2
         return bool(self.at(self.free, np.linspace(here, there, count)).all())
 
+    def is_outdoors(self, cells: np.ndarray, open_m: float) -> np.ndarray:
+        """Which of these cells are in a space that is over `open_m` from any wall, or that ends without a wall."""
+        rows, columns = cells.T
+        room = self.room[rows, columns]
+        exposed = (room > open_m) | ~self.walled[tuple(self.nearest[:, rows, columns])]
+        if not exposed.any():
+            return np.asarray(exposed)
+        apart, nearest = cKDTree(cells[exposed]).query(cells)
+        return np.asarray(apart * self.cell_m <= 1.5 * room[exposed][nearest])  # 1.5 reaches into a square corner
+
     @cached_property
     def rim(self) -> Any:
         """A KD-tree of the blocked cells that touch free ones."""
