@@ -150,15 +150,19 @@ def _add_views(app: Flask, database: Database, course: Course) -> None:
         return response.make_conditional(request)
 
     @lru_cache(maxsize=32)
-    def race_json(board: int, runs: tuple[int, ...]) -> str:
-        return json.dumps(ghost_race(database, board, runs), separators=(",", ":"))
+    def race_json(board: int, runs: tuple[int, ...], teams: tuple[int, ...]) -> str:
+        return json.dumps({**ghost_race(database, board, runs), "teams": teams}, separators=(",", ":"))
 
     @app.route(f"/api/boards/<int(max={MAX_ID}):board>/race")
     def race(board: int) -> Any:
-        leaders = tuple(entry["run"] for entry in standings.entries(database, board)[:MAX_GHOSTS])
-        if not leaders:
+        wanted = {*request.args.get("teams", "").split(",")} - {""}
+        if len(wanted) > MAX_GHOSTS or not all(map(str.isdecimal, wanted)):
+            raise InputError(f"teams must be up to {MAX_GHOSTS} teams' numbers, with commas between them.")
+        racing = [each for each in standings.entries(database, board) if not wanted or str(each["team_id"]) in wanted]
+        if not racing:
             abort(404)
-        return Response(race_json(board, leaders), mimetype="application/json")
+        runs, teams = zip(*((each["run"], each["team_id"]) for each in racing[:MAX_GHOSTS]))
+        return Response(race_json(board, runs, teams), mimetype="application/json")
 
     @app.route(f"/api/teams/<int(max={MAX_ID}):team>")
     @app.route(f"/api/boards/<int(max={MAX_ID}):board>/teams/<int(max={MAX_ID}):team>")

@@ -1,4 +1,4 @@
-"""The ghost race: the leaders' laps, thinned out, for the report's player."""
+"""The ghost race: teams' laps, thinned out, for the report's player."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.result import Result
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.leaderboard.database import Database
+from pursuit_lab.leaderboard.sectors import split_times
 from pursuit_lab.report.replay import replay_data
 from pursuit_lab.report.timeline import first_timed_row
 
@@ -29,8 +30,8 @@ def ghost_of(record: Record) -> bytes:
 
 
 def ghost_race(database: Database, board: int, runs: Sequence[int]) -> dict[str, Any]:
-    """The player's data for these runs of one board."""
-    row = database.row("SELECT scenario, simulator FROM boards WHERE id = ?", board)
+    """The player's data for these runs of one board, with their `splits`."""
+    row = database.row("SELECT scenario, simulator, ranked_by FROM boards WHERE id = ?", board)
     scenario, records = Scenario.from_dict(json.loads(row["scenario"]), f"board {board}"), []
     for run in runs:
         sql = "SELECT runs.*, name, ghost FROM traces JOIN runs ON runs.id = run JOIN teams ON teams.id = team"
@@ -39,4 +40,4 @@ def ghost_race(database: Database, board: int, runs: Sequence[int]) -> dict[str,
         errors = found["mean_error_m"], float(np.abs(trace["error"]).std()), found["max_error_m"]
         result = Result("finished", "", found["time_s"], [], *errors, len(trace["t"]) - 1, 0.0)
         records.append(Record(scenario, row["simulator"], found["name"], result, trace))
-    return replay_data(records, marks=False)
+    return {**replay_data(records, marks=False), "splits": split_times(records, row["ranked_by"] == "time_s")}

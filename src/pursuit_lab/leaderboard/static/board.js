@@ -1,4 +1,4 @@
-// The leaderboard's page. Its address holds what is shown: #board=3&team=7. Names only ever go into textContent.
+// The leaderboard's page. Its address holds what is shown: #board=3&team=7&race=7,12. Names only ever go into textContent.
 "use strict";
 (() => {
   const REFRESH_MS = 5000, GHOSTS = 8, REPEAT_MS = 3000;
@@ -10,11 +10,16 @@
   const { make } = PursuitPlayer, byId = (id) => document.getElementById(id);
   const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
   const drawn = {}; // by part of the page: what it shows now
-  let boards = [], player = null;
+  let boards = [], race = null;
 
   const chosen = (key) => new URLSearchParams(location.hash.slice(1)).get(key);
   const when = (iso) => new Date(iso).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
-  const signed = (value) => `${value < 0 ? "−" : "+"}${Math.abs(value).toFixed(3)}`;
+  const signed = (value, digits = 3) => `${value < 0 ? "−" : "+"}${Math.abs(value).toFixed(digits)}`;
+
+  function linkTo(board, changes) {
+    const parts = Object.entries({ board: board.id, team: chosen("team"), race: chosen("race"), ...changes });
+    return `#${parts.filter(([, value]) => value).map((part) => part.join("=")).join("&")}`;
+  }
 
   // Drawing a part again would cost the reader's focus, selection and place in the race.
   function changed(part, ...content) {
@@ -53,8 +58,9 @@
     }
   }
 
-  function teamLink(board, entry) {
-    const link = Object.assign(document.createElement("a"), { href: `#board=${board.id}&team=${entry.team_id}` });
+  function teamLink(entry) {
+    const link = document.createElement("a");
+    link.dataset.team = entry.team_id;
     make("bdi", "", link, entry.team);
     return link;
   }
@@ -95,12 +101,13 @@
     const { value, optimum, error } = figures(board);
     fillTable(byId("standings"), [
       ["Rank", "", (entry) => entry.rank],
-      ["Team", "wide", (entry) => teamLink(board, entry)],
+      ["Team", "wide", teamLink],
       value,
       [`Gap${measure(board).unit}`, "", (entry) => (entry.gap ? signed(board.higher_is_better ? -entry.gap : entry.gap) : "–")],
       ...optimum,
       error,
       ["Max error (m)", "extra", (entry) => entry.max_error_m.toFixed(3)],
+      ["Race", "", (entry) => raceBox(board, entry)],
     ], board.entries, (entry) => `${entry.rank === 1 ? "best" : ""} ${entry === team ? "chosen" : ""}`);
   }
 
@@ -112,23 +119,83 @@
     if (!history || !(changed("history", history, board.optimum_s) || opened)) return;
     const { value, optimum, error } = figures(board);
     byId("team").textContent = history.team;
-    byId("close").href = `#board=${board.id}`;
     const columns = [["Run", "", (run) => run.run], ["Received", "wide", (run) => when(run.received)], value, ...optimum, error];
     fillTable(byId("runs"), columns, history.runs, (run) => (run.run === team.run ? "best" : ""));
     if (opened) byId("history").scrollIntoView({ block: "nearest" });
   }
 
+  const ticked = (board) => board.entries.filter((entry) => (chosen("race") ?? "").split(",").includes(String(entry.team_id))).slice(0, GHOSTS);
+
+  // The ticked teams, or the leaders. One alone races the best of the others.
+  function racing(board) {
+    const own = ticked(board), rival = board.entries.find((entry) => entry !== own[0]);
+    if (own.length > 1) return own;
+    return own.length ? board.entries.filter((entry) => entry === own[0] || entry === rival) : board.entries.slice(0, GHOSTS);
+  }
+
+  function raceBox(board, entry) {
+    const box = Object.assign(document.createElement("input"), { type: "checkbox", value: entry.team_id });
+    box.setAttribute("aria-label", `Race ${entry.team}`);
+    box.onchange = () => { location.hash = linkTo(board, { race: [...document.querySelectorAll("#standings :checked")].map((each) => each.value).join() }); };
+    return box;
+  }
+
+  // Apart from the table, so that a box keeps the keyboard's focus.
+  function drawTicks(board) {
+    const teams = ticked(board).map((entry) => String(entry.team_id));
+    for (const box of document.querySelectorAll("#standings input")) {
+      box.checked = teams.includes(box.value);
+      box.disabled = !box.checked && teams.length === GHOSTS;
+    }
+    for (const link of document.querySelectorAll("#standings a")) link.href = linkTo(board, { team: link.dataset.team });
+    byId("close").href = linkTo(board, { team: "" });
+    Object.assign(byId("leaders"), { hidden: !teams.length, href: linkTo(board, { race: "" }) });
+  }
+
   async function drawRace(board) {
-    const leaders = JSON.stringify(board.entries.slice(0, GHOSTS).map((entry) => entry.run));
-    if (drawn.race === leaders) return;
-    const data = await get(`api/boards/${board.id}/race`);
-    if (!data || board.id !== shownBoard().id) return;
-    drawn.race = leaders;
-    if (player) player.destroy();
-    const mine = (player = PursuitPlayer.create(byId("race"), data, { colourBy: "run", autoplay: !calm }));
+    const runsOf = (each) => racing(each).map((entry) => entry.run).join(), runs = runsOf(board);
+    if (drawn.race === runs) return;
+    const data = await get(`api/boards/${board.id}/race?teams=${racing(board).map((entry) => entry.team_id)}`);
+    if (!data || !shownBoard() || runs !== runsOf(shownBoard()) || drawn.race === runs) return;
+    drawn.race = runs;
+    // Someone's upload changes who races, but not where the reader has paused, or whom they follow.
+    const old = race?.board === board.id ? race : null, playing = old ? old.player.playing || old.repeats() : !calm;
+    const time = old?.player.time ?? 0, followed = old ? data.teams.indexOf(old.teams[old.player.followed]) : 0;
+    race?.player.destroy();
+    race?.plot?.destroy();
+    const player = PursuitPlayer.create(byId("race"), data, { colourBy: "run", ...old?.player.settings });
+    player.follow(Math.max(followed, 0));
+    player.seek(time);
+    if (playing) player.play();
     // On a projector nobody presses Play again.
-    const atEnd = () => mine === player && mine.time >= mine.duration;
-    mine.onTime(() => atEnd() && mine.playing && setTimeout(() => atEnd() && mine.play(), REPEAT_MS));
+    let ranOut = false;
+    player.onTime(() => {
+      ranOut = player.time >= player.duration && (player.playing || ranOut);
+      if (ranOut) setTimeout(() => ranOut && race.player === player && player.play(), REPEAT_MS);
+    });
+    race = { board: board.id, teams: data.teams, player, repeats: () => ranOut, plot: drawSplits(data, player) };
+  }
+
+  function drawSplits(data, player) {
+    byId("splits").hidden = !data.splits;
+    byId("no-splits").hidden = Boolean(data.splits);
+    if (!data.splits) return null;
+    const sectors = data.splits.sectors_s, holder = () => document.createElement("span");
+    const team = (run) => {
+      const cell = holder();
+      make("span", "pp-dot", cell).style.background = data.runs[run].colour;
+      make("bdi", "", cell, data.runs[run].label);
+      return cell;
+    };
+    const time = (sector) => (run) => {
+      const cell = holder(), own = sectors[run][sector];
+      make(sectors.every((other) => own <= other[sector]) ? "b" : "span", "", cell, own.toFixed(2));
+      if (run) make("small", "", cell, signed(own - sectors[0][sector], 2));
+      return cell;
+    };
+    byId("first").textContent = data.runs[0].label;
+    fillTable(byId("sectors"), [["Team", "wide", team], ...sectors[0].map((_, i) => [`Sector ${i + 1} (s)`, "", time(i)])], [...sectors.keys()], () => "");
+    return PursuitGaps.plot(byId("gaps"), data, player);
   }
 
   function shownBoard() {
@@ -148,6 +215,7 @@
     const team = board.entries.find((entry) => String(entry.team_id) === chosen("team"));
     drawHeader(board);
     drawStandings(board, team);
+    drawTicks(board);
     await Promise.all([drawHistory(board, team), drawRace(board)]);
   }
 

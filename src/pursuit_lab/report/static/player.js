@@ -204,12 +204,13 @@ const PursuitPlayer = (() => {
   }
 
   function create(element, data, options = {}) {
-    const { runs } = data, { colourBy = runs.length > 1 ? "run" : "error", closeUp = true } = options;
+    const { runs } = data, { closeUp = true } = options;
+    let { colourBy = runs.length > 1 ? "run" : "error", rate = 1 } = options;
     const duration = Math.max(...runs.map((run) => run.t[run.t.length - 1])), listeners = [];
     const names = [...new Set(runs.flatMap((run) => run.marks.map((mark) => mark.name)))];
     const markColours = new Map(names.map((name, i) => [name, name === "goal" ? GOAL : MARK_COLOURS[i % MARK_COLOURS.length]]));
-    let time = 0, rate = 1, request = 0, followed = 0, colouring = null, mapView = null;
-    const zoom = { map: 1, close: 1 }, backdrop = document.createElement("canvas");
+    let time = 0, request = 0, followed = 0, colouring = null, mapView = null;
+    const zoom = { map: 1, close: 1, ...options.zoom }, backdrop = document.createElement("canvas");
 
     const root = make("div", "pp", element), views = make("div", closeUp ? "pp-views pp-both" : "pp-views", root);
     const map = addView("map", "The track from above"), close = closeUp && addView("close", "A close-up of the vehicle");
@@ -217,7 +218,7 @@ const PursuitPlayer = (() => {
     const scrub = Object.assign(make("input", "pp-scrub", controls), { type: "range", min: 0, max: duration, step: "any", value: 0 });
     const clock = make("span", "pp-clock", controls), legend = make("div", "pp-legend", root);
     scrub.setAttribute("aria-label", "Time");
-    select(controls, "Replay speed", [0.1, 0.25, 1, 2, 5, 20].map((each) => [each, `${each}×`]), 1, (value) => { rate = +value; });
+    select(controls, "Replay speed", [0.1, 0.25, 1, 2, 5, 20].map((each) => [each, `${each}×`]), rate, (value) => { rate = +value; });
     select(legend, "Colour of the driven line", ["error", "speed", "run"].map((each) => [each, `Colour by ${each}`]), colourBy, setColourBy);
     const ramp = make("span", "", legend), keys = make("span", "pp-keys", legend);
     const runButtons = runs.length > 1 ? runs.map((run) => key(keys, "button", run.colour, run.label)) : [];
@@ -304,6 +305,7 @@ const PursuitPlayer = (() => {
     }
 
     function setColourBy(what) {
+      colourBy = what;
       colouring = colouringBy(what, runs);
       ramp.hidden = !colouring;
       if (colouring) {
@@ -336,6 +338,7 @@ const PursuitPlayer = (() => {
       get time() { return time; },
       get playing() { return request !== 0; },
       get followed() { return followed; },
+      get settings() { return { colourBy, rate, zoom }; }, // as options for the next player
       onTime(listener) { listeners.push(listener); },
       stateOf(index, at = time) {
         const state = stateAt(runs[index], at);
