@@ -26,6 +26,7 @@ PYODIDE = {
     "pyodide.asm.mjs": "pyodide.asm.js",
     **{name: name for name in ("pyodide.asm.wasm", "python_stdlib.zip", "pyodide-lock.json")},
 }
+NEXT_NUMPY = 3  # the first major version that may break our code
 PATIENCE_S = 900
 
 
@@ -53,7 +54,7 @@ def _fetch(folder: Path) -> None:
             shutil.copyfile(PINS / name, work / name)
         draft.mkdir()
         _from_npm(npm, work, draft)
-        (draft / "packages.zip").write_bytes(zipped(_from_pip(work)))
+        (draft / "packages.zip").write_bytes(zipped(_from_pip(work, folder.parent / "wheels")))
         try:
             os.rename(draft, folder)
         except OSError:
@@ -76,17 +77,44 @@ def _from_npm(npm: str, work: Path, draft: Path) -> None:
     (draft / "licenses.txt").write_text("\n\n".join(notices), encoding="utf-8")
 
 
-def _from_pip(work: Path) -> dict[str, bytes]:
-    """The wheels' files with their licences, less their tests and what was compiled for another machine."""
+def fetch_numpy(pin: str, work: Path, kept: Path) -> None:
+    """Into work/wheels: the pinned NumPy, from the index or from `kept`; or else a later one for this Pyodide.
+
+    The pin is a release candidate, which the index may drop. A later wheel has no hash of ours to check.
+    """
+    try:
+        _download([pin], PLATFORMS[:1], work, kept)
+    except ComponentError as error:
+        pinned = pin.split()[0]
+        try:
+            _download([f"{pinned.replace('==', '>')},<{NEXT_NUMPY}"], PLATFORMS[:1], work, kept)
+        except ComponentError:
+            raise ComponentError(f"{error} If {pinned} is gone, put a copy of its wheel in {kept}.") from error
+        (wheel,) = (work / "wheels").glob("numpy-*")
+        print(f"Warning: {pinned} is not to be had, so the lab takes {wheel.name}. Try a run.", file=sys.stderr)
+
+
+def _download(requirements: Sequence[str], platforms: Sequence[str], work: Path, kept: Path) -> None:
+    (work / "requirements.txt").write_text("\n".join(requirements), encoding="utf-8")
     command = [sys.executable, "-m", "pip", "download", "--quiet", "--no-deps", "--only-binary=:all:", "--dest=wheels"]
-    command += [f"--python-version={PYTHON}", *(f"--platform={name}" for name in PLATFORMS)]
-    _call("pip", [*command, "--requirement", str(PINS / "requirements.txt")], work)
+    command += [f"--python-version={PYTHON}", *(f"--platform={name}" for name in platforms), f"--find-links={kept}"]
+    _call("pip", [*command, "--requirement=requirements.txt"], work)
+
+
+def _from_pip(work: Path, kept: Path) -> dict[str, bytes]:
+    """The wheels' files with their licences, less their tests and what was compiled for another machine."""
+    pins = (PINS / "requirements.txt").read_text(encoding="utf-8").splitlines()
+    (numpy,) = (pin for pin in pins if pin.startswith("numpy=="))
+    kept.mkdir(exist_ok=True)
+    _download([pin for pin in pins if pin != numpy], PLATFORMS, work, kept)
+    fetch_numpy(numpy, work, kept)
     files = {}
     for path in (work / "wheels").glob("*.whl"):
         unused = ("/", ".pyi", ".h", ".a", ".c", *(() if PLATFORMS[0] in path.name else (".so",)))
         for name, _, opener in zip_entries(io.BytesIO(path.read_bytes())):
             if not name.endswith(unused) and "/tests/" not in name:
                 files[name] = opener().read()
+        os.replace(path, kept / path.name)
     return files
 
 
