@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import sys
 from types import ModuleType
 from typing import Iterable
 
@@ -17,6 +18,11 @@ class InputError(PursuitError):
 
 class ComponentError(PursuitError):
     """Something that a run needs is missing or stopped answering. It is never the controller's failure."""
+
+
+def with_terminal(text: str, otherwise: str = "") -> str:
+    """Advice that names a command or an option. A student in the lab has no terminal, and gets the other text."""
+    return otherwise if sys.platform == "emscripten" else text
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> InputError:

@@ -101,7 +101,7 @@ def test_a_static_site_works_by_keyboard_on_a_tablet(web_host, student, tmp_path
     lab.visit("quiz")
     page, keys = lab.page, lab.page.keyboard
     reached = []
-    for _ in range(14):
+    for _ in range(16):
         keys.press("Escape")
         keys.press("Tab")
         reached.append(page.evaluate("document.activeElement.ariaLabel ?? document.activeElement.textContent"))

@@ -3,6 +3,7 @@
 import ast
 import base64
 import gzip
+import hashlib
 import json
 import os
 import re
@@ -21,11 +22,14 @@ from support.leaderboard import DIRECT
 from support.runs import pursuit
 from support.solutions import MISBEHAVING, doing_first, source_of, zipped
 
+from pursuit_lab.course.assignment import load_assignment
+from pursuit_lab.course.markers import MAX_COLUMNS, starter_of
 from pursuit_lab.errors import ComponentError, InputError
-from pursuit_lab.lab.parameters import sliders, with_values
-from pursuit_lab.lab.runtime import PINS
+from pursuit_lab.lab.parameters import overriding, sliders, with_values
+from pursuit_lab.lab.runtime import PINS, PLATFORMS, fetch_numpy
 from pursuit_lab.lab.syntax import newer_syntax
 from pursuit_lab.lab.workbench import Workbench
+from pursuit_lab.resources import config_files
 
 
 @pytest.fixture
@@ -152,10 +156,85 @@ def test_a_package_that_only_the_lab_lacks_gives_no_grade_rather_than_a_wrong_on
         bench.grade(doing_first("import not_here"))
 
 
-def test_a_hand_in_or_a_file_from_windows_opens_and_two_files_do_not(bench):
-    source = source_of("pioneer", "reference")
-    archive = bench.pack(source, "blue")
-    assert bench.open(archive["name"], archive["data"]) == source
+def test_a_hand_in_a_helper_or_a_file_from_windows_opens_as_it_was_written(bench):
+    source, helpers = (
+        source_of("pioneer", "reference"),
+        {"parts/old.py": source_of("pioneer", "reference"), "k.csv": "1"},
+    )
+    archive = bench.pack(f"import not_here\n{source}", "Bob's Team (B&W) 赤", helpers)
+    assert bench.unpack(**archive)["files"] == {"controller.py": f"import not_here\n{source}", **helpers}
     assert bench.open("mine.py", base64.b64encode(source.encode("utf-16")).decode()) == source
-    with pytest.raises(InputError, match=r"also holds helper\.py"):
-        bench.open("two.zip", base64.b64encode(zipped({"controller.py": source, "helper.py": "x = 1"})).decode())
+    assert bench.unpack("gains.py", base64.b64encode(b"K = 1").decode())["files"] == {"gains.py": "K = 1"}
+    both = base64.b64encode(zipped({"controller.py": source, "k.npy": "1"})).decode()
+    assert bench.unpack("two.zip", both)["left_out"] == ["k.npy"]
+
+
+@pytest.mark.parametrize("name", ["../x.py", "/x.py", "x", "my-file.py", "numpy.py", "re/x.py", "Controller.py"])
+def test_a_file_that_could_not_be_imported_or_handed_in_is_refused(bench, name):
+    with pytest.raises(InputError, match=re.escape(name)):
+        bench.grade("", {name: ""})
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        'PARAMS = {"θ": 0,\n "k": (1 +\n 0)}  # gains',
+        "PARAMS = dict(k=1); PARAMS.update(k=3)",
+        'PARAMS = {"k": 1}\nPARAMS["j"] = 3',
+    ],
+)
+def test_a_slider_reaches_code_that_reads_params_itself_and_moves_no_line(source):
+    source += '\nGAIN = PARAMS["k"]'
+    for rewrite in (overriding, with_values):
+        names = {}
+        exec(rewrite(source, {"k": 2}), names)
+        assert names["GAIN"] == 2
+    assert overriding(source, {"k": 2}).count("\n") == source.count("\n")
+
+
+def test_the_speed_slider_reaches_the_vehicles_top_speed(tmp_path):
+    bench = Workbench("gem", str(tmp_path), print)
+    found = {each["name"]: each for each in bench.run(starter_of(bench.assignment), 0, {}, False)["sliders"]}
+    assert found["speed"]["high"] == bench.scenario.scene.vehicle.max_speed_mps > 10
+
+
+@pytest.mark.parametrize("name", config_files("assignment"))
+def test_a_starter_fits_the_editor_and_names_no_option(name):
+    starter = starter_of(load_assignment(name))
+    assert max(map(len, starter.splitlines())) <= MAX_COLUMNS and not re.search(r" --[a-z]", starter)
+
+
+def test_completion_follows_annotations_assignments_and_the_students_own_files(bench):
+    source = "import gains\nfrom pursuit_lab import Point, Progress\ndef f(goal: Point:\n  self.line = task.track\n"
+    files = {"controller.py": f"{source}  p = Progress(\n  a = b\n  b = a", "gains.py": 'def k(v):\n    """Mine."""'}
+
+    def after(*path):
+        return {each["label"]: each["detail"] + each["info"] for each in bench.complete(files, "controller.py", path)}
+
+    assert [*after("goal")] == ["x", "y"] and "closed" in after("self", "line") and "index" in after("p")
+    assert "m/s" in after("seen")["v"] and after("task")["log"].startswith("(name: str, value: float)")
+    assert after("gains") == {"k": "(v)Mine."} and after("a") == after("task", "nothing") == {}
+
+
+@pytest.mark.slow
+def test_the_build_takes_a_kept_or_a_later_numpy_when_the_pinned_one_is_gone(tmp_path, monkeypatch, capsys):
+    def wheel(version):
+        path = tmp_path / f"numpy-{version}-cp314-cp314-{PLATFORMS[0]}.whl"
+        about = {
+            "METADATA": f"Metadata-Version: 2.1\nName: numpy\nVersion: {version}\n",
+            "WHEEL": "Wheel-Version: 1.0\n",
+        }
+        path.write_bytes(zipped({f"numpy-{version}.dist-info/{name}": text for name, text in about.items()}))
+        return path
+
+    def fetched(name):
+        (tmp_path / name).mkdir()
+        fetch_numpy(pin, tmp_path / name, tmp_path)
+        return [path.name for path in (tmp_path / name / "wheels").iterdir()]
+
+    monkeypatch.setenv("PIP_NO_INDEX", "1")
+    pinned, later, _ = map(wheel, ("2.6.0rc1", "2.6.0", "3.0.0"))
+    pin = f"numpy==2.6.0rc1 --hash=sha256:{hashlib.sha256(pinned.read_bytes()).hexdigest()}"
+    assert fetched("kept") == [pinned.name]
+    pinned.unlink()
+    assert fetched("later") == [later.name] and later.name in capsys.readouterr().err

@@ -6,6 +6,7 @@ from collections import namedtuple
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from pursuit_lab.errors import with_terminal
 from pursuit_lab.estimation.readings import Odom, Scan
 from pursuit_lab.vehicle.base import State
 
@@ -66,7 +67,7 @@ def _observation(fields: tuple[str, ...], values: tuple[Any, ...]) -> Any:
 
 def _not_seen(seen: LidarObservation, name: str) -> None:
     remedy = ". For a controller that needs a pose, add: --wrapper localized" if name in State._fields else ""
-    raise AttributeError(f"with a lidar, seen has t, scan and odom, but no {name}{remedy}")
+    raise AttributeError(f"with a lidar, seen has t, scan and odom, but no {name}{with_terminal(remedy)}")
 
 
 LidarObservation.__getattr__ = _not_seen  # type: ignore[attr-defined]  # not in the class, so that editors flag seen.x

@@ -24,7 +24,7 @@ from pursuit_lab.track.speeds import SpeedLimits, speed_profile
 
 PARAMS = {
     # BEGIN TODO 3: Choose the four gains, none of them negative.
-    # Try a set without editing this file: --set k_x=0.5 k_y=0.05. Then write your best set here.
+    # Try several sets, as your sheet explains. Then write your best set here.
     # STARTER: "k_x": 0.0,  # 1/s
     # STARTER: "k_y": 0.0,  # rad/m
     # STARTER: "k_v": 0.0,

@@ -82,14 +82,14 @@ class Terms:
 class Task:
     """The job of one run. `task.log(name, value)` and `task.mark(name, x, y)` add to its record."""
 
-    track: Track
+    track: Track  # the line to follow
     vehicle: Any  # a Car or a DifferentialDrive
-    params: Params = field(default_factory=dict)
-    dt: float = 0.01
-    start: Pose | None = None
-    walls: Walls | None = None
+    params: Params = field(default_factory=dict)  # values that replace those of PARAMS in this run
+    dt: float = 0.01  # the time between two calls of step, s
+    start: Pose | None = None  # where the vehicle starts
+    walls: Walls | None = None  # if the track has any
     rules: Terms = field(default_factory=Terms)  # the judge's rules
-    seed: int = 0
+    seed: int = 0  # of the run's noise
     logbook: Logbook = field(default_factory=Logbook)
     map: OccupancyMap | None = None  # the walls as a grid, where the sensor is a lidar
 

@@ -18,7 +18,7 @@ REACHED_M = 0.2  # a waypoint this near is done with
 
 PARAMS = {
     "speed": MAX_SPEED_MPS,
-    # STARTER: # Put your thresholds and turn rates here. Then --set NAME=VALUE tries another value.
+    # STARTER: # Put your thresholds and turn rates here, so that you can tune them.
     # BEGIN SOLUTION
     "fast_turn_above": 0.8,  # threshold 1, rad
     "slow_turn_above": 0.3,  # threshold 2, rad

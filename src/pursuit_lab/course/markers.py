@@ -5,6 +5,7 @@ from __future__ import annotations
 import ast
 import json
 import re
+import textwrap
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from pursuit_lab.resources import find_module
 
 # The first line of a starter that stands in its solution's place, in the students' package.
 ALREADY_CUT = "# The solution has been taken out of this file. Get your own copy with: pursuit new\n"
+MAX_COLUMNS = 120  # what the lab's editor shows
 
 _MARKER = re.compile(r"\s*#\s*(?:(?i:(?:begin|end)[ _]*(?:todo|solution)\b)|STARTER\b)")
 _BEGIN_TODO = re.compile(r"(\s*)# BEGIN (TODO \d+: \S.*)")
@@ -82,7 +84,7 @@ def cut_solution(source: str, where: str) -> str:
             block, began = "SOLUTION", number
         elif block and text == f"# END {block}":
             if block == "TODO" and any(began < start < number for start in statements):
-                kept.append(f"{indent}raise NotImplementedError({json.dumps(title, ensure_ascii=False)})")
+                kept.append(_raising(title, indent))
             block = ""
         elif _MARKER.match(line):
             expected = f"'# END {block}'" if block else "'# BEGIN TODO 1: Title' or '# BEGIN SOLUTION'"
@@ -99,6 +101,13 @@ def cut_solution(source: str, where: str) -> str:
         raise InputError(f"{where}: number the TODOs from 1, each once, not {numbers}.")
     _parse(text, f"The starter made from {where}")
     return text
+
+
+def _raising(title: str, indent: str) -> str:
+    """A title that is too long for the line is cut short. The comment above has all of it."""
+    start = f"{indent}raise NotImplementedError("
+    text = textwrap.shorten(title, max(MAX_COLUMNS - len(f'{start}"")') - title.count('"'), 20), placeholder="…")
+    return f"{start}{json.dumps(text, ensure_ascii=False)})"
 
 
 def _parse(source: str, where: str) -> ast.AST:

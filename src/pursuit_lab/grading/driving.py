@@ -10,7 +10,7 @@ from typing import Callable, Mapping
 
 from pursuit_lab.course.rubric import Check, Drive
 from pursuit_lab.course.rubric_text import amount, bound_text, figure_name, scale_text
-from pursuit_lab.errors import InputError, unknown
+from pursuit_lab.errors import InputError, unknown, with_terminal
 from pursuit_lab.geometry import clamp
 from pursuit_lab.grading.blame import Cause, cause_of, line_hint
 from pursuit_lab.grading.grade import Mark
@@ -109,7 +109,10 @@ def _situation(drive: Drive, seed: int, assignment: str) -> str:
     words = ["pursuit", "run", assignment, "--controller", "controller.py"]
     settings = [f"{key}={value if isinstance(value, str) else json.dumps(value)}" for key, value in drive.set.items()]
     options = {"track": [drive.track], "set": settings, "start": drive.start, "laps": [drive.laps], "seed": [seed]}
+    changes = []
     for name, values in options.items():
         if values and (any(values) or name == "start"):  # type: ignore[arg-type]
-            words += [f"--{name}", *map(str, values)]  # type: ignore[call-overload]
-    return shlex.join(words)
+            texts = [*map(str, values)]  # type: ignore[call-overload]
+            words += [f"--{name}", *texts]
+            changes.append(" ".join(texts if name == "set" else [name, *texts]))
+    return with_terminal(shlex.join(words), f"a run with {', '.join(changes) or 'seed 0'}.")

@@ -12,9 +12,11 @@ from pursuit_lab.submissions.submission import Submission
 
 
 def archive_name(rubric: Rubric, assignment: str, team: str) -> str:
-    if not re.fullmatch(r"\w[\w .+-]{0,59}", team):
+    """Any name will do that Windows, macOS and Linux all take for a file, and do not hide."""
+    if not (team.isprintable() and re.fullmatch(r'(?![ .-])[^/\\:*?"<>|]{1,60}', team)):
         raise InputError(
-            f"{team!r} cannot name a file. Use up to 60 letters, digits, spaces, dots and dashes for --team."
+            f"{team!r} cannot name a file. A team's name has 1 to 60 characters, "
+            'does not begin with a dot or a dash, and has none of / \\ : * ? " < > |'
         )
     return rubric.archive.format(team=team, assignment=assignment)
 

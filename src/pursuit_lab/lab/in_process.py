@@ -63,7 +63,7 @@ class InProcessController(SandboxedController):
 
     def _machines_fault(self, number: int) -> PursuitError:
         why = "it cannot start a thread" if number == errno.EAGAIN else os.strerror(number)
-        return ComponentError(f"Nothing is scored: the browser is at fault ({why}). On a computer, use: pursuit grade")
+        return ComponentError(f"Nothing is scored: the browser is at fault ({why}). Try another browser.")
 
     def _check_machine(self, breach: str) -> None:
         """A browser does not tell."""
@@ -81,8 +81,8 @@ class InProcessController(SandboxedController):
             raise self._breach("call")
         if self._imports.missed:
             raise ComponentError(
-                f"Nothing is scored: your file imports {self._imports.missed}, which the lab does not have. "
-                "Use NumPy in its place, or grade on a computer with: pursuit grade"
+                f"Nothing is scored: your code imports {self._imports.missed}, which the lab does not have. "
+                "Use NumPy in its place."
             )
         return reply[:1], reply[wire.HEADER.size :]
 

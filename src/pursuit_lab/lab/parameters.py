@@ -30,26 +30,25 @@ def sliders(
     return found[:MAX_SLIDERS]
 
 
+def overriding(source: str, values: Mapping[str, float]) -> str:
+    """The source as `with_values` would make it run, but with each line keeping its number."""
+    last = _definition(source)[1]
+    if last is None or not values:
+        return source
+    # A helper's PARAMS must change for the helper too. Any other may be one of ours, which outlives the run.
+    shared = isinstance(last, ast.ImportFrom) and not (last.module or "").startswith("pursuit_lab")
+    added = f"; PARAMS.update({dict(values)!r})" if shared else f"; PARAMS = {{**PARAMS, **{dict(values)!r}}}"
+    lines, row = source.encode().splitlines(keepends=True), (last.end_lineno or 0) - 1
+    lines[row] = lines[row][: last.end_col_offset] + added.encode() + lines[row][last.end_col_offset :]
+    return b"".join(lines).decode()
+
+
 def with_values(source: str, values: Mapping[str, float]) -> str:
     """The source with these values in its PARAMS. Comments and all else stay as they are."""
-    try:
-        statements = ast.parse(source).body
-    except (SyntaxError, ValueError) as error:
-        raise InputError(f"The file is not valid Python: {error}.") from error
-    places: dict[Any, ast.expr] = {}  # where each value is last given
-    end = 0
-    for statement in statements:
-        if isinstance(statement, (ast.Assign, ast.AnnAssign)) and statement.value:
-            target = statement.targets[0] if isinstance(statement, ast.Assign) else statement.target
-            if _is_params(target):
-                places, end = {}, statement.end_lineno or 0
-                if isinstance(statement.value, ast.Dict):
-                    for key, value in zip(statement.value.keys, statement.value.values):
-                        places = {**places, _constant(key): value} if key else {}  # **others may replace any of them
-            elif isinstance(target, ast.Subscript) and _is_params(target.value):
-                places[_constant(target.slice)], end = statement.value, statement.end_lineno or 0
-    if not end:
+    places, statement = _definition(source)
+    if statement is None:
         raise InputError("The file has no line PARAMS = {...} to write the values into.")
+    end = statement.end_lineno or 0
     lines = f"{source.rstrip()}\n".encode().splitlines(keepends=True)  # the columns of ast count bytes
     added = (f"PARAMS[{json.dumps(name)}] = {value!r}\n" for name, value in values.items() if name not in places)
     lines[end - 1] += "".join(added).encode()
@@ -59,6 +58,38 @@ def with_values(source: str, values: Mapping[str, float]) -> str:
         line = lines[first][: node.col_offset] + repr(number).encode() + lines[last][node.end_col_offset :]
         lines[first : last + 1] = [line]
     return b"".join(lines).decode()
+
+
+def _definition(source: str) -> tuple[dict[Any, ast.expr], ast.stmt | None]:
+    """Where each value of PARAMS is last given, and the last statement that sets any."""
+    try:
+        statements = ast.parse(source).body
+    except (SyntaxError, ValueError) as error:
+        raise InputError(f"The file is not valid Python: {error}.") from error
+    places: dict[Any, ast.expr] = {}
+    last: ast.stmt | None = None
+    for statement in statements:
+        if isinstance(statement, (ast.Assign, ast.AnnAssign)) and statement.value:
+            target = statement.targets[0] if isinstance(statement, ast.Assign) else statement.target
+            if _is_params(target):
+                places, last = {}, statement
+                if isinstance(statement.value, ast.Dict):
+                    for key, value in zip(statement.value.keys, statement.value.values):
+                        places = {**places, _constant(key): value} if key else {}  # **others may replace any of them
+            elif isinstance(target, ast.Subscript) and _is_params(target.value):
+                places[_constant(target.slice)], last = statement.value, statement
+        elif _imports_or_updates_params(statement):
+            places, last = {}, statement
+    return places, last
+
+
+def _imports_or_updates_params(statement: ast.stmt) -> bool:
+    if isinstance(statement, ast.ImportFrom):
+        return any((each.asname or each.name) == "PARAMS" for each in statement.names)
+    if isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Call):
+        method = statement.value.func
+        return isinstance(method, ast.Attribute) and method.attr == "update" and _is_params(method.value)
+    return isinstance(statement, ast.AugAssign) and _is_params(statement.target)
 
 
 def _is_params(node: ast.AST) -> bool:

@@ -6,10 +6,21 @@ import ast
 import io
 import tokenize
 from contextlib import suppress
-from typing import Sequence
+from typing import Any, Sequence
 
 
-def newer_syntax(source: str, version: Sequence[int]) -> str:
+def syntax_error(name: str, source: bytes) -> dict[str, Any] | None:
+    """As a mark for the editor."""
+    try:
+        compile(source, name, "exec", dont_inherit=True)
+    except (SyntaxError, ValueError) as error:
+        line, why = getattr(error, "lineno", 1) or 1, getattr(error, "msg", error)
+        text = f"{name}, line {line}, is not valid Python ({type(error).__name__}: {why})."
+        return {"file": name, "line": line, "text": text, "todo": False}
+    return None
+
+
+def newer_syntax(source: str, version: Sequence[int], name: str = "your file") -> str:
     """A warning if the source is valid here, but not in that version of Python."""
     major, minor = version
     try:
@@ -22,7 +33,7 @@ def newer_syntax(source: str, version: Sequence[int]) -> str:
         what = "has an f-string with its own quotation mark, or a backslash, inside { }"
     except SyntaxError as error:
         line, what = error.lineno or 1, f"is too new ({error.msg})"
-    return f"Warning: the staff's Python {major}.{minor} cannot read your file. Line {line} {what}." if line else ""
+    return f"Warning: the staff's Python {major}.{minor} cannot read {name}. Line {line} {what}." if line else ""
 
 
 def _reused_quotes(source: str) -> int:

@@ -5,22 +5,30 @@ from __future__ import annotations
 import base64
 import io
 import json
-from contextlib import redirect_stderr, redirect_stdout, suppress
+import os
+import re
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Callable, Iterable, Iterator, Mapping, Optional, Sequence
 
+import numpy as np
+
+from pursuit_lab.archives import zipped
 from pursuit_lab.control.load import file_design, run_file
 from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.course.prepare import Options, make_scenario
 from pursuit_lab.errors import InputError, PursuitError
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.run import run, run_notes
-from pursuit_lab.lab.parameters import sliders, with_values
-from pursuit_lab.lab.syntax import newer_syntax
+from pursuit_lab.judge.session import Session
+from pursuit_lab.lab.parameters import overriding, sliders, with_values
+from pursuit_lab.lab.project import FILE, check_names, is_editable, write_project
+from pursuit_lab.lab.syntax import newer_syntax, syntax_error
 from pursuit_lab.report.page import render_page
-from pursuit_lab.sim.faults import Fault
+from pursuit_lab.sim.faults import Fault, describe
+from pursuit_lab.submissions.source import needed_files
 
 if TYPE_CHECKING:
     from pursuit_lab.course.rubric import Check
@@ -28,7 +36,8 @@ if TYPE_CHECKING:
     from pursuit_lab.grading.grader import Grader
     from pursuit_lab.submissions.submission import Submission
 
-FILE = "controller.py"
+Helpers = Optional[Mapping[str, str]]  # the text of each file beside the controller, by its name
+MAX_LABELLED = 3  # values in a run's label
 
 
 class Workbench:
@@ -57,43 +66,62 @@ class Workbench:
         except PursuitError as error:
             return json.dumps({"error": str(error)})
 
-    def run(self, source: str, seed: int, moved: Mapping[str, Any], compare: bool) -> dict[str, Any]:
+    def run(
+        self, source: str, seed: int, moved: Mapping[str, Any], compare: bool, helpers: Helpers = None
+    ) -> dict[str, Any]:
         """`moved` has each moved slider's `value`, and the file's value that it was moved `from`.
 
         A slider gives way when its value in the file is edited. With `compare`, the report shows the last run too.
+        While the file does not load, `sliders` is None.
         """
-        code = self._saved(source)
-        found = sliders(self._declared(code), self.assignment.params, self.assignment.tuning.get("ranges", {}))
-        values = {each["name"]: each["value"] for each in found}
-        changes = {name: each["value"] for name, each in moved.items() if (name, each["from"]) in values.items()}
-        values.update(changes)
+        before, self.last = self.last, None
+        files = write_project(self.path.parent, source, helpers)
+        found = self._sliders(files[FILE])[0]
+        declared = {each["name"]: each["value"] for each in found or ()}
+        changes = _changes(moved, declared)
+        edited = [name for name in moved if name in declared and name not in changes]
+        values = {**declared, **changes}
         if seed != self.scenario.seed:
             self.scenario = make_scenario(self.assignment, Options(seed=seed))
-        record = run(replace(self.scenario, params={**self.scenario.params, **changes}), file_design(self.path, code))
-        records, labels = [record], [FILE]
-        if compare and self.last:
-            differ = [name for name in values if values[name] != self._last_values.get(name)][:3]
-            records, labels = [record, self.last], [_label("now", values, differ)]
-            labels.append(_label("before", self._last_values, differ))
-        self.last, self._last_values = record, values
+        code = overriding(files[FILE].decode(), changes).encode() if changes else files[FILE]
+        with _inside(self.path.parent):
+            record = run(
+                replace(self.scenario, params={**self.scenario.params, **changes}), file_design(self.path, code)
+            )
+        notes = [f"The slider for {name} gave way to the new value in your file." for name in edited]
+        records, labels = [record], [_label(FILE, values, [*changes][:MAX_LABELLED])]
+        differ = [name for name in values if values[name] != self._last_values.get(name)]
+        if compare and before and record.result.steps:
+            if differ and np.array_equal(record.commands, before.commands):
+                labels = [FILE]
+                notes.append(f"Changing {' and '.join(differ)} made no difference to this run.")
+            else:
+                records, labels = [record, before], [_label("now", values, differ[:MAX_LABELLED])]
+                labels.append(_label("before", self._last_values, differ[:MAX_LABELLED]))
+        if record.result.steps:
+            self.last, self._last_values = record, values
         todo = record.fault.todo if record.fault else ""
+        verdict, mark = f"Next: {todo}" if todo else record.result.detail, _mark([record.fault], files)
+        if record.fault and not todo and not record.result.steps:
+            mark = next(_syntax_errors(files, needed_files(files, FILE)), mark)
+            verdict = f"The run did not start. {mark['text'] if mark else f'The controller {record.fault.what}.'}"
         return {
-            "verdict": f"Next: {todo}" if todo else record.result.detail,
+            "verdict": " ".join([verdict, *notes]),
             "summary": "\n".join([record.result.summary(), *run_notes(record)]) if record.result.steps else "",
             "finished": record.result.finished,
             "report": render_page(records, labels) if record.result.steps else None,
             "traceback": record.fault.traceback if record.fault and not todo else "",
-            "mark": _mark([record.fault]),
+            "mark": mark,
             "sliders": found,
-            "moved": {name: moved[name] for name in changes},
+            "moved": {name: each for name, each in moved.items() if name not in edited},
         }
 
-    def grade(self, source: str) -> dict[str, Any]:
+    def grade(self, source: str, helpers: Helpers = None) -> dict[str, Any]:
         from pursuit_lab.grading.run import GradingRun
         from pursuit_lab.lab.in_process import InProcessController
         from pursuit_lab.sandbox.host import Breach
 
-        self._saved(source)
+        files = write_project(self.path.parent, source, helpers)
         grader, tell, breach = self.grader, self.tell, ""
         submission, rubric = self._controller_in(self.path), grader.rubric
 
@@ -112,12 +140,34 @@ class Workbench:
         return {
             "results": grader.conclude(grading, breach, student.breaches),
             "printed": student.printed,
-            "mark": _mark(faults),
+            "mark": next(_syntax_errors(files, needed_files(files, FILE)), _mark(faults, files)),
         }
 
-    def warning(self, source: str, version: Sequence[int]) -> str:
+    def warning(self, source: str, version: Sequence[int], helpers: Helpers = None) -> str:
         """`version` is that of the Python which built the site."""
-        return newer_syntax(source, version)
+        others = (newer_syntax(text, version, name) for name, text in (helpers or {}).items() if name.endswith(".py"))
+        return " ".join(filter(None, [newer_syntax(source, version), *others]))
+
+    def doubts(
+        self, source: str, version: Sequence[int], moved: Mapping[str, Any], helpers: Helpers = None
+    ) -> dict[str, Any]:
+        """What to ask about before a hand-in: the `faults` of the files, and the values that are only on sliders."""
+        files = write_project(self.path.parent, source, helpers)
+        found, failure = self._sliders(files[FILE])
+        faults = [mark["text"] for mark in _syntax_errors(files, files)] or [failure]
+        free = {each["name"]: each["value"] for each in found or () if not each["fixed"]}
+        return {
+            "faults": [text for text in (*faults, self.warning(source, version, helpers)) if text],
+            "unkept": _changes(moved, free),
+        }
+
+    def complete(self, files: Mapping[str, str], file: str, path: Sequence[str]) -> list[Any]:
+        from pursuit_lab.lab.completion import completions
+
+        return completions(files, file, path, self._samples)
+
+    def check_names(self, names: Sequence[str]) -> None:
+        check_names(names)
 
     def keep(self, source: str, values: Mapping[str, float]) -> str:
         return with_values(source, values)
@@ -129,51 +179,109 @@ class Workbench:
         self.last.save(self.folder / "lap.json.gz")
         return base64.b64encode((self.folder / "lap.json.gz").read_bytes()).decode()
 
-    def pack(self, source: str, team: str) -> dict[str, str]:
+    def pack(self, source: str, team: str, helpers: Helpers = None) -> dict[str, str]:
         from pursuit_lab.grading.packing import archive_name, pack
+        from pursuit_lab.submissions.submission import Submission
 
-        self._saved(source)
         name = archive_name(self.grader.rubric, self.assignment.name, team)
-        return {"name": name, "data": base64.b64encode(pack(self._controller_in(self.path), team)).decode()}
+        files = write_project(self.path.parent, source, helpers)
+        work = Submission(FILE, files)
+        archive = pack(replace(work, files={**files, **self.grader.reader.pointer_to(work)}), team)
+        return {"name": name, "data": base64.b64encode(archive).decode()}
+
+    def zip(self, source: str, helpers: Helpers = None) -> str:
+        """All the files, in base 64."""
+        return base64.b64encode(zipped(write_project(self.path.parent, source, helpers))).decode()
 
     def open(self, name: str, data: str) -> str:
-        """The controller in a file, a notebook or a hand-in, which is given in base 64."""
-        from pursuit_lab.submissions.submission import BadSubmission
+        """The text of a Python or data file, which is given in base 64; or of the controller in a hand-in."""
+        return str(next(iter(self.unpack(name, data)["files"].values())))
 
-        path = self.folder / "opened" / Path(name).name
+    def unpack(self, name: str, data: str) -> dict[str, Any]:
+        """The `files` in a file, a notebook or a hand-in, and those `left_out`. If `whole`, they replace all others."""
+        from pursuit_lab.grading.work import POINTER
+        from pursuit_lab.submissions.hand_in import as_utf8
+
+        name, content = Path(name).name, base64.b64decode(data)
+        text = as_utf8(content).decode("utf-8", errors="replace")
+        is_controller = name == FILE or re.search(r"(?m)^class Controller\b|def step\(self, seen|rospy|rclpy", text)
+        if is_editable(name) and not is_controller and "\0" not in text:
+            return {"files": {name: text}, "left_out": [], "whole": False}
+        path = self.folder / "opened" / name
         path.parent.mkdir(exist_ok=True)
-        path.write_bytes(base64.b64decode(data))
+        path.write_bytes(content)
         try:
-            submission = self._controller_in(path)
-        except BadSubmission as error:  # what is wrong with its one controller can be mended in the editor
-            if len(error.candidates) != 1:
-                raise
-            submission = self._controller_in(path, error.candidates[0])
+            submission = self._as_written(path)
         finally:
             path.unlink()
-        others = sorted(each for each in submission.files if each.endswith(".py") and each != submission.entry)
-        if others:
-            raise InputError(f"The lab edits one file, and {name} also holds {others[0]}. Open the controller alone.")
-        return submission.files[submission.entry].decode("utf-8-sig", errors="replace")
+        if name.lower().endswith(".py"):
+            return {"files": {FILE: text}, "left_out": [], "whole": False}
+        others = sorted({*submission.files} - {submission.entry, POINTER})
+        kept = {FILE: submission.entry, **{each: each for each in others if is_editable(each) and each != FILE}}
+        files = {key: as_utf8(submission.files[each]).decode("utf-8", errors="replace") for key, each in kept.items()}
+        return {"files": files, "left_out": [each for each in others if each not in kept.values()], "whole": True}
+
+    def _as_written(self, path: Path) -> Submission:
+        """The work that the grader would take, without the repairs that it makes to grade it."""
+        from pursuit_lab.submissions.hand_in import BadSubmission, read_hand_in
+        from pursuit_lab.submissions.submission import every_candidate
+
+        try:
+            work = self._controller_in(path)
+        except BadSubmission as error:  # what is wrong with its one controller can be mended in the editor
+            named = [each for each in error.candidates if Path(each).name == FILE] or error.candidates
+            if len(named) != 1:
+                raise
+            work = self._controller_in(path, named[0])
+        found = [each.submission for each in every_candidate(read_hand_in(path), self.grader.reader.expected)]
+        alike = [each for each in found if each.entry == work.entry and each.files.keys() == work.files.keys()]
+        return alike[0] if len(alike) == 1 else work
 
     def _controller_in(self, path: Path, chosen: str = "") -> Submission:
         from pursuit_lab.nodes.program import Node
 
-        work = self.grader.read(path, chosen=chosen)
+        work = self.grader.read(path, path == self.path, chosen)
         if isinstance(work, Node):
             raise InputError(f"{path.name} is a ROS node, and a browser has no ROS. The lab takes a controller file.")
         return work
 
-    def _saved(self, source: str) -> bytes:
-        code = source.encode(errors="replace")
-        self.path.write_bytes(code)
-        return code
+    @cached_property
+    def _samples(self) -> dict[str, Any]:
+        with Session(self.scenario) as session:
+            return {"seen": session.reset(), "task": session.task}
 
-    def _declared(self, code: bytes) -> Mapping[str, Any]:
-        """The file's PARAMS. What it prints or raises on loading is shown by the run, which loads it again."""
-        with suppress(BaseException), redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
-            return dict(run_file(self.path, code).PARAMS)
-        return {}
+    def _sliders(self, code: bytes) -> tuple[list[dict[str, Any]] | None, str]:
+        """None if the file does not load; and why it could not drive. The run shows what the file prints."""
+        try:
+            with _inside(self.path.parent), redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
+                module = run_file(self.path, code)
+        except BaseException as error:
+            return None, f"Your code does not load: it {describe(error).what}."
+        declared, ranges = getattr(module, "PARAMS", None), self.assignment.tuning.get("ranges", {})
+        speeds = ranges.get("speed", [0])[0], self.scenario.scene.vehicle.max_speed_mps
+        found = sliders(
+            declared if isinstance(declared, Mapping) else {}, self.assignment.params, {**ranges, "speed": speeds}
+        )
+        return found, "" if callable(getattr(module, "Controller", None)) else f"{FILE} has no class Controller."
+
+
+@contextmanager
+def _inside(folder: Path) -> Iterator[None]:
+    """As in grading, the student's code finds its data files in the working folder."""
+    before = os.getcwd()
+    os.chdir(folder)
+    try:
+        yield
+    finally:
+        os.chdir(before)
+
+
+def _changes(moved: Mapping[str, Any], declared: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: each["value"] for name, each in moved.items() if (name, each["from"]) in declared.items()}
+
+
+def _syntax_errors(files: Mapping[str, bytes], names: Iterable[str]) -> Iterator[dict[str, Any]]:
+    return filter(None, (syntax_error(name, files[name]) for name in sorted(names) if name.endswith(".py")))
 
 
 def _label(when: str, values: Mapping[str, Any], names: Iterable[str]) -> str:
@@ -181,10 +289,12 @@ def _label(when: str, values: Mapping[str, Any], names: Iterable[str]) -> str:
     return f"{when} ({shown})" if shown else when
 
 
-def _mark(faults: Iterable[Fault | None]) -> dict[str, Any] | None:
+def _mark(faults: Iterable[Fault | None], files: Iterable[str]) -> dict[str, Any] | None:
     """The line to mark in the editor: that of the first TODO, or else of the first error."""
-    own = [fault for fault in faults if fault and fault.file == FILE and fault.line]
+    paths = {Path(name).name: name for name in sorted(files, key=len, reverse=True)}
+    own = [fault for fault in faults if fault and fault.file in paths and fault.line]
     if not own:
         return None
     fault = min(own, key=lambda each: (not each.todo, each.todo_number))
-    return {"line": fault.line, "text": fault.todo or f"The controller {fault.what}.", "todo": bool(fault.todo)}
+    text = fault.todo or f"The controller {fault.what}."
+    return {"file": paths[fault.file], "line": fault.line, "text": text, "todo": bool(fault.todo)}

@@ -17,7 +17,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any, Callable, Iterable, Iterator, Mapping, Sequence
 
 from pursuit_lab.archives import DAMAGE, TAR_CODECS, ByteBudget, Entry, entries
-from pursuit_lab.errors import InputError
+from pursuit_lab.errors import InputError, with_terminal
 from pursuit_lab.files import MB, read_bytes
 from pursuit_lab.submissions.notebook import notebook_files
 
@@ -91,7 +91,8 @@ def read_hand_in(path: Path, neighbours: bool = False) -> HandIn:
     if path.is_dir():
         reader.collect(_in_folder(path), "", 0)
     elif path.suffix.lower() in DOCUMENTS or _BAG.search(path.name):
-        raise NotCode(f"{path.name} is a document, not code. Hand in controller.py, or pack it with: pursuit submit")
+        remedy = with_terminal(" Hand in controller.py, or pack it with: pursuit submit")
+        raise NotCode(f"{path.name} is a document, not code.{remedy}")
     elif not path.is_file() or (single and path.stat().st_size > MAX_BYTES):
         raise BadSubmission(f"{path.name} is not a file within the limit of {MAX_BYTES / MB:g} MB.")
     elif single:
@@ -209,9 +210,8 @@ class _Reader:
                 self.hand_in.left_out.append(path)
 
     def _damaged(self, path: str) -> None:
-        self.hand_in.unreadable[path] = (
-            f"{path!a} is not a whole .zip or .tar.gz without a password. Pack it with: pursuit submit"
-        )
+        remedy = with_terminal(" Pack it with: pursuit submit")
+        self.hand_in.unreadable[path] = f"{path!a} is not a whole .zip or .tar.gz without a password.{remedy}"
 
 
 def is_packed(name: str) -> bool:

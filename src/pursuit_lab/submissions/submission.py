@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Callable, Collection, Iterator, Mapping, NamedTuple, Sequence
 
+from pursuit_lab.errors import with_terminal
 from pursuit_lab.files import MB
 from pursuit_lab.submissions import source
 from pursuit_lab.submissions.hand_in import (
@@ -166,7 +167,8 @@ def candidates_in(hand_in: HandIn, expected: Expected, nodes: Collection[str] = 
 def choose(candidates: Sequence[Candidate], label: str) -> Candidate:
     paths = [each.path for each in candidates]
     if not candidates:
-        raise NotCode(f"{label} holds no controller.py, nor any other Python file. Pack it with: pursuit submit")
+        remedy = with_terminal(" Pack it with: pursuit submit")
+        raise NotCode(f"{label} holds no controller.py, nor any other Python file.{remedy}")
     if len(candidates) > 1:
         starters = [each.path for each in candidates if each.untouched]
         problem = f"has several controllers ({listed(paths)})"

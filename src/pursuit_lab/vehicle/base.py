@@ -23,10 +23,10 @@ GRAVITY_MPS2 = 9.81
 class State(NamedTuple):
     """The true state at the vehicle's pose: a car's rear axle, or the middle of a differential drive's."""
 
-    t: float
-    x: float
-    y: float
-    theta: float
+    t: float  # time, s
+    x: float  # position in the world, m
+    y: float  # position in the world, m
+    theta: float  # heading, anticlockwise from the x axis, rad
     v: float = 0.0  # forward speed, m/s
     w: float = 0.0  # yaw rate, rad/s
     steer: float = 0.0  # steering angle, rad

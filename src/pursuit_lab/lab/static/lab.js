@@ -1,20 +1,11 @@
-// The page: it loads one assignment, and ties the buttons to the editor and to Python.
+// The page: it loads one assignment, and ties Run, Grade and the sliders to the editor and to Python.
 import { createEditor } from "./editor.js";
+import { blobOf, connectFiles, connectHandIn, download, sourcesOf } from "./files.js";
+import { Jobs, print, say } from "./jobs.js";
 import { Python, Stopped } from "./python.js";
+import { FILE, preferences, sameFiles, Work } from "./store.js";
 import { upload } from "./upload.js";
-import { $, make, showGrade, showMarkdown, showSliders, showTab } from "./views.js";
-
-const MAX_OPENED_MB = 5;
-
-function say(text, kind = "") {
-  Object.assign($("status"), { textContent: text, className: kind });
-}
-
-function print(text) {
-  const output = $("output");
-  if (text) output.append(`${text}\n`);
-  requestAnimationFrame(() => { output.scrollTop = output.scrollHeight; });
-}
+import { $, make, showGrade, showHistory, showMarkdown, showSliders, showTab, widen } from "./views.js";
 
 async function fetched(address) {
   const reply = await fetch(address, { cache: "no-cache" });
@@ -22,184 +13,191 @@ async function fetched(address) {
   return reply.text();
 }
 
-function download(name, blob) {
-  const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(blob), download: name });
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
-}
-
-const blobOf = (base64) => new Blob([Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0))]);
-const base64Of = (file) => new Promise((resolve, reject) => Object.assign(new FileReader(), {
-  onload: ({ target }) => resolve(target.result.split(",")[1] ?? ""),
-  onerror: () => reject(new Error(`Cannot read ${file.name}.`)),
-}).readAsDataURL(file));
-
 function chooseAssignment({ assignments }) {
-  const wanted = new URLSearchParams(location.search).get("assignment"), named = (name) => assignments.find((each) => each.name === name);
+  const query = new URLSearchParams(location.search), wanted = query.get("assignment");
+  const named = (name) => assignments.find((each) => each.name === name);
+  const linkTo = (name) => { query.set("assignment", name); return `?${query}`; };
   for (const { name, title } of assignments) make("option", $("assignment"), { value: name, textContent: title ? `${name}: ${title}` : name });
-  $("assignment").onchange = () => { location.search = new URLSearchParams({ assignment: $("assignment").value }); };
-  const chosen = wanted ? named(wanted) : named("pioneer") ?? assignments[0];
+  $("assignment").onchange = () => { location.search = linkTo($("assignment").value); };
+  const chosen = wanted ? named(wanted) : named(preferences.saved.assignment) ?? named("pioneer") ?? assignments[0];
   $("assignment").value = chosen?.name;
   if (!chosen) throw new Error(`This lab has no assignment "${wanted}". Choose one from the list.`);
+  history.replaceState(null, "", linkTo(chosen.name)); // a reload must not follow another tab's choice
   return chosen;
+}
+
+function showSaved(saved) {
+  $("saved").textContent = saved ? "Saved in this browser" : "This browser cannot save. Download your work!";
+  $("saved").className = saved ? "quiet" : "bad";
 }
 
 async function main() {
   say("Loading…");
+  $("erasure").hidden = !navigator.vendor.startsWith("Apple"); // WebKit, as is every browser on an iPad
   const site = JSON.parse(await fetched("index.json")), { name, folder } = chooseAssignment(site);
-  const python = new Python({ runtime: site.runtime, folder, name }, { onPrint: print, onProgress: say });
+  const python = new Python({ runtime: site.runtime, folder, name }, { onPrint: print, onProgress: say }), jobs = new Jobs(python);
   const [libraries, starter, sheet, guide] = await Promise.all([
-    import(`./${site.runtime}/libraries.js`), ...["controller.py", "README.md", "guide.md"].map((file) => fetched(`${folder}/${file}`)),
+    import(`./${site.runtime}/libraries.js`), ...[FILE, "README.md", "guide.md"].map((file) => fetched(`${folder}/${file}`)),
   ]);
   document.title = `${name}: pursuit lab`;
   $("licenses").href = `${site.runtime}/licenses.txt`;
   showMarkdown(libraries, $("sheet"), sheet, folder);
   showMarkdown(libraries, $("guide"), guide, folder);
-  const editor = createEditor(libraries, $("editor"), {
-    key: `pursuit_lab/1${new URL(".", location).pathname}${name}`, // two courses may share a host
-    starter,
-    onSaved(saved) {
-      $("saved").textContent = saved ? "Saved in this browser" : "This browser cannot save. Download your file!";
-      $("saved").className = saved ? "quiet" : "bad";
+
+  let graded = null; // the files whose score is shown
+  const work = new Work(name, starter, { onSaved: showSaved, onOtherTab: showWork });
+  const editor = createEditor(libraries, {
+    onEdit() {
+      work.update({ files: editor.files });
+      showStale();
+      widen("work");
     },
+    members: (file, path) => python.ask("complete", { files: editor.files, file, path }).catch(() => []),
   });
 
-  let busy = null, queued = null, sliders = [], moved = {};
-
-  // One job at a time. Stop ends it, and its error becomes the status.
-  async function job(text, work) {
-    if (busy) return;
-    busy = new AbortController();
-    showBusy();
-    try {
-      say("Starting Python…");
-      await python.ready;
-      say(text);
-      await work(busy.signal);
-    } catch (error) {
-      say(error instanceof Stopped ? "Stopped. If it would never have ended, look for an endless loop." : error.message, "bad");
-    }
-    busy = null;
-    showBusy();
-    const next = queued;
-    queued = null;
-    next?.();
+  function showWork() {
+    editor.files = work.files;
+    $("seed").value = work.seed;
+    showSliders(work.sliders, work.moved, onMove);
+    showHistory(work.versions, goBack);
+    showStale();
   }
 
-  // Not `disabled`, which would take the keyboard's focus from the button.
-  function showBusy() {
-    for (const button of document.querySelectorAll(".job")) button.ariaDisabled = Boolean(busy);
-    $("stop").ariaDisabled = !busy;
+  const isStale = () => Boolean(graded) && !sameFiles(graded, editor.files);
+
+  function showStale() {
+    $("stale").hidden = !isStale();
   }
 
+  function clearGrade() {
+    graded = null;
+    $("checks").replaceChildren();
+    showStale();
+  }
+
+  // `finished` is null when there is no record.
   function showLap(finished) {
     $("upload").hidden = !(finished && site.board);
     $("record").hidden = finished === null;
   }
 
-  const run = (compare = false) => job("Driving…", async () => {
+  function showReport(report) {
+    $("no-run").hidden = Boolean(report);
+    $("report")?.remove(); // a new frame, so that the browser's Back button does not step through old runs
+    if (report) make("iframe", $("replay"), { id: "report", title: "Report of the run", sandbox: "allow-scripts", srcdoc: report });
+  }
+
+  // Nothing that was shown of the old files stays.
+  function replace(files, note, tuning = {}) {
+    work.remember({ files: editor.files, note });
+    editor.files = files;
+    work.update({ files: editor.files, ...tuning });
+    editor.mark(null);
+    $("output").replaceChildren();
+    clearGrade();
+    showLap(null);
+    showReport(null);
+    showWork();
+  }
+
+  function goBack({ files }) {
+    if (jobs.busy) return;
+    replace(files, "Before going back", { moved: {} });
+    say("That version is in the editor. History has the one that it replaced.");
+  }
+
+  const run = (compare = false) => jobs.start("Driving…", async () => {
     if (!$("seed").reportValidity()) throw new Error("The seed must be a whole number, 0 or more.");
     $("output").replaceChildren();
-    const source = editor.text, reply = await python.ask("run", { source, seed: $("seed").valueAsNumber, moved, compare });
-    sliders = reply.sliders;
-    if (!queued) moved = reply.moved;
-    showSliders(sliders, moved, onMove);
-    editor.mark(source === editor.text ? reply.mark : null);
+    showLap(null);
+    const { files } = editor, { moved } = work;
+    let reply = null;
+    try {
+      reply = await python.ask("run", { ...sourcesOf(files), seed: $("seed").valueAsNumber, moved, compare });
+    } finally {
+      showReport(reply?.report);
+      if (!reply?.finished && isStale()) clearGrade();
+    }
+    work.update({ sliders: reply.sliders ?? work.sliders, moved: moved === work.moved ? reply.moved : work.moved });
+    showSliders(work.sliders, work.moved, onMove);
+    editor.mark(sameFiles(files, editor.files) ? reply.mark : null);
     print(reply.traceback);
     print(reply.summary);
     say(reply.verdict, reply.finished ? "good" : "bad");
     showLap(reply.report ? reply.finished : null);
-    $("no-run").hidden = Boolean(reply.report);
-    $("report")?.remove(); // a new frame, so that the browser's Back button does not step through old runs
     if (reply.report || compare) showTab("replay");
-    if (reply.report) make("iframe", $("replay"), { id: "report", title: "Report of the run", sandbox: "allow-scripts", srcdoc: reply.report });
+    if (!compare) widen(reply.report && !reply.mark ? "panels" : "work");
   });
 
-  function rerun() {
-    showSliders(sliders, moved, onMove);
-    if (busy) queued = () => run(true);
+  function rerun(moved) {
+    work.update({ moved });
+    showSliders(work.sliders, moved, onMove);
+    if (jobs.busy) jobs.next = () => run(true);
     else run(true);
   }
 
   function onMove(slider, value) {
-    moved = { ...moved, [slider.name]: { from: slider.value, value } };
-    if (value === null || value === slider.value) delete moved[slider.name];
-    rerun();
+    const { [slider.name]: _, ...others } = work.moved;
+    rerun(value === null || value === slider.value ? others : { ...others, [slider.name]: { from: slider.value, value } });
   }
 
-  // For a grade or a hand-in: adds what may make the staff's result differ from what the student expects.
-  async function sayWithDoubts(source, text, kind) {
-    const warning = await python.ask("warning", { source, version: site.python });
-    const unkept = Object.keys(moved).length ? "This uses the values in your file, not those of the sliders." : "";
-    say([text, unkept, warning].filter(Boolean).join(" "), warning ? "bad" : kind);
-  }
+  const movedSliders = () => work.sliders.filter((each) => Object.hasOwn(work.moved, each.name));
 
-  const grade = () => job("Grading…", async () => {
+  const grade = () => jobs.start("Grading…", async () => {
     $("output").replaceChildren();
-    $("checks").replaceChildren();
-    const source = editor.text, { results, printed, mark } = await python.ask("grade", { source });
-    editor.mark(source === editor.text ? mark : null);
+    clearGrade();
+    const { files } = editor, { results, printed, mark } = await python.ask("grade", sourcesOf(files));
+    editor.mark(sameFiles(files, editor.files) ? mark : null);
     print(printed);
+    graded = files;
+    work.remember({ files, score: results.score, max: results.extra_data.max_score });
+    showHistory(work.versions, goBack);
     showGrade(results);
+    showStale();
     showTab("grades");
-    const passed = results.tests.every((test) => test.status === "passed");
-    await sayWithDoubts(source, `Score: ${results.score} of ${results.extra_data.max_score}.`, passed ? "good" : "bad");
+    widen("panels");
+    const warning = await python.ask("warning", { ...sourcesOf(files), version: site.python });
+    const unkept = movedSliders().length ? "This uses the values in your file, not those of the sliders." : "";
+    const passed = !warning && results.tests.every((test) => test.status === "passed");
+    say([`Score: ${results.score} of ${results.extra_data.max_score}.`, unkept, warning].filter(Boolean).join(" "), passed ? "good" : "bad");
   });
 
-  const keep = () => job("Writing the values…", async () => {
-    const fixed = sliders.filter((each) => each.fixed && Object.hasOwn(moved, each.name)).map((each) => each.name);
-    const kept = Object.entries(moved).filter(([name]) => !fixed.includes(name));
-    const values = Object.fromEntries(kept.map(([name, { value }]) => [name, value])), source = editor.text;
-    const written = await python.ask("keep", { source, values });
-    if (source !== editor.text) throw new Error("The file changed meanwhile. Press the button again.");
-    editor.text = written;
-    sliders = sliders.map((each) => (Object.hasOwn(values, each.name) ? { ...each, value: values[each.name] } : each));
-    moved = Object.fromEntries(fixed.map((name) => [name, moved[name]]));
-    showSliders(sliders, moved, onMove);
-    say(fixed.length ? `The assignment sets ${fixed.join(" and ")}, so your file cannot. Any other values are in your file.` : "The values are in your file.");
-  });
-
-  function ask(button, dialog, then) {
-    $(button).onclick = () => busy || Object.assign($(dialog), { returnValue: "" }).showModal();
-    $(dialog).onclose = () => $(dialog).returnValue && then();
-    $(dialog).querySelector(".cancel").onclick = () => $(dialog).close("");
+  async function keep(values) {
+    const source = editor.files[FILE], written = await python.ask("keep", { source, values });
+    if (source !== editor.files[FILE]) throw new Error("The file changed meanwhile. Press the button again.");
+    work.update({
+      files: { ...editor.files, [FILE]: written },
+      sliders: work.sliders.map((each) => (Object.hasOwn(values, each.name) ? { ...each, value: values[each.name] } : each)),
+      moved: Object.fromEntries(Object.entries(work.moved).filter(([key]) => !Object.hasOwn(values, key))),
+    });
+    showWork();
   }
 
   $("run").onclick = () => run();
   $("grade").onclick = grade;
-  $("keep").onclick = keep;
-  $("reset").onclick = () => { moved = {}; rerun(); };
+  $("seed").oninput = () => $("seed").validity.valid && work.update({ seed: $("seed").valueAsNumber });
+  $("keep").onclick = () => jobs.start("Writing the values…", async () => {
+    await keep(Object.fromEntries(movedSliders().filter((each) => !each.fixed).map((each) => [each.name, work.moved[each.name].value])));
+    const fixed = movedSliders().map((each) => each.name);
+    say(fixed.length ? `The assignment sets ${fixed.join(" and ")}, so your file cannot. Any other values are in your file.` : "The values are in your file.");
+  });
+  $("reset").onclick = () => rerun({});
   $("stop").onclick = () => {
-    if (!busy) return;
-    queued = null;
-    busy.abort(new Stopped());
-    python.stop();
+    if (!jobs.busy) return;
+    jobs.stop();
     showLap(null);
   };
-  $("save").onclick = () => download("controller.py", new Blob([editor.text]));
-  $("record").onclick = () => job("Packing the record…", async () => {
+  $("record").onclick = () => jobs.start("Packing the record…", async () => {
     download("lap.json.gz", blobOf(await python.ask("record")));
     say("Downloaded lap.json.gz.");
   });
-  $("open").onclick = () => busy || $("file").click();
-  $("file").onchange = () => job("Opening…", async () => {
-    const [file] = $("file").files;
-    $("file").value = "";
-    if (file.size > 1e6 * MAX_OPENED_MB) throw new Error(`${file.name} is over the limit of ${MAX_OPENED_MB} MB.`);
-    editor.text = await python.ask("open", { name: file.name, data: await base64Of(file) });
-    editor.mark(null);
-    say(`Opened ${file.name}. Undo in the editor brings your earlier text back.`);
-  });
-  ask("restart", "restart-dialog", () => { editor.text = starter; editor.mark(null); });
-  ask("hand-in", "hand-in-dialog", () => job("Packing…", async () => {
-    const source = editor.text, archive = await python.ask("pack", { source, team: $("team").value.trim() });
-    download(archive.name, blobOf(archive.data));
-    await sayWithDoubts(source, `Downloaded ${archive.name}. Give it to the staff.`);
-  }));
-  ask("upload", "upload-dialog", () => job("Uploading…", async (signal) => {
+  jobs.ask("upload", "upload-dialog", () => jobs.start("Uploading…", async (signal) => {
     say(await upload(site.board, $("token").value.trim(), blobOf(await python.ask("record")), say, signal), "good");
   }));
   if (site.board) Object.assign($("board"), { href: site.board, hidden: false });
+  connectFiles({ name, python, jobs, editor, work, replace });
+  connectHandIn({ site, python, jobs, editor, work, keep });
+  showWork();
 
   addEventListener("keydown", (event) => {
     if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey)) return;
@@ -210,7 +208,7 @@ async function main() {
   }, true);
 
   say("Starting Python. You can read and type meanwhile…");
-  await python.ready.then(() => busy || say("Ready."), (error) => { if (!(error instanceof Stopped)) throw error; });
+  await python.ready.then(() => jobs.busy || say("Ready."), (error) => { if (!(error instanceof Stopped)) throw error; });
 }
 
 main().catch((error) => say(error.message, "bad"));

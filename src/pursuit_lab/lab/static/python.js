@@ -2,7 +2,7 @@
 export class Stopped extends Error {}
 
 export class Python {
-  #worker; #waiting; #ready;
+  #worker; #waiting; #ready; #last;
 
   // `listeners` are onPrint(line) and onProgress(text).
   constructor(place, listeners) {
@@ -12,10 +12,15 @@ export class Python {
 
   get ready() { return this.#ready; }
 
-  // One request at a time.
-  async ask(method, options = {}) {
-    await this.#ready;
-    return this.#send(method, options);
+  // Requests take turns. Those that are waiting when the worker is stopped end with it.
+  ask(method, options = {}) {
+    const worker = this.#worker;
+    const reply = Promise.all([this.#ready, this.#last]).then(() => {
+      if (worker !== this.#worker) throw new Stopped();
+      return this.#send(method, options);
+    });
+    this.#last = reply.catch(() => {});
+    return reply;
   }
 
   stop() {
@@ -53,7 +58,7 @@ export class Python {
     if (waiting.method === "start") {
       return waiting.reject(new Error("Python did not start. Reload the page. If that fails too, update your browser."));
     }
-    waiting.reject(new Error("Python crashed, and is starting again. The output says why. Your file is safe."));
+    waiting.reject(new Error("Python crashed, and is starting again. The output says why. Your files are safe."));
     this.stop();
   }
 }

@@ -1,4 +1,4 @@
-// The panels: tabs, Markdown, the grade and the sliders. Whatever a student's code or a server says is set as text.
+// The panels: tabs, Markdown, the grade, the history and the sliders. Whatever a student's code or a server says is set as text.
 export const $ = (id) => document.getElementById(id);
 
 export function make(tag, parent, properties = {}) {
@@ -16,8 +16,19 @@ export function showTab(name) {
   }
 }
 
+// A laptop's screen cannot hold both the code's 120 columns and a wide panel, so the one in use gets the room.
+export function widen(section) {
+  document.querySelector("main").dataset.wide = section;
+}
+
+$("editor").addEventListener("focusin", () => widen("work"));
+$("editor").addEventListener("click", () => widen("work"));
+
 tabs.forEach((tab, index) => {
-  tab.onclick = () => showTab(tab.getAttribute("aria-controls"));
+  tab.onclick = () => {
+    showTab(tab.getAttribute("aria-controls"));
+    widen("panels");
+  };
   tab.onkeydown = (event) => {
     const step = { ArrowRight: 1, ArrowLeft: -1 }[event.key];
     if (!step) return;
@@ -64,20 +75,33 @@ export function showGrade(results) {
   }
 }
 
+// `versions` are those of store.js, newest first.
+export function showHistory(versions, onChoose) {
+  $("versions").replaceChildren();
+  for (const version of versions) {
+    const row = make("li", $("versions")), text = make("span", row);
+    make("strong", text, { textContent: version.note ?? `${version.score} of ${version.max}` });
+    const when = new Date(version.at).toLocaleString([], { dateStyle: "medium", timeStyle: "medium" });
+    make("span", text, { className: "quiet", textContent: `${when} · ${Object.keys(version.files).join(", ")}` });
+    make("button", row, { className: "job", textContent: "Go back", onclick: () => onChoose(version) });
+  }
+}
+
 // `moved` has { from, value } by name. onMove(slider, value) gets null when the box is emptied.
 export function showSliders(sliders, moved, onMove) {
   const parent = $("sliders"), layout = JSON.stringify(sliders);
   $("tuning").hidden = !sliders.length;
-  $("moved").hidden = !Object.keys(moved).length;
+  $("moved").hidden = !sliders.some(({ name }) => Object.hasOwn(moved, name));
   if (parent.dataset.layout !== layout) { // or else they stay, and keep the keyboard's focus
     parent.dataset.layout = layout;
     parent.replaceChildren();
     for (const slider of sliders) addSlider(parent, slider, onMove);
   }
-  sliders.forEach(({ name, value, low }, index) => {
+  sliders.forEach(({ name, value, low, high }, index) => {
     const row = parent.children[index], [range, box] = row.querySelectorAll("input");
     const shown = Object.hasOwn(moved, name) ? moved[name].value : value;
     row.classList.toggle("moved", shown !== value);
+    range.max = Math.max(high, shown ?? high); // a typed value may lie beyond it
     if (!range.matches(":active")) [range.value, box.value] = [shown ?? low, shown ?? ""];
   });
 }
