@@ -22,6 +22,8 @@ NEEDS = {
     "ros": "ROS and Gazebo (scripts/ros-env true sets them up)",
     "browser": "Chromium on the PATH",
     "lab": "npm on the PATH",
+    "firefox": "firefox-esr or firefox on the PATH",
+    "webkit": "WebKitWebDriver and xvfb-run on the PATH",
     "ros2": "ROS 2 (python test/support/ros2.py sets it up)",
 }
 
@@ -32,6 +34,10 @@ def available(marker):
         return ros2.is_built()
     if marker == "lab":
         return bool(shutil.which("npm"))
+    if marker == "firefox":
+        return bool(shutil.which("firefox-esr") or shutil.which("firefox"))
+    if marker == "webkit":
+        return bool(shutil.which("WebKitWebDriver") and shutil.which("xvfb-run"))
     if marker == "browser":
         return bool(shutil.which("chromium") or shutil.which("chromium-browser"))
     return os.name == "posix" and all(
