@@ -42,6 +42,7 @@ bench-quick: $(VENV)/.dev
 
 generated: $(VENV)/.user
 	$(BIN)/python -m pursuit_lab.course.generate
+	$(BIN)/python -m pursuit_lab.release.check
 
 optima: $(VENV)/.dev
 	$(BIN)/python -m pursuit_lab.tune.shipped

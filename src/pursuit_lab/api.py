@@ -12,6 +12,7 @@ from pursuit_lab.control.load import Design, load_controller
 from pursuit_lab.control.task import Controller, Task
 from pursuit_lab.course.assignment import Assignment, load_assignment
 from pursuit_lab.course.prepare import Options, make_scenario, with_params
+from pursuit_lab.course.variants import chosen_variant
 from pursuit_lab.errors import InputError
 from pursuit_lab.files import PathLike
 from pursuit_lab.judge import run as running
@@ -42,14 +43,15 @@ def run(
     start: Sequence[float] | None = None,
     reverse: bool = False,
     wrappers: Sequence[str] | None = None,
+    student: str | None = None,
 ) -> Record:
     """Drive one judged run, as `pursuit run` does.
 
     `controller` is a class, the name of one of ours, or the path of a file; by default, the assignment's reference.
-    `params` are what `--set` takes. `wrappers` replace the assignment's own.
+    `params` are what `--set` takes. `wrappers` replace the assignment's own. `student` is as `--student`.
     An exception in the controller is not raised: it ends the run, and `record.fault` has its traceback.
     """
-    loaded = load_assignment(os.fspath(assignment))
+    loaded = chosen_variant(load_assignment(os.fspath(assignment)), student, [Path()], controller is not None)
     design = _design(controller or loaded.reference_controller)
     scenario = _scenario(loaded, params, track, map, seed, laps, start, reverse, wrappers)
     return running.run(with_params(scenario, design, loaded.controllers), design, load_simulator(sim, loaded.folder))
@@ -67,15 +69,22 @@ def make(
     start: Sequence[float] | None = None,
     reverse: bool = False,
     wrappers: Sequence[str] | None = None,
+    student: str | None = None,
 ) -> Session:
     """A run that you step yourself. It takes `run`'s options, less the controller."""
-    loaded = load_assignment(os.fspath(assignment))
+    loaded = chosen_variant(load_assignment(os.fspath(assignment)), student, [Path()])
     scenario = _scenario(loaded, params, track, map, seed, laps, start, reverse, wrappers)
     return Session(scenario, load_simulator(sim, loaded.folder))
 
 
 def grade(
-    assignment: PathLike, submission: PathLike, *, sim: PathLike = "builtin", executable: str = "", node_args: str = ""
+    assignment: PathLike,
+    submission: PathLike,
+    *,
+    sim: PathLike = "builtin",
+    executable: str = "",
+    node_args: str = "",
+    student: str | None = None,
 ) -> Grade:
     """Grade a file, a folder or an archive, of a controller or a ROS node, in the sandbox, as `pursuit grade` does."""
     from pursuit_lab.grading.grade import Grade
@@ -85,9 +94,9 @@ def grade(
 
     if not isinstance(submission, (str, os.PathLike)):
         raise InputError("Graded code runs in a sandbox, so give the path of its file. In a notebook: %%writefile.")
-    loaded = load_assignment(os.fspath(assignment))
-    grader = Grader(loaded, load_simulator(sim, loaded.folder), node=NodeOptions(executable, node_args))
     path = Path(submission).expanduser()
+    loaded = chosen_variant(load_assignment(os.fspath(assignment)), student, [path, path.parent])
+    grader = Grader(loaded, load_simulator(sim, loaded.folder), node=NodeOptions(executable, node_args))
     read = grader.read(path, neighbours=True)
     with open_jail(grader.assignment, [path.parent]) as jail:
         return Grade(*grader.grade(read, jail))

@@ -36,6 +36,7 @@ SIMULATOR = Kind("simulator", "sim", "SIMULATOR")
 WRAPPER = Kind("wrapper", "control", "WRAPPER")
 PROBES = Kind("suite of probes", "grading.probes", "probe")
 EXERCISES = Kind("module of exercises", "grading.exercises", "EXERCISES")
+FIGURES = Kind("file of figures", "course", "figures")  # ours need no naming: course/figures.py
 
 
 class CoursePart(NamedTuple):
@@ -146,14 +147,14 @@ def module_name(label: str) -> str:
     return f"pursuit_course_{label.rpartition('@')[2]}"
 
 
-def files_of(path: Path) -> dict[str, bytes]:
-    """A Python file, and the modules in its folder that it imports, however indirectly."""
+def files_of(path: Path, read: Callable[[Path], bytes] | None = None) -> dict[str, bytes]:
+    """A Python file, and the modules in its folder that it imports, however indirectly. `read` may change each."""
     files, unread = {}, [path]
     while unread:
         file = unread.pop()
         name = file.relative_to(path.parent).as_posix()
         if name not in files:
-            files[name] = content = read_bytes(file, "Python file", MB)
+            files[name] = content = read(file) if read else read_bytes(file, "Python file", MB)
             for top in _imported_by(content):
                 module, package = path.parent / f"{top}.py", path.parent / top
                 unread += [module] if module.is_file() else []

@@ -8,7 +8,7 @@ import math
 import typing
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, Collection, Mapping, TypeVar
+from typing import Any, Collection, Mapping, Sequence, TypeVar
 
 import yaml
 
@@ -114,6 +114,25 @@ def read_yaml(
     if not isinstance(values, dict):
         raise InputError(f"The {what} {path} should hold 'key: value' lines.")
     return values
+
+
+def line_of(path: Path, keys: Sequence[str | int]) -> int:
+    """In a YAML file, as far down these keys and positions as it goes. 0 if it has not even the first."""
+    try:
+        node, line = yaml.compose(read_bytes(path, "file", MB), yaml.SafeLoader), 0
+    except (InputError, yaml.YAMLError):
+        return 0
+    for key in keys:
+        found = {}
+        if isinstance(node, yaml.MappingNode):
+            found = {str(name.value): (name, value) for name, value in node.value}
+        elif isinstance(node, yaml.SequenceNode):
+            found = {str(index): (item, item) for index, item in enumerate(node.value)}
+        if str(key) not in found:
+            break
+        start, node = found[str(key)]
+        line = start.start_mark.line + 1
+    return line
 
 
 def check_format(found: object, newest: int, where: str) -> None:

@@ -1,15 +1,17 @@
 """The similarity report, and the pages for staff in headless Chromium."""
 
+import re
 import shutil
 
 import pytest
-from support.classes import FAST, GOOD, PDF, class_with_copies, disguised, write_folder
+from support.classes import FAST, GOOD, PDF, class_with_copies, disguised, honest_answers, write_folder
 from support.grading import FINISHES, assignment_file
 from support.runs import pursuit_json
+from support.solutions import source_of
 
 from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.course.markers import starter_of
-from pursuit_lab.grading.similarity import similar_pairs
+from pursuit_lab.grading.similarity import REFERENCE, similar_pairs
 
 pytestmark = pytest.mark.slow
 
@@ -29,6 +31,28 @@ def test_five_disguised_copies_among_a_hundred_rank_first():
 def test_the_starter_and_the_members_of_one_group_are_not_compared():
     assert pairs_of({"a": STARTER, "b": STARTER, "c": ""}) == []
     assert pairs_of({"a": GOOD, "b": GOOD}, {"a": "Blue", "b": "Blue"}) == []
+
+
+def test_a_copy_of_the_reference_is_named_and_drags_nobody_in():
+    answers = {team: {"a.py": text.encode()} for team, text in honest_answers(12).items()}
+    reference = source_of("pioneer", "reference")
+    answers.update({team: {"a.py": text.encode()} for team, text in (("x", reference), ("y", disguised(reference)))})
+    pairs = similar_pairs(answers, STARTER, reference={"a.py": reference.encode()})
+    assert {pair.teams for pair in pairs if pair.copies_reference} == {("x", REFERENCE), ("y", REFERENCE)}
+    assert not any({"x", "y"} & set(pair.teams) for pair in pairs[2:])
+
+
+def test_a_class_is_compared_with_earlier_terms_and_with_the_reference(tmp_path):
+    old = write_folder(tmp_path / "2029", {"old.py": GOOD, "older.py": GOOD})
+    new = write_folder(tmp_path / "in", {"heir.py": disguised(GOOD), "finder.py": source_of("pioneer", "reference")})
+    quiz = assignment_file(tmp_path)
+    for words in (["--against", old], []):  # it is remembered
+        (warning,) = pursuit_json("grade", quiz, "--class", new, *words)["warnings"]
+        assert warning.startswith("finder is a copy of the reference solution") and "markers" in warning
+        page = (tmp_path / "in-grades/similarity.html").read_text(encoding="utf-8")
+        pairs = re.findall(r"<bdi>([^<]*)</bdi> and <bdi>([^<]*)</bdi>", page)
+        assert pairs[:3] == [("finder", REFERENCE), ("heir", "2029/old"), ("heir", "2029/older")]
+        assert ("2029/old", "2029/older") not in pairs
 
 
 @pytest.mark.browser

@@ -10,28 +10,31 @@ from pathlib import Path
 from typing import Any, Callable, Mapping, Sequence
 
 from pursuit_lab.cli._shell import print_json
-from pursuit_lab.course.markers import starter_of
+from pursuit_lab.course.markers import has_markers, helpers_of, starter_of
 from pursuit_lab.errors import ComponentError, InputError, PursuitError
 from pursuit_lab.files import MB, check_writable, read_bytes, write_atomically
-from pursuit_lab.grading.classroom import check_out, forget_others, grade_class
+from pursuit_lab.grading.classroom import Outcome, check_out, feedback_text, forget_others, grade_class
+from pursuit_lab.grading.earlier_work import earlier_code, reference_code
 from pursuit_lab.grading.gradebook import summary_text, write_standings
 from pursuit_lab.grading.grader import Grader
 from pursuit_lab.grading.handback import write_feedback, write_import
-from pursuit_lab.grading.lms.download import Download, own_folder, read_download
-from pursuit_lab.grading.lms.enrolment import enrol
+from pursuit_lab.grading.lms.download import PLAIN, Download, own_folder, read_download
+from pursuit_lab.grading.lms.enrolment import Enrolment, enrol
 from pursuit_lab.grading.lms.policy import Adjuster, Policy, read_policy
 from pursuit_lab.grading.lms.roster import Target, read_class_list
 from pursuit_lab.grading.lms.worksheet import check_worksheet
 from pursuit_lab.grading.lock import locked
+from pursuit_lab.grading.marks import MarkSheet, joined, with_marks
 from pursuit_lab.grading.similarity import code_in, similar_pairs
 from pursuit_lab.grading.standing import Standing, standings_of
+from pursuit_lab.grading.team_variant import Authors
 from pursuit_lab.report.classroom import write_class_page, write_similarity_page, write_team_run
 from pursuit_lab.sandbox.host import printable
 from pursuit_lab.sandbox.jail import Jail, open_jail
 from pursuit_lab.schema import check_format
 
 FORMAT = 1
-REMEMBERED = ("roster", "teams", "policy", "column")
+REMEMBERED = ("roster", "teams", "policy", "column", "against")
 
 
 def grade_download(args: argparse.Namespace, grader: Grader, check_isolation: Callable[[Jail], None]) -> int:
@@ -64,19 +67,24 @@ def _grade_into(
     enrolment = enrol(download, roster, teams)
     adjuster = Adjuster(policy, chosen.get("policy", ""), download, enrolment, points)
     enrolment.warnings += check_worksheet(download, roster, enrolment, adjuster, out)
+    manual = grader.rubric.manual_checks
+    joined(MarkSheet(out, manual, enrolment.members).marks, adjuster.marks, manual, [])  # a slip is told at once
+    against = map(Path, chosen["against"].split("\n")) if "against" in chosen and not args.no_similarity else ()
+    earlier, authors = earlier_code(grader, against), _authors(download, enrolment, adjuster)
     write_atomically(out / "options.json", json.dumps({"format": FORMAT, **chosen}, indent=1))
     own_folder(out / "runs")
     with open_jail(assignment, [source, out], precompile=True) as jail:
         check_isolation(jail)
         outcomes = grade_class(
-            grader, download.paths, jail, out, args.jobs, args.scheduler, write_team_run, adjuster.files
+            grader, download.paths, jail, out, args.jobs, args.scheduler, write_team_run, adjuster.files, authors
         )
+    outcomes = _marked(outcomes, MarkSheet(out, manual, enrolment.members), manual, adjuster)
 
     standings = standings_of(outcomes, download, enrolment, adjuster)
     forget_others([row.name for row in standings], out)
     warnings = [*enrolment.warnings, *adjuster.warnings, *_about(target, points)]
     if not args.no_similarity:
-        warnings += _compare(grader, download, standings, adjuster.files, out)
+        warnings += _compare(grader, download, standings, adjuster.files, earlier, out)
     write_feedback(standings, download.system, roster, out)
     if roster and target:
         write_import(standings, points, roster, target, out)
@@ -85,7 +93,7 @@ def _grade_into(
     write_class_page(assignment.title or assignment.name, standings, summary, out)
     if args.json:
         print_json(summary)
-        for warning in warnings:
+        for warning in summary["warnings"]:
             _tell(warning)
     else:
         print(printable(summary_text(summary)))
@@ -115,12 +123,44 @@ def _options(args: argparse.Namespace, out: Path) -> dict[str, str]:
         given = getattr(args, name)
         if given is None and name in earlier:
             chosen[name] = str(earlier[name])
-            _tell(f"As last time: --{name} {chosen[name]} (drop it with --{name} none)")
+            _tell(f"As last time: --{name} {' '.join(chosen[name].splitlines())} (drop it with --{name} none)")
+        elif isinstance(given, list):
+            if given != ["none"]:
+                chosen[name] = "\n".join(str(Path(each).expanduser().resolve()) for each in given)
         elif given and given != "none":
             chosen[name] = given if name == "column" else str(Path(given).expanduser().resolve())
     if any(chosen.get(name) == str(out / ours) for name in REMEMBERED for ours in ("import.csv", "gradebook.csv")):
         raise InputError(f"That file in {out} is about to be written again. Give the course system's own export.")
     return chosen
+
+
+def _authors(download: Download, enrolment: Enrolment, adjuster: Adjuster) -> dict[str, Authors]:
+    """A course system's own number is no ID that a student knows, but a plain list's may be."""
+    plain = download.system is PLAIN
+    return {
+        team: Authors(
+            [(*each.ids, each.id) if plain and each.id else each.ids for each in enrolment.members[team]],
+            work.name if plain else "",
+            adjuster.variants.get(team, ""),
+        )
+        for team, work in download.works.items()
+    }
+
+
+def _marked(
+    outcomes: Mapping[str, Outcome], sheet: MarkSheet, checks: Mapping[str, float], adjuster: Adjuster
+) -> dict[str, Outcome]:
+    """With the staff's marks. Doubts are added to the adjuster's warnings."""
+    sheet.complete()
+    adjuster.warnings += sheet.warnings
+    marks, marked = joined(sheet.marks, adjuster.marks, checks, adjuster.warnings), dict(outcomes)
+    for team, given in marks.items():
+        if isinstance(outcome := outcomes[team], dict):
+            marked[team] = with_marks(outcome, given)
+            write_atomically(sheet.path.parent / "feedback" / f"{team}.txt", feedback_text(team, marked[team]))
+        elif given and team not in adjuster.team_rulings:
+            adjuster.warnings.append(f"{team} has manual marks, but no graded code. Give its total under 'scores:'.")
+    return marked
 
 
 def _about(target: Target | None, points: float) -> list[str]:
@@ -134,25 +174,39 @@ def _about(target: Target | None, points: float) -> list[str]:
 
 
 def _compare(
-    grader: Grader, download: Download, standings: Sequence[Standing], files: Mapping[str, str], out: Path
+    grader: Grader,
+    download: Download,
+    standings: Sequence[Standing],
+    files: Mapping[str, str],
+    earlier: Mapping[str, Mapping[str, bytes]],
+    out: Path,
 ) -> list[str]:
-    """Write similarity.html, or say why not. The grades do not depend on it."""
+    """Write similarity.html, and warn of copies of the reference. The grades do not depend on it."""
     code: dict[str, Any] = {}
     starter = ""
     for row in standings:
-        if row.status == "graded" and not row.team:
+        if isinstance(row.outcome, dict) and not row.team:
             with suppress(InputError):
                 submission = grader.read(download.paths[row.name], chosen=files.get(row.name, ""))
                 code[row.name] = code_in(submission.files, submission.entry)
     with suppress(InputError):
-        starter = starter_of(grader.assignment)
+        starter = "\n".join([starter_of(grader.assignment), *helpers_of(grader.assignment).values()])
+    if not code:
+        return []
+    groups = {team: work.group for team, work in download.works.items()}
     try:
-        if len(code) > 1:
-            pairs = similar_pairs(code, starter, {team: work.group for team, work in download.works.items()})
-            write_similarity_page(grader.assignment.title or grader.assignment.name, pairs, len(code), out)
+        pairs = similar_pairs(code, starter, groups, reference_code(grader.assignment), earlier)
+        write_similarity_page(grader.assignment.title or grader.assignment.name, pairs, len(code), out)
     except PursuitError as error:
         return [str(error)]
-    return []
+    copies = {pair.teams[0]: pair.share for pair in pairs if pair.copies_reference}
+    warnings = []
+    for team, listed in code.items():
+        signs = [f"is a copy of the reference solution: it has {copies[team]:.0%} of it"] if team in copies else []
+        if any(has_markers(content.decode(errors="replace")) for content in listed.values()):
+            signs.append("has the markers of a solution's file, such as '# BEGIN TODO', which no starter has")
+        warnings += [f"{team} {', and '.join(signs)}. See similarity.html."] if signs else []
+    return warnings
 
 
 def _tell(text: str) -> None:

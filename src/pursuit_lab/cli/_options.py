@@ -36,6 +36,12 @@ def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--start", nargs=3, type=float, metavar=("X", "Y", "THETA"), help="the start pose (m, m, rad)")
     parser.add_argument("--laps", type=int, metavar="N", help="how many laps to time")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="seeds noise and random starts (default: 0)")
+    add_student_argument(parser)
+
+
+def add_student_argument(parser: argparse.ArgumentParser) -> None:
+    what = "whose variant, if the assignment has variants: an email address or a login, or none for the original"
+    parser.add_argument("--student", metavar="ID", help=what)
 
 
 def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
@@ -92,13 +98,29 @@ class _Simulators:
         return True
 
 
-def assignment_from(args: argparse.Namespace) -> Assignment:
+def assignment_from(args: argparse.Namespace, variant: bool = True) -> Assignment:
     """It also loads `--sim`, and leaves in `args.sim` what runs and records call that simulator."""
     from pursuit_lab.course.assignment import load_assignment
     from pursuit_lab.sim.interface import load_simulator
 
     assignment = load_assignment(args.assignment)
     args.sim = load_simulator(args.sim, assignment.folder)
+    return variant_from(args, assignment) if variant else assignment
+
+
+def variant_from(args: argparse.Namespace, assignment: Assignment) -> Assignment:
+    """By --student, or by the ID in the folder of the work that drives. The reference may drive without one."""
+    from pathlib import Path
+
+    from pursuit_lab.control.load import is_file_name
+    from pursuit_lab.course.variants import chosen_variant, variant_text
+
+    controller = getattr(args, "controller", None) or ""
+    work = getattr(args, "node", None) or (controller if is_file_name(controller) else "")
+    path = Path(work).expanduser()
+    assignment = chosen_variant(assignment, getattr(args, "student", None), [path, path.parent, Path()], bool(work))
+    if assignment.variants:
+        print(variant_text(assignment), file=sys.stderr)
     return assignment
 
 

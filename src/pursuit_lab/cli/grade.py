@@ -39,15 +39,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     _options.add_executor_arguments(parser)
     parser.add_argument("--require-isolation", action="store_true", help="refuse to run without bubblewrap")
+    _options.add_student_argument(parser)
     _options.add_node_arguments(parser)
     _options.add_sim_argument(parser)
     _options.add_json_argument(parser)
-    whole = parser.add_argument_group("with --class", "The first four are remembered in --out, until given as none.")
+    whole = parser.add_argument_group("with --class", "The first five are remembered in --out, until given as none.")
     whole.add_argument("--roster", metavar="CSV", help="the system's gradebook export; import.csv goes back into it")
     whole.add_argument("--column", metavar="NAME", help="the roster's column for this assignment")
     whole.add_argument("--teams", metavar="CSV", help="who is in which team, where the roster does not say")
     whole.add_argument(
         "--policy", metavar="YAML", help="the deadline, late penalty, extensions and scores set by staff"
+    )
+    whole.add_argument(
+        "--against", metavar="PATH", action="extend", nargs="+", help="earlier terms' work, for the similarity report"
     )
     whole.add_argument("--plain", action="store_true", help="take each file or folder for a team, whatever its name")
     whole.add_argument("--no-similarity", action="store_true", help="do not write similarity.html")
@@ -59,20 +63,24 @@ def main(args: argparse.Namespace) -> int:
 
     if [bool(args.path), bool(args.folder), args.reference].count(True) != 1:
         raise InputError("Name one thing to grade: pursuit grade ASSIGNMENT PATH, or --class DIR, or --reference.")
-    for name in ("scheduler", "roster", "column", "teams", "policy", "plain", "no_similarity"):
+    for name in ("scheduler", "roster", "column", "teams", "policy", "against", "plain", "no_similarity"):
         if getattr(args, name, None) and not args.folder:
             raise InputError(f"--{name.replace('_', '-')} goes with --class.")
     if args.report and args.folder:
         raise InputError("--report goes with one submission. A class gets a page for each team's run anyway.")
+    if args.student and args.folder:
+        raise InputError("--student does not go with --class. The roster says whose variant each team has.")
     if args.out:
         check_writable(Path(args.out, "results.json"))
-    grader = Grader(_options.assignment_from(args), args.sim, node=_options.node_options(args))
+    grader = Grader(_options.assignment_from(args, variant=False), args.sim, node=_options.node_options(args))
     return _grade_class(args, grader) if args.folder else _grade_one(args, grader)
 
 
 def _grade_one(args: argparse.Namespace, grader: Grader) -> int:
     from pursuit_lab.course.markers import solution_path
+    from pursuit_lab.course.variants import chosen_variant
     from pursuit_lab.grading.grade import as_text, passed, save
+    from pursuit_lab.grading.team_variant import declared_in
     from pursuit_lab.report.write import check_report, write_report
     from pursuit_lab.sandbox.jail import open_jail
 
@@ -81,6 +89,10 @@ def _grade_one(args: argparse.Namespace, grader: Grader) -> int:
         check_report(args.report)
     path = solution_path(grader.assignment) if args.reference else Path(args.path).expanduser()
     submission = grader.read(path, neighbours=True, tell=lambda text: print(text, file=sys.stderr))
+    if grader.assignment.variants:
+        student = args.student or declared_in(submission)
+        folders = [path.parent] if path.suffix.lower() in (".py", ".ipynb") else []
+        grader = grader.on_variant(chosen_variant(grader.assignment, student, folders, needed=not args.reference))
     with open_jail(grader.assignment, [path.parent]) as jail:
         _check_isolation(args, jail, warn=args.json)
         results, printed = grader.grade(submission, jail, runs)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import argparse
 
+from pursuit_lab.cli import _release
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("assignment", metavar="ASSIGNMENT", help="a name, such as gem or pioneer, or a YAML file")
@@ -11,6 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--container-mb", type=int, default=768, metavar="MB", help="the memory chosen in Gradescope (default: 768)"
     )
+    _release.add_check_argument(parser)
 
 
 def main(args: argparse.Namespace) -> int:
@@ -21,6 +24,11 @@ def main(args: argparse.Namespace) -> int:
 
     assignment = load_assignment(args.assignment)
     target = args.out or f"{assignment.name}-autograder.zip"
+    _release.check(args, [assignment])
     write_atomically(target, autograder_zip(assignment, args.container_mb))
-    print(f"Wrote {target}. Upload it to a programming assignment of {rubric_of(assignment).points:g} points.")
+    rubric = rubric_of(assignment)
+    manual = sum(rubric.manual_checks.values())
+    print(f"Wrote {target}. Upload it to a programming assignment of {rubric.points - manual:g} points.")
+    if manual:
+        print(f"Enable manual grading there, for {manual:g} more points: {', '.join(rubric.manual_checks)}.")
     return 0

@@ -8,6 +8,7 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
+from pursuit_lab.cli import _release
 from pursuit_lab.cli._options import add_assignments_argument
 from pursuit_lab.errors import InputError
 
@@ -16,6 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", metavar="DIR", help="write the site to a new or empty folder, and do not serve it")
     add_assignments_argument(parser, "offer")
     parser.add_argument("--port", type=int, default=8080, metavar="N", help="default: 8080; 0 takes a free one")
+    _release.add_check_argument(parser)
 
 
 def main(args: argparse.Namespace) -> int:
@@ -29,6 +31,7 @@ def main(args: argparse.Namespace) -> int:
         raise InputError(f"--port must be from 0 to 65535, not {args.port}.")
     assignments = Course(args.assignment).assignments
     files = site_files(list(assignments.values()))
+    _release.check(args, assignments.values())
     if args.out:
         write_folder(files, Path(args.out).expanduser().absolute())
         size = sum(map(len, files.values())) / MB

@@ -10,6 +10,7 @@ import os
 import shlex
 from pathlib import Path
 
+from pursuit_lab.cli._options import add_student_argument
 from pursuit_lab.errors import InputError
 
 
@@ -17,14 +18,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("assignment", metavar="ASSIGNMENT", help="a name, such as gem or pioneer, or a YAML file")
     parser.add_argument("folder", metavar="DIR", help="your folder for this assignment")
     parser.add_argument("--node", action="store_true", help="as a catkin package, in which you write the ROS loop too")
+    add_student_argument(parser)
 
 
 def main(args: argparse.Namespace) -> int:
     from pursuit_lab.course.assignment import load_assignment
     from pursuit_lab.course.starter.folder import name_for_commands, starter_files
+    from pursuit_lab.course.variants import chosen_variant
     from pursuit_lab.files import check_writable, write_atomically
 
-    assignment, folder = load_assignment(args.assignment), Path(args.folder).expanduser()
+    assignment, folder = chosen_variant(load_assignment(args.assignment), args.student), Path(args.folder).expanduser()
     files = starter_files(assignment, args.node)
     for path in (folder / name for name in files):
         if os.path.lexists(path):

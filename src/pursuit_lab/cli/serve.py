@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import argparse
 
+from pursuit_lab.cli import _release
 from pursuit_lab.cli._options import add_assignments_argument
 from pursuit_lab.cli._staff import add_db_argument
 from pursuit_lab.errors import InputError, require
@@ -30,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--jobs", type=int, metavar="N", help="uploads checked at once (default: one per core, up to 16)"
     )
     parser.add_argument("--lab", action="store_true", help="also serve the lab, at /lab/; see pursuit lab --help")
+    _release.add_check_argument(parser)
     parser.add_argument("--rate", type=int, default=30, metavar="N", help="uploads per team and minute (default: 30)")
     parser.add_argument(
         "--max-mb", type=float, default=8.0, metavar="MB", help="of an upload; 4 times that unpacked (default: 8)"
@@ -57,6 +59,7 @@ def main(args: argparse.Namespace) -> int:
 
     policy = Policy(round(args.max_mb * MB), args.rate, tuple(args.seed), args.jobs or min(core_count(), 16))
     course = Course(args.assignment)
+    _release.check(args, filter(suits_the_lab, course.assignments.values()) if args.lab else ())
     lab = site_files(list(filter(suits_the_lab, course.assignments.values())), board="../") if args.lab else None
     serve(Database(args.db, create=True), course, policy, args.host, args.port, lab)
     return 0

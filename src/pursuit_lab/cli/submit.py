@@ -13,6 +13,7 @@ from pathlib import Path
 
 from pursuit_lab.cli import _options
 from pursuit_lab.cli._shell import print_json
+from pursuit_lab.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,12 +23,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--team", metavar="NAME", required=True, help="the archive is named after it")
     parser.add_argument("--out", metavar="DIR", default=".", help="where to put the archive (default: this folder)")
+    _options.add_student_argument(parser)
     _options.add_node_arguments(parser)
     _options.add_json_argument(parser)
 
 
 def main(args: argparse.Namespace) -> int:
     from pursuit_lab.course.assignment import load_assignment
+    from pursuit_lab.course.variants import chosen_variant, id_file
     from pursuit_lab.files import check_writable, write_atomically
     from pursuit_lab.grading.grade import as_text, passed
     from pursuit_lab.grading.grader import Grader
@@ -35,12 +38,19 @@ def main(args: argparse.Namespace) -> int:
     from pursuit_lab.nodes.program import NodeOptions
     from pursuit_lab.sandbox.jail import open_jail
 
-    grader = Grader(load_assignment(args.assignment), node=_options.node_options(args))
+    path = Path(args.path).expanduser().absolute()
+    home = path if path.is_dir() else path.parent
+    assignment = chosen_variant(load_assignment(args.assignment), args.student, [home])
+    if assignment.variants and not assignment.variant:
+        raise InputError("Staff grade your own variant, and not the original course. Give your own ID as --student.")
+    grader = Grader(assignment, node=_options.node_options(args))
     target = Path(args.out, archive_name(grader.rubric, grader.assignment.name, args.team))
     check_writable(target)
-    work = grader.read(Path(args.path).expanduser().absolute(), True, tell=lambda text: print(text, file=sys.stderr))
+    work = grader.read(path, True, tell=lambda text: print(text, file=sys.stderr))
     grader.node_options = NodeOptions()  # from here on, as staff will read and grade it
-    archive = pack(replace(work, files={**work.files, **grader.reader.pointer_to(work)}), args.team)
+    archive = pack(
+        replace(work, files={**work.files, **grader.reader.pointer_to(work), **id_file(assignment)}), args.team
+    )
     with tempfile.TemporaryDirectory() as folder, open_jail(grader.assignment) as jail:
         write_atomically(Path(folder, target.name), archive)
         packed = grader.read(Path(folder, target.name))

@@ -37,7 +37,7 @@ def main(args: argparse.Namespace) -> int:
         if args.as_recorded:
             record = verify(Record.from_dict(values, args.run))
         else:
-            record = Course([args.assignment] if args.assignment else []).verify(values, args.run)
+            record = Course([args.assignment] if args.assignment else []).verify(values, args.run, variants=True)
     except Refused as refusal:
         unknown = refusal.reason == UNVERIFIABLE
         if args.json:

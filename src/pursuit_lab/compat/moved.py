@@ -78,6 +78,7 @@ MODULES = {
 
 # By a module's path today: the names that it has lost, and where each is now.
 NAMES = {
+    "course.variation": {"scenario_for": "course.prepare:scenario_for"},
     "control.planning.hybrid_a_star": {"GREED": "control.planning.hybrid_a_star:HEURISTIC_WEIGHT"},
     "control.lane_pursuit": {
         **{name: f"control._complex_lane:{name}" for name in ("choose_goal", "follow", "lane_points", "lane_votes")},

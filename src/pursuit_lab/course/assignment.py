@@ -1,7 +1,8 @@
-"""An assignment file: a vehicle, a track and rules. docs/assignments.md describes the format."""
+"""An assignment file: a vehicle, a track and rules. docs/own-assignment.md describes the format."""
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -9,10 +10,11 @@ from typing import Any, Dict, Optional, Tuple
 
 from pursuit_lab import plugins
 from pursuit_lab.control.load import is_file_name
+from pursuit_lab.errors import InputError
 from pursuit_lab.judge.base import rules_from
 from pursuit_lab.judge.checks import checks_from
 from pursuit_lab.resources import find_config
-from pursuit_lab.schema import build, check_format, positive, read_yaml
+from pursuit_lab.schema import build, check_format, line_of, positive, read_yaml
 from pursuit_lab.sim.sensors import sensor_from
 
 FORMAT = 1
@@ -44,6 +46,10 @@ class Assignment:
     source: str = ""  # the file's path, set on loading
     ros: Dict[str, Any] = field(default_factory=dict)  # further names for nodes; checked by nodes/names.py
     simulators: Tuple[str, ...] = ()  # the course's own, by their paths: `--sim` takes them, and their runs verify
+    figures: str = ""  # the course's own file, whose figures(record) gives further numbers for the rubric
+    variants: Dict[str, Any] = field(default_factory=dict)  # checked by variants.py
+    student: str = ""  # whose variant counts when a command names nobody
+    variant: int = 0  # set by variants.py, from 1; 0 is the assignment as it is written
 
     @property
     def folder(self) -> Path:
@@ -51,8 +57,13 @@ class Assignment:
 
     @property
     def course_parts(self) -> list[str]:
-        """The labels of the course's own rules, checks, sensors, wrappers and simulators."""
-        return plugins.labels_in([self.rules, self.sensor, self.wrappers, self.simulators])
+        """The labels of the course's own rules, checks, sensors, wrappers, simulators and figures."""
+        return plugins.labels_in([self.rules, self.sensor, self.wrappers, self.simulators, self.figures])
+
+    def place(self, *keys: str | int) -> str:
+        """The file's path, with the line of the deepest of these keys that it has."""
+        line = line_of(Path(self.source), keys)
+        return f"{self.source}, line {line}" if line else self.source
 
     @property
     def reference_controller(self) -> str:
@@ -72,7 +83,15 @@ def load_assignment(name_or_path: str) -> Assignment:
         sensor=plugins.with_kinds(assignment.sensor, load),
         wrappers=tuple(map(load, assignment.wrappers)),
         simulators=tuple(map(load, assignment.simulators)),
+        figures=load(assignment.figures),
+        student=(os.environ.get("PURSUIT_STUDENT") or assignment.student) if assignment.variants else "",
     )
+    if assignment.variant:
+        raise InputError(f"{path}: a student's ID chooses the variant. Take out 'variant:', and see 'variants:'.")
+    if assignment.figures and not plugins.is_label(assignment.figures):
+        raise InputError(f"{path}: figures must be the path of a Python file, not {assignment.figures!r}.")
+    if assignment.figures:
+        plugins.find(plugins.FIGURES, assignment.figures)
     rules_from(assignment.rules, f"{path}: rules")
     checks_from(assignment.rules, f"{path}: rules")
     sensor_from(assignment.sensor, f"{path}: sensor")

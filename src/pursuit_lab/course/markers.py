@@ -1,4 +1,4 @@
-"""A starter file from a solution's markers, so that the two cannot drift. docs/staff.md shows the markers."""
+"""A starter file from a solution's markers, so that the two cannot drift. docs/own-assignment.md shows the markers."""
 
 from __future__ import annotations
 
@@ -7,8 +7,9 @@ import json
 import re
 import textwrap
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Sequence
 
+from pursuit_lab import plugins
 from pursuit_lab.control.load import is_file_name
 from pursuit_lab.course.assignment import Assignment
 from pursuit_lab.errors import InputError
@@ -44,7 +45,25 @@ def solution_path(assignment: Assignment) -> Path:
 
 def starter_of(assignment: Assignment) -> str:
     path = solution_path(assignment)
-    return cut_solution(read_source(path), str(path))
+    others = [todo.number for text in helpers_of(assignment).values() for todo in todos_in(text)]
+    return cut_solution(read_source(path), str(path), others)
+
+
+def helpers_of(assignment: Assignment) -> dict[str, str]:
+    """The modules beside a course's solution that its starter imports, cut as it is, by their paths from its folder.
+
+    One that is imported only between markers is part of the answer, and is not among them.
+    """
+    if not is_file_name(assignment.reference):
+        return {}
+    path = solution_path(assignment)
+    files = plugins.files_of(path, lambda each: _without_answers(read_source(each), str(each)).encode())
+    return {name: content.decode() for name, content in files.items() if name != path.name}
+
+
+def has_solution(assignment: Assignment) -> bool:
+    """The students' package and the autograder have only the starter."""
+    return not read_source(solution_path(assignment)).startswith(ALREADY_CUT)
 
 
 def read_source(path: Path) -> str:
@@ -65,10 +84,26 @@ def todos_in(starter: str) -> list[Todo]:
     )
 
 
-def cut_solution(source: str, where: str) -> str:
-    """The starter. Any doubt about a marker is an error, since a missed one would hand out the answer."""
+def cut_solution(source: str, where: str, others: Sequence[int] = ()) -> str:
+    """The starter. `others` are the numbers of the TODOs in its helper modules."""
+    text = _without_answers(source, where)
+    if source.startswith(ALREADY_CUT):
+        return text
+    own = [todo.number for todo in todos_in(text)]
+    if not others and (not own or "# BEGIN TODO" not in source):
+        raise InputError(f"{where} has no '# BEGIN TODO 1: Title' marker, so its starter would be the whole solution.")
+    numbers = sorted([*own, *set(others).difference(own)])
+    if numbers != list(range(1, len(numbers) + 1)):
+        raise InputError(f"{where}: number the TODOs from 1, each once, not {numbers}.")
+    return text
+
+
+def _without_answers(source: str, where: str) -> str:
+    """Any doubt about a marker is an error, since a missed one would hand out the answer."""
     if source.startswith(ALREADY_CUT):
         return source[len(ALREADY_CUT) :]
+    if not has_markers(source):
+        return source
     statements = _statements_in_functions(_parse(source, where))
     kept: list[str] = []
     block, began, indent, title, in_hint = "", 0, "", "", False
@@ -94,11 +129,6 @@ def cut_solution(source: str, where: str) -> str:
     if block:
         raise InputError(f"{where}, line {began}: this block has no '# END {block}'.")
     text = re.sub(r"\n{4,}", "\n\n\n", "\n".join(kept)).rstrip() + "\n"
-    numbers = [todo.number for todo in todos_in(text)]
-    if not numbers or "# BEGIN TODO" not in source:
-        raise InputError(f"{where} has no '# BEGIN TODO 1: Title' marker, so its starter would be the whole solution.")
-    if numbers != list(range(1, len(numbers) + 1)):
-        raise InputError(f"{where}: number the TODOs from 1, each once, not {numbers}.")
     _parse(text, f"The starter made from {where}")
     return text
 

@@ -12,6 +12,7 @@ import numpy as np
 from pursuit_lab import plugins
 from pursuit_lab.course.assignment import Assignment, load_assignment
 from pursuit_lab.course.prepare import Options, make_scenario
+from pursuit_lab.course.variants import ORIGINAL, every_variant
 from pursuit_lab.errors import InputError
 from pursuit_lab.judge.record import FORMAT, Record
 from pursuit_lab.judge.replay import Refused
@@ -29,7 +30,8 @@ class Course:
 
     def __init__(self, names_or_paths: Iterable[str] = ()):
         self.assignments: dict[str, Assignment] = {}
-        for assignment in map(load_assignment, list(names_or_paths) or config_files("assignment")):
+        for name in list(names_or_paths) or config_files("assignment"):
+            assignment = every_variant(load_assignment(name))[0]
             if self.assignments.setdefault(assignment.name, assignment) != assignment:
                 raise InputError(
                     f"Two assignments are named {assignment.name!r}. Give one another `name:` in its file."
@@ -39,14 +41,15 @@ class Course:
     def __reduce__(self) -> tuple[Any, ...]:
         return Course, ([each.source for each in self.assignments.values()],)
 
-    def _scenario(self, name: str, seed: int) -> Scenario:
-        return make_scenario(self.assignments[name], Options(seed=seed))
+    def _scenario(self, name: str, seed: int, variant: int = 0) -> Scenario:
+        return make_scenario(replace(self.assignments[name], variant=variant), Options(seed=seed))
 
-    def verify(self, values: Any, where: str) -> Record:
+    def verify(self, values: Any, where: str, variants: bool = False) -> Record:
         """The record in these decoded JSON values, judged again under our copy of its assignment.
 
         Raises InputError if they are no record, and Refused if it does not hold. The record's own scenario is only
         ever compared with ours, and not even built until its kinds and sizes are known to be ours.
+        Without `variants` a student's variant is refused, since a leaderboard compares runs of one course.
         """
         if not isinstance(values, dict) or "trace" not in values:
             raise InputError(f"{where} is not a run record. Make one with: pursuit run ASSIGNMENT --out FILE")
@@ -59,6 +62,12 @@ class Course:
         if abs(seed) > MAX_SEED:
             raise InputError(f"{where}: the seed must be within ±{MAX_SEED}.")
         ours = self.scenario(name, seed)
+        for each in every_variant(self.assignments[name])[1:] if values.get("rules_hash") != ours.rules_hash else ():
+            if values.get("rules_hash") == self.scenario(name, seed, each.variant).rules_hash:
+                if not variants:
+                    remedy = f"Drive the original course, with the student's ID {ORIGINAL}: --student {ORIGINAL}"
+                    raise Refused("scenario", f"The run is on a variant, and a leaderboard has one course. {remedy}")
+                ours = self.scenario(name, seed, each.variant)
         _compare_outlines(values, ours, where)
         with np.errstate(all="ignore"):
             record = Record.from_dict(values, where)

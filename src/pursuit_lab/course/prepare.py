@@ -23,6 +23,9 @@ from pursuit_lab.course.layout import (
     on_map,
 )
 from pursuit_lab.course.preflight import abilities, check_line, track_command
+from pursuit_lab.course.rubric import Drive
+from pursuit_lab.course.variants import chosen_variant, variant_scene, variant_vehicle
+from pursuit_lab.course.variation import varied
 from pursuit_lab.errors import InputError
 from pursuit_lab.geometry import Pose, wrap_angle
 from pursuit_lab.judge.base import rules_from
@@ -71,7 +74,8 @@ def make_scenario(assignment: Assignment, options: Options | None = None) -> Sce
     """The scenario for any controller. Settings that are not the vehicle's or the sensor's become `params`."""
     options = options or Options()
     params = dict(options.settings)
-    vehicle = load_vehicle(assignment.vehicle, assignment.folder)
+    assignment = chosen_variant(assignment, None, needed=False)
+    vehicle = variant_vehicle(assignment, load_vehicle(assignment.vehicle, assignment.folder))
     vehicle = vehicle_from(_overridden(vehicle, params), "--set")
     wrappers, sensor = _wrappers_and_sensor(assignment, options)
     sensor = sensor.with_settings({name: params.pop(name) for name in settable(sensor) if name in params})
@@ -89,8 +93,16 @@ def make_scenario(assignment: Assignment, options: Options | None = None) -> Sce
     walls = options.walls or layout.walls or _walls(assignment, options, track)
     _check(layout._replace(walls=walls), assignment, options, vehicle)
     scene = Scene(vehicle, track, _start(assignment, options, track), assignment.dt_s, walls, layout.tiles)
+    scene = scene if options.track or options.map else variant_scene(assignment, scene)
     params, checks = {**assignment.params, **params}, checks_from(assignment.rules, assignment.source)
     return Scenario(assignment.name, scene, rules, sensor, options.seed, params, wrappers, checks=checks)
+
+
+def scenario_for(assignment: Assignment, drive: Drive, seed: int) -> Scenario:
+    """Of one run of a driving check."""
+    track = drive.track and str(find_config("track", drive.track, assignment.folder))
+    scenario = make_scenario(assignment, Options(track, drive.set, drive.start, drive.laps, seed))
+    return replace(scenario, scene=varied(scenario.scene, drive.vary, seed)) if drive.vary else scenario
 
 
 def with_params(scenario: Scenario, design: Design, presets: Mapping[str, Mapping[str, Any]]) -> Scenario:

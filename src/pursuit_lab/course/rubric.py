@@ -1,11 +1,11 @@
-"""An assignment's `grading:` section. docs/grading.md describes it."""
+"""An assignment's `grading:` section. docs/own-assignment.md describes it."""
 
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import inf
-from typing import Any, Dict, Optional, Tuple
+from typing import Any, Dict, NamedTuple, Optional, Tuple
 
 from pursuit_lab.course.assignment import Assignment
 from pursuit_lab.errors import InputError, unknown
@@ -60,6 +60,11 @@ class Bound:
     at_least: float = -inf
     at_most: float = inf
     none: Optional[float] = None  # past the bound, the points fall in a straight line to none at this value
+    of: str = ""  # "reference": the three are multiples of the reference's figure in the same run
+
+    def times(self, factor: float) -> Bound:
+        none = None if self.none is None else self.none * factor
+        return Bound(self.at_least * factor, self.at_most * factor, none)
 
     def share(self, value: float) -> float:
         limit = min(max(value, self.at_least), self.at_most)
@@ -74,9 +79,18 @@ class Scale:
     figure: str
     full: float
     none: float
+    of: str = ""  # as for a Bound
+
+    def times(self, factor: float) -> Scale:
+        return replace(self, full=self.full * factor, none=self.none * factor, of="")
 
     def share(self, value: float) -> float:
         return min(max((value - self.none) / (self.full - self.none), 0.0), 1.0)
+
+
+class Limit(NamedTuple):
+    figure: str
+    of: str
 
 
 @dataclass(frozen=True)
@@ -92,6 +106,14 @@ class Check:
     call: Optional[Call] = None  # alone, or with a probe that judges the same work by behaviour
     partial: float = between(0, 1, 0.0)  # a run that fails earns up to this share, by how far it came
     todo: int = between(0, 9999, 0)  # where to look first, in a file that is built on the starter
+    manual: bool = False  # staff give its points
+    factors: Dict[str, Dict[str, float]] = field(default_factory=dict)  # see baseline.py
+
+    @property
+    def limits(self) -> dict[str, Limit]:
+        """Each bound by its figure's name, and the scale as "scale"."""
+        limits = {figure: Limit(figure, bound.of) for figure, bound in self.require.items()}
+        return {**limits, **({"scale": Limit(self.scale.figure, self.scale.of)} if self.scale else {})}
 
 
 @dataclass(frozen=True)
@@ -115,13 +137,23 @@ class Rubric:
     def points(self) -> float:
         return sum(check.points for check in self.checks)
 
+    @property
+    def manual_checks(self) -> dict[str, float]:
+        """Their points, by their names."""
+        return {check.name: check.points for check in self.checks if check.manual}
+
 
 def rubric_of(assignment: Assignment) -> Rubric:
     if not assignment.grading:
-        raise InputError(f"{assignment.source} has no 'grading:' section. docs/grading.md shows how to write one.")
+        raise InputError(f"{assignment.source} has no 'grading:' section. See docs/own-assignment.md.")
     where, values = f"{assignment.source}: grading", dict(assignment.grading)
     listed = convert(Tuple[Any, ...], values.get("checks", ()), f"{where}: checks")
-    checks = tuple(_check(each, f"{where}: check {number}") for number, each in enumerate(listed, start=1))
+    checks = []
+    for index, each in enumerate(listed):
+        try:
+            checks.append(_check(each, f"check {index + 1}"))
+        except InputError as error:
+            raise InputError(f"{assignment.place('grading', 'checks', index)}: grading: {error}") from error
     rubric = build(Rubric, {**values, "checks": listed}, where)
     names = [check.name for check in checks]
     if not checks or len(set(names)) < len(names):
@@ -134,10 +166,23 @@ def rubric_of(assignment: Assignment) -> Rubric:
     return rubric
 
 
+def at_check(assignment: Assignment, index: int, problem: object) -> InputError:
+    """The error for a fault in the check at this position, with its line."""
+    return InputError(f"{assignment.place('grading', 'checks', index)}: grading: check {index + 1}: {problem}")
+
+
 def _check(values: Any, where: str) -> Check:
     check = build(Check, values, where)
+    if check.manual:
+        if check != Check(check.name, check.points, hint=check.hint, manual=True):
+            raise InputError(f"{where}: only name, points and hint go with manual.")
+        return check
+    if any(limit.of not in ("", "reference") for limit in check.limits.values()):
+        raise InputError(f"{where}: 'of' can only be 'of: reference'.")
     if (check.probe is None and check.call is None) == (check.drive is None):
-        raise InputError(f"{where} needs either 'drive: {{}}', or 'probe: SUITE/TAG', a 'call:' or both.")
+        raise InputError(
+            f"{where} needs either 'drive: {{}}', or 'probe: SUITE/TAG', a 'call:' or both, or 'manual: true'."
+        )
     if check.drive is None and (check.require or check.scale or check.partial):
         raise InputError(f"{where}: require, scale and partial go with a drive, not with a probe or a call.")
     if check.call:
@@ -147,7 +192,7 @@ def _check(values: Any, where: str) -> Check:
     if check.scale and check.scale.full == check.scale.none:
         raise InputError(f"{where}: the scale's full and none must differ.")
     for figure, bound in check.require.items():
-        if bound == Bound(none=bound.none) or bound.at_least > bound.at_most:
+        if bound == Bound(none=bound.none, of=bound.of) or bound.at_least > bound.at_most:
             raise InputError(f"{where}: require: {figure} needs at_least or at_most, and a value that can meet them.")
         if bound.none is not None and bound.at_least <= bound.none <= bound.at_most:
             raise InputError(f"{where}: require: {figure}: none must lie past the bound.")

@@ -1,4 +1,4 @@
-"""The scenarios of a driving check: the course, and seeded variations of it."""
+"""Seeded variations of a course, for a driving check or a student's variant."""
 
 from __future__ import annotations
 
@@ -9,26 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from pursuit_lab.course.assignment import Assignment
-from pursuit_lab.course.prepare import Options, make_scenario
-from pursuit_lab.course.rubric import Drive, Variation
+from pursuit_lab.course.rubric import Variation
 from pursuit_lab.errors import InputError
 from pursuit_lab.geometry import Pose, wrap_angle
-from pursuit_lab.judge.scenario import Scenario
-from pursuit_lab.resources import find_config
 from pursuit_lab.sim.interface import Scene
 from pursuit_lab.track.walls import Walls
 
 
-def scenario_for(assignment: Assignment, drive: Drive, seed: int) -> Scenario:
-    track = drive.track and str(find_config("track", drive.track, assignment.folder))
-    scenario = make_scenario(assignment, Options(track, drive.set, drive.start, drive.laps, seed))
-    return replace(scenario, scene=varied(scenario.scene, drive.vary, seed)) if drive.vary else scenario
-
-
 def varied(scene: Scene, variation: Variation, seed: int) -> Scene:
     if scene.tiles:
-        raise InputError("A tile map cannot be varied. Take 'vary' out of the rubric, and use seeds or other maps.")
+        raise InputError("A tile map cannot be varied. Use seeds or other maps, or for variants, vary the vehicle.")
     uniform = random.Random(f"variation {seed}").uniform  # Python promises this sequence in every version
     turn, reach = uniform(-pi, pi), float(np.ptp(scene.track.xy, axis=0).max()) / 2
     shift = uniform(-reach, reach), uniform(-reach, reach)

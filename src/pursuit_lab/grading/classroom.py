@@ -8,12 +8,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Callable, Collection, Dict, Mapping, Optional, Sequence, Tuple, Union
 
+from pursuit_lab.course.variants import every_variant
 from pursuit_lab.errors import InputError, PursuitError
 from pursuit_lab.executor import Crashed, run_jobs
 from pursuit_lab.files import MB, read_bytes, write_atomically
 from pursuit_lab.grading.grade import FORMAT, as_text
 from pursuit_lab.grading.grader import Grader
 from pursuit_lab.grading.lms.download import plain_folder
+from pursuit_lab.grading.team_variant import Authors, NoVariant, variant_for
 from pursuit_lab.judge.record import Record
 from pursuit_lab.sandbox.jail import Jail, open_jail
 from pursuit_lab.sim.interface import backend
@@ -21,7 +23,7 @@ from pursuit_lab.submissions.submission import BadSubmission, NotCode, Submissio
 
 Outcome = Union[Dict[str, Any], str]  # a team's results; or why it has none: NoCode, Held or a fault of ours
 Draw = Optional[Callable[[Sequence[Record], Path], None]]  # writes a run's page
-Job = Tuple[Path, Path, str]  # a hand-in, where its results are kept, and the file in it that staff chose
+Job = Tuple[Path, Path, str, Authors]  # a hand-in, where its results are kept, the file that staff chose, whose it is
 
 
 class NoCode(str):
@@ -32,6 +34,7 @@ class Held(str):
     """The outcome of work that is unreadable or ambiguous: why staff must look at it before it gets a score."""
 
     candidates: tuple[str, ...] = ()  # the paths within the hand-in that could be graded
+    lacks_variant = False
 
 
 def check_out(source: Path, out: Path) -> None:
@@ -60,9 +63,16 @@ def grade_class(
     scheduler: str | None = None,
     draw: Draw = None,
     chosen: Mapping[str, str] | None = None,
+    authors: Mapping[str, Authors] | None = None,
 ) -> dict[str, Outcome]:
     """`chosen` is the policy's `files`. A cluster's workers must see the submissions and `out` at the same paths."""
-    jobs = [(path, out / "results" / f"{team}.json", (chosen or {}).get(team, "")) for team, path in teams.items()]
+    chosen, authors = chosen or {}, authors or {}
+    jobs = [
+        (path, out / "results" / f"{team}.json", chosen.get(team, ""), authors.get(team) or Authors(name=team))
+        for team, path in teams.items()
+    ]
+    for variant in every_variant(grader.assignment)[1:]:  # a faulty one is found before anyone is graded
+        grader.on_variant(variant)
     names, outcomes = list(teams), {}
     work = partial(_grade_elsewhere if scheduler else _grade, grader, jail, grader.fingerprint, draw)
     pinned = backend(grader.simulator).in_process
@@ -108,12 +118,16 @@ def without_line(results: dict[str, Any], line: str) -> dict[str, Any]:
 
 def _grade(grader: Grader, jail: Jail, fingerprint: str, draw: Draw, job: Job) -> Outcome:
     """Only a grade is kept for the next run. Whatever else happens is tried again."""
-    path, saved, chosen = job
+    path, saved, chosen, authors = job
     notes: list[str] = []
     try:
         submission = grader.read(path, chosen=chosen, tell=notes.append)
         key = f"{fingerprint[:32]}-{submission.digest[:32]}"
-        results = _earlier(saved, key) or _graded(grader, jail, submission, draw, _run_page(saved))
+        doubt = ""
+        if grader.assignment.variants:
+            variant, doubt = variant_for(grader.assignment, submission, authors)
+            grader, key = grader.on_variant(variant), f"{key}-{variant.student}-{len(doubt)}"
+        results = _earlier(saved, key) or _graded(grader, jail, submission, draw, _run_page(saved), doubt)
         facts = {"key": key, "reading": notes}
         if any(results["extra_data"].get(name) != fact for name, fact in facts.items()):
             results["extra_data"].update(facts)
@@ -122,7 +136,7 @@ def _grade(grader: Grader, jail: Jail, fingerprint: str, draw: Draw, job: Job) -
         return NoCode(error)
     except BadSubmission as error:
         held = Held(error)
-        held.candidates = error.candidates
+        held.candidates, held.lacks_variant = error.candidates, isinstance(error, NoVariant)
         return held
     except PursuitError as error:
         return str(error)
@@ -139,9 +153,11 @@ def _earlier(saved: Path, key: str) -> dict[str, Any] | None:
     return None
 
 
-def _graded(grader: Grader, jail: Jail, submission: Submission, draw: Draw, page: Path) -> dict[str, Any]:
+def _graded(grader: Grader, jail: Jail, submission: Submission, draw: Draw, page: Path, doubt: str) -> dict[str, Any]:
     runs: list[Record] = []
     results = without_line(grader.grade(submission, jail, runs).results, jail.warning)
+    if doubt:
+        results["extra_data"]["review"] = [*results["extra_data"].get("review", ()), doubt]
     page.unlink(missing_ok=True)
     driven = [record for record in runs if record.result.steps]
     if draw and driven:
@@ -157,7 +173,7 @@ def _run_page(saved: Path) -> Path:
 
 def _grade_elsewhere(grader: Grader, ours: Jail, fingerprint: str, draw: Draw, job: Job) -> Outcome:
     """In a jail of that machine's own, which must isolate if ours does."""
-    path, saved, _ = job
+    path, saved, *_ = job
     if not path.exists():
         return f"A worker of the cluster cannot see {path}."
     with open_jail(grader.assignment, [path.parent, saved.parents[1]]) as jail:

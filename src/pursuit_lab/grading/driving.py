@@ -6,19 +6,42 @@ import json
 import shlex
 from math import prod
 from statistics import median
-from typing import Callable, Mapping
+from typing import Callable, Mapping, NamedTuple
 
-from pursuit_lab.course.rubric import Check, Drive
+from pursuit_lab.course.figures import figure_of
+from pursuit_lab.course.rubric import Bound, Check, Drive
 from pursuit_lab.course.rubric_text import amount, bound_text, figure_name, scale_text
-from pursuit_lab.errors import InputError, unknown, with_terminal
+from pursuit_lab.errors import InputError, with_terminal
 from pursuit_lab.geometry import clamp
 from pursuit_lab.grading.blame import Cause, cause_of, line_hint
 from pursuit_lab.grading.grade import Mark
-from pursuit_lab.judge.estimate import estimate_errors
 from pursuit_lab.judge.record import Record
 
 MAX_RUNS_TOLD = 5
 FREE_WAY = 0.15  # a failed run earns nothing for this share of the way, which driving straight on may cover
+
+
+class Yardstick(NamedTuple):
+    """How a check measures its runs."""
+
+    figures: str = ""  # the label of the course's own
+    factors: Mapping[int, Mapping[str, float]] = {}  # by the seed, and then as in `Check.limits`
+
+    def figure(self, record: Record, name: str) -> float:
+        try:
+            return figure_of(record, name, self.figures)
+        except InputError as error:
+            raise InputError(f"The rubric is at fault, and nothing is scored. {error}") from error
+
+    def factor(self, seed: int, limit: str) -> float:
+        return self.factors.get(seed, {}).get(limit, 1.0)
+
+    def bounds(self, check: Check, seed: int, record: Record) -> list[tuple[str, Bound, float]]:
+        """Each figure's name, its bound in this run, and its value."""
+        return [
+            (name, bound.times(self.factor(seed, name)), self.figure(record, name))
+            for name, bound in check.require.items()
+        ]
 
 
 def mark_drive(
@@ -27,6 +50,7 @@ def mark_drive(
     assignment: str,
     cause: str = "",
     blame: Callable[[Record], Cause] = cause_of,
+    yardstick: Yardstick = Yardstick(),  # noqa: B008
 ) -> Mark:
     """`records` are the check's runs by their seeds. Each has an equal share of the points.
 
@@ -36,14 +60,15 @@ def mark_drive(
     faults = [record.fault for record in records.values()]
     if all(faults) and faults[0] and faults[0].todo:
         return Mark(0.0, False, f"The controller {faults[0].what}.", fault=faults[0])
-    shares = {seed: _share(check, record) for seed, record in records.items()}
+    bounds = {seed: yardstick.bounds(check, seed, each) for seed, each in records.items() if each.result.finished}
+    shares = {seed: _share(check, record, bounds.get(seed, [])) for seed, record in records.items()}
     short = [seed for seed, share in shares.items() if share < 1]
     lines, causes = [], []
     for seed in short[:MAX_RUNS_TOLD]:
         record = records[seed]
         lines.append(f"Tried: {_situation(check.drive, seed, assignment)}")
         if record.result.finished:
-            lines += _bounds_missed(check, record)
+            lines += _bounds_missed(bounds[seed], record)
             continue
         causes.append(why := blame(record))
         if why.is_sole_cause and not check.scale:
@@ -55,8 +80,9 @@ def mark_drive(
     lines = lines or [record.result.detail for record in list(records.values())[:MAX_RUNS_TOLD]]
     share, value = sum(shares.values()) / len(records), None
     if check.scale and share:
-        scale = check.scale
-        value = median(_figure(each, scale.figure) for seed, each in records.items() if shares[seed])
+        counted = [seed for seed in records if shares[seed]]
+        scale = check.scale.times(median(yardstick.factor(seed, "scale") for seed in counted))
+        value = median(yardstick.figure(records[seed], scale.figure) for seed in counted)
         share *= scale.share(value)
         lines.append(f"Got: {figure_name(scale.figure)} was {amount(scale.figure, value)}, with {scale_text(scale)}.")
     if share < 1 and check.hint and not any(each.tag for each in causes):
@@ -65,9 +91,9 @@ def mark_drive(
     return Mark(share, not short and share > 0, "\n".join(lines), tags, None if short else value)
 
 
-def _share(check: Check, record: Record) -> float:
+def _share(check: Check, record: Record, bounds: list[tuple[str, Bound, float]]) -> float:
     if record.result.finished:
-        return prod(bound.share(_figure(record, figure)) for figure, bound in check.require.items())
+        return prod(bound.share(value) for _, bound, value in bounds)
     if check.scale:
         return 0.0
     s, scenario = record.trace["s"], record.scenario
@@ -75,24 +101,13 @@ def _share(check: Check, record: Record) -> float:
     return check.partial * clamp(float(way - FREE_WAY) / (1 - FREE_WAY), 0.0, 1.0)
 
 
-def _bounds_missed(check: Check, record: Record) -> list[str]:
-    lines = []
-    missed = [figure for figure, bound in check.require.items() if bound.share(_figure(record, figure)) < 1]
-    for figure in missed:
-        lines.append(f"Got: it finished, but {figure_name(figure)} was {amount(figure, _figure(record, figure))}.")
-        lines.append(f"Expected: {bound_text(figure, check.require[figure])}.")
-    seen = line_hint(record) if {"mean_error_m", "max_error_m"} & set(missed) else ""
-    return lines + [f"Seen: {seen}"] * bool(seen)
-
-
-def _figure(record: Record, name: str) -> float:
-    if name == "estimate_error_m":
-        return float(estimate_errors(record).mean())
-    values = {**record.result.scores, **record.result.to_dict()}
-    figures = {key: value for key, value in values.items() if isinstance(value, (int, float)) and key != "wall_s"}
-    if name not in figures:
-        raise InputError(f"The rubric is at fault, and nothing is scored. {unknown('figure', name, figures)}")
-    return float(figures[name])
+def _bounds_missed(bounds: list[tuple[str, Bound, float]], record: Record) -> list[str]:
+    lines, missed = [], [(figure, bound, value) for figure, bound, value in bounds if bound.share(value) < 1]
+    for figure, bound, value in missed:
+        lines.append(f"Got: it finished, but {figure_name(figure)} was {amount(figure, value)}.")
+        lines.append(f"Expected: {bound_text(figure, bound)}.")
+    seen = line_hint(record) if any(figure in ("mean_error_m", "max_error_m") for figure, _, _ in missed) else ""
+    return [*lines, f"Seen: {seen}"] if seen else lines
 
 
 def _situation(drive: Drive, seed: int, assignment: str) -> str:

@@ -31,6 +31,9 @@ class Mark:
     is_unknown: bool = False  # the grader cannot tell whether the work is right
 
 
+RESERVED = Mark(0.0, True, "")  # of a manual check
+
+
 def left_out(why: str) -> Mark:
     """For a check that cannot apply to a ROS node, whatever its code does. The other checks share its points."""
     return Mark(0.0, True, f"Left out: {why}. The other checks share its points.", applies=False)
@@ -69,7 +72,11 @@ class Grade:
 def results_of(rubric: Rubric, marks: Mapping[str, Mark], summary: str, **facts: Any) -> dict[str, Any]:
     """Gradescope's results.json. `marks` are by the checks' names, and `facts` go into its extra_data."""
     worth = _worth(rubric, marks)
-    tests = [_test(n, check, marks[check.name], worth[check.name]) for n, check in enumerate(rubric.checks, start=1)]
+    tests = [
+        _reserved_test(number, check) if check.manual else _test(number, check, marks[check.name], worth[check.name])
+        for number, check in enumerate(rubric.checks, start=1)
+    ]
+    most = sum(check.points for check in rubric.checks if not check.manual)
     leaderboard = [
         {"name": check.name, "value": round(figure, 3), "order": "asc" if scale.full < scale.none else "desc"}
         for check in rubric.checks
@@ -82,7 +89,7 @@ def results_of(rubric: Rubric, marks: Mapping[str, Mark], summary: str, **facts:
         "stdout_visibility": "hidden",
         "tests": tests,
         "leaderboard": leaderboard,
-        "extra_data": {"format": FORMAT, "max_score": rubric.points, "fix_first": None, **facts},
+        "extra_data": {"format": FORMAT, "max_score": most, "fix_first": None, **facts},
     }
 
 
@@ -93,6 +100,12 @@ def forfeit(rubric: Rubric, why: str, earlier: Mapping[str, Mark] | None = None,
         {name: Mark(0.0, False, mark.feedback, mark.tags) for name, mark in (earlier or {}).items() if mark.tags}
     )
     return results_of(rubric, marks, f"No points. {why}", **facts)
+
+
+def reserved_in(results: Mapping[str, Any]) -> dict[str, float]:
+    """The points of the manual checks that staff have yet to mark, by their names."""
+    extras = {test["name"]: test.get("extra_data", {}) for test in results["tests"]}
+    return {name: extra["reserved"] for name, extra in extras.items() if "reserved" in extra}
 
 
 def passed(results: Mapping[str, Any]) -> bool:
@@ -113,13 +126,19 @@ def as_text(results: Mapping[str, Any], show_hidden: bool = True) -> str:
         extra = test.get("extra_data", {})
         status = "pass" if test["status"] == "passed" else "FAIL"
         status = "skip" if extra.get("left_out") else "open" if extra.get("unknown") else status
+        if "reserved" in extra:
+            status, points = "wait", f"?/{extra['reserved']:g}"
+        elif extra.get("manual"):
+            status = "mark"
         lines.append(f"{status} {points:>8}  {test['name']}{labels}")
         lost = test["score"] < test["max_score"] or test["status"] != "passed"
-        if (lost or extra) and (show_hidden or not hidden) and test["output"] not in told:
+        if (lost or extra) and (show_hidden or not hidden) and (test["output"] not in told or extra.get("manual")):
             told.add(test["output"])
             for line in test["output"].splitlines():
                 lines += textwrap.wrap(line, 110, initial_indent=" " * 15, subsequent_indent=" " * 17)
     total = f"Score: {results['score']:g} of {results['extra_data']['max_score']:g}"
+    if reserved := sum(reserved_in(results).values()):
+        total += f", with {reserved:g} more points reserved for the staff to mark"
     advice, *warnings = results["output"].split("\n")
     return "\n".join([*lines, "", *warnings, total, advice]).rstrip()
 
@@ -130,7 +149,7 @@ def as_junit(results: Mapping[str, Any]) -> bytes:
     suite = ElementTree.Element("testsuite", name=name, tests=str(len(tests)), failures=str(failures), errors="0")
     for test in tests:
         case = ElementTree.SubElement(suite, "testcase", classname=name, name=test["name"])
-        if test.get("extra_data", {}).get("left_out"):
+        if test.get("extra_data", {}).keys() & {"left_out", "reserved"}:
             ElementTree.SubElement(case, "skipped", message=test["output"])
         if test["status"] != "passed":
             kind = " ".join(test["tags"]) or "failed"
@@ -151,10 +170,11 @@ def _worth(rubric: Rubric, marks: Mapping[str, Mark]) -> dict[str, float]:
 
     The visible checks share among themselves, as do the hidden, so that the students' copy gives the same points.
     """
-    counted = [check for check in rubric.checks if check.points and marks[check.name].applies]
-    groups = [[check for check in rubric.checks if check.hidden is hidden] for hidden in (False, True)]
+    checks = [check for check in rubric.checks if not check.manual]
+    counted = [check for check in checks if check.points and marks[check.name].applies]
+    groups = [[check for check in checks if check.hidden is hidden] for hidden in (False, True)]
     if not all(any(check in counted for check in group) for group in groups):
-        groups = [list(rubric.checks)]
+        groups = [checks]
     worth = {check.name: 0.0 for check in rubric.checks}
     for group in groups:
         to_give, sharing = sum(check.points for check in group), [check for check in group if check in counted]
@@ -164,6 +184,12 @@ def _worth(rubric: Rubric, marks: Mapping[str, Mark]) -> dict[str, float]:
             worth[check.name] = check.points if unchanged else round(to_give * share, 2)
             to_give -= worth[check.name]
     return worth
+
+
+def _reserved_test(number: int, check: Check) -> dict[str, Any]:
+    """0 of 0, so that no system shows its points as lost."""
+    text = f"Its {check.points:g} points are reserved: the staff mark this part. {check.hint}".rstrip()
+    return {**_test(number, check, Mark(0.0, True, text), 0.0), "extra_data": {"reserved": check.points}}
 
 
 def _test(number: int, check: Check, mark: Mark, points: float) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from pursuit_lab.course.rubric import Rubric
 from pursuit_lab.files import write_atomically
 from pursuit_lab.grading.classroom import Held, Outcome
 from pursuit_lab.grading.grade import FORMAT, tags_in
+from pursuit_lab.grading.marks import SHEET
 from pursuit_lab.grading.standing import Standing
 from pursuit_lab.sheets import csv_text
 
@@ -40,15 +41,18 @@ def write_standings(
     write_atomically(out / "gradebook.csv", csv_text(rows).encode("utf-8-sig", "replace"))  # Excel needs the mark
 
     teams = [row for row in standings if not row.team]
+    over = [row for row in standings if (row.score.final or 0) > rubric.points]
+    too_high = [f"{row.name} gets {row.score.final:g}, more than the full {rubric.points:g} points." for row in over]
     graded = [row.outcome for row in teams if isinstance(row.outcome, dict)]
     failed = (test["name"] for each in graded for test in each["tests"] if test["status"] != "passed")
     summary = {
         "format": FORMAT,
         "max_score": rubric.points,
         "system": system,
-        "graded": len(graded),
+        "graded": sum(row.status == "graded" for row in teams),
+        "checked": len(graded),  # with those that wait for manual marks
         "scores": {row.name: row.score.final for row in standings if row.score.final is not None},
-        "held": {row.name: _held(row.name, row.outcome) for row in teams if row.status == "held"},
+        "held": {row.name: _held(row) for row in teams if row.status == "held"},
         "settled": [row.name for row in teams if row.status == "settled"],
         "zeros": {row.name: row.why_zero for row in standings if row.score.final == 0},
         "review": {row.name: row.for_staff("review") for row in teams if row.for_staff("review")},
@@ -57,7 +61,7 @@ def write_standings(
         "missing": list(missing),
         "mistakes": dict(Counter(tag for results in graded for tag in tags_in(results)).most_common()),
         "failed_checks": dict(Counter(failed).most_common()),
-        "warnings": list(warnings),
+        "warnings": [*warnings, *too_high],
     }
     write_atomically(out / "summary.txt", (summary_text(summary) + "\n").encode(errors="replace"))
     return summary
@@ -79,7 +83,9 @@ def summary_text(summary: Mapping[str, Any]) -> str:
     lines += _section("Scores of 0", [f"{team}: {why}" for team, why in zeros.items()])
     lines += _section("Scored, but to review", [f"{team}: {' '.join(each)}" for team, each in review.items()])
     for title, key in (("Commonest mistakes", "mistakes"), ("Checks most often failed", "failed_checks")):
-        counts = [f"{count:5d}  {count / graded:4.0%}  {name}" for name, count in summary[key].items()]
+        counts = [
+            f"{count:5d}  {count / summary.get('checked', graded):4.0%}  {name}" for name, count in summary[key].items()
+        ]
         lines += ["", f"{title}:", *(counts or ["    none"])]
     lists = {
         "No code, so no score from the checks": [f"{team}: {', '.join(files[:5])}" for team, files in no_code.items()],
@@ -96,10 +102,17 @@ def _section(title: str, entries: Sequence[str] | None) -> list[str]:
     return ["", f"{title}:", *(f"    {entry}" for entry in entries)] if entries else []
 
 
-def _held(team: str, outcome: Outcome | None) -> dict[str, Any]:
+def _held(row: Standing) -> dict[str, Any]:
     """Why, and the lines of policy of which any one settles it. POINTS is refused until staff write a number."""
+    team, outcome = row.name, row.outcome
+    if row.unmarked:
+        reason = f"Not marked yet: {', '.join(row.unmarked)}. Fill in its row of {SHEET}, or use this line."
+        marks = ", ".join(f"{_in_yaml(check)}: POINTS" for check in row.unmarked)
+        return {"reason": reason, "candidates": [], "settle": [f"marks: {{{_in_yaml(team)}: {{{marks}}}}}"]}
     candidates = list(outcome.candidates[:MAX_OFFERED]) if isinstance(outcome, Held) else []
     lines = [f"files: {{{_in_yaml(team)}: {_in_yaml(path)}}}" for path in candidates]
+    if isinstance(outcome, Held) and outcome.lacks_variant:
+        lines.append(f"variants: {{{_in_yaml(team)}: THEIR_LOGIN}}")
     lines.append(f"scores: {{{_in_yaml(team)}: {{score: POINTS, reason: Marked by the staff}}}}")
     return {"reason": str(outcome), "candidates": candidates, "settle": lines}
 
@@ -113,7 +126,8 @@ def _in_yaml(text: str) -> str:
 def _row(rubric: Rubric, standing: Standing) -> list[Any]:
     outcome, score, work = standing.outcome, standing.score, standing.work
     if isinstance(outcome, dict):
-        tags, points, note = tags_in(outcome), [test["score"] for test in outcome["tests"]], outcome["output"]
+        tags, note = tags_in(outcome), outcome["output"]
+        points = ["" if test["name"] in standing.unmarked else test["score"] for test in outcome["tests"]]
     else:
         tags, points, note = [], [""] * len(rubric.checks), outcome or ""
     notes = " ".join([note.split("\n")[0], *standing.for_staff("review"), *standing.for_staff("reading"), *work.notes])

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from copy import copy
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Iterable, NamedTuple
 
+from pursuit_lab.course.assignment import Assignment
 from pursuit_lab.grading.grade import forfeit
 from pursuit_lab.grading.plan import GradingPlan
 from pursuit_lab.grading.run import GradingRun
@@ -23,6 +26,18 @@ class Graded(NamedTuple):
 
 class Grader(GradingPlan):
     """Reads a submission, a controller file or a ROS node, and takes it through the plan."""
+
+    def on_variant(self, variant: Assignment) -> Grader:
+        """This grader for one student's variant of its assignment. Each variant's runs are laid out once."""
+        if variant.variant not in self._variants:
+            self._variants[variant.variant] = Grader(variant, self.simulator, self.runner)
+        grader = copy(self._variants[variant.variant])
+        grader.assignment, grader.rubric, grader.node_options = variant, self.rubric, self.node_options
+        return grader
+
+    @cached_property
+    def _variants(self) -> dict[int, Grader]:
+        return {}
 
     @property
     def reader(self) -> WorkReader:

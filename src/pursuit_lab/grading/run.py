@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Iterable
 
 from pursuit_lab.course.rubric import Check
+from pursuit_lab.course.variants import variant_text
 from pursuit_lab.grading.blame import GRAVE, Cause, cause_of
 from pursuit_lab.grading.calling import Examination
 from pursuit_lab.grading.driving import mark_drive
-from pursuit_lab.grading.grade import Mark, forfeit, left_out, results_of
+from pursuit_lab.grading.grade import RESERVED, Mark, forfeit, left_out, results_of
 from pursuit_lab.grading.plan import GradingPlan
 from pursuit_lab.grading.probes import Finding, blocked, broken, is_arithmetic, tag_of
 from pursuit_lab.grading.probes.subject import CannotApply, Subject
@@ -45,7 +46,7 @@ class GradingRun:
     def run_checks(self) -> None:
         """Mark every check. The hidden come last, so that nothing seen in them can come out in visible feedback."""
         for check in sorted(self.grader.rubric.checks, key=lambda check: (check.hidden, check.drive is not None)):
-            self.marks[check.name] = self.mark(check)
+            self.marks[check.name] = RESERVED if check.manual else self.mark(check)
 
     def mark(self, check: Check) -> Mark:
         if not check.drive:
@@ -53,7 +54,7 @@ class GradingRun:
         grader, assignment = self.grader, self.grader.assignment
         records = {seed: self.drive(grader.scenario(check.drive, seed)) for seed in check.drive.seeds}
         name = assignment.name if assignment.name in config_files("assignment") else Path(assignment.source).name
-        return mark_drive(check, records, name, blame=lambda record: self._blame(check, record))
+        return mark_drive(check, records, name, "", partial(self._blame, check), grader.yardstick(check))
 
     def drive(self, scenario: Scenario, probing: bool = False) -> Record:
         """Probes always use the built-in simulator, so that a mistake has the same name wherever it is graded."""
@@ -87,7 +88,10 @@ class GradingRun:
             advice += f" The staff's hidden checks give {withheld:g} more points." if withheld else ""
             review = {"review": self.review()} if self.review() else {}
             results = results_of(self.grader.rubric, self.marks, advice, fix_first=tag, **review, **facts)
-        results["output"] = "\n".join(filter(None, [results["output"], *notes]))
+        if self.grader.assignment.variant:  # Gradescope's leaderboard would compare different courses
+            results["extra_data"]["variant"], results["leaderboard"] = self.grader.assignment.variant, []
+        lines = [results["output"], variant_text(self.grader.assignment), *notes]
+        results["output"] = "\n".join(filter(None, lines))
         return results
 
     @property

@@ -3,6 +3,9 @@
 copydetect turns code into tokens without names, comments or spacing, and hashes every stretch of them. A stretch that
 is in the starter is left out. The others weigh more the fewer teams have them, since a short exercise has idioms that
 everyone finds. A pair's share is the weight that both have, over the weight of the smaller one.
+
+The reference solution is compared as one more team. A copy of it loses the reference's stretches before it is compared
+with the others, since it would otherwise be paired with whoever found the same idioms honestly.
 """
 
 from __future__ import annotations
@@ -18,6 +21,10 @@ from pursuit_lab.errors import InputError, require
 
 STRETCH = 25  # tokens' characters, as copydetect's own default
 CHANCE = 30  # added to the smaller one's weight, so that two short answers that agree do not rank as a long copy does
+REFERENCE = "the reference solution"  # in place of a team's name
+# A copy has this share of the reference's own stretches, so it may have changed one statement in five.
+COPY_SHARE = 0.8
+COPY_STRETCHES = 100  # about four statements. A shorter solution is one that honest students find too
 MAX_TEAMS = 3000
 MAX_CHARACTERS = 100_000  # of one team's code
 MAX_PAIRS = 50
@@ -35,6 +42,7 @@ class Pair(NamedTuple):
     teams: tuple[str, str]
     share: float
     listings: tuple[list[Listing], list[Listing]]
+    copies_reference: bool = False
 
 
 class _Source(NamedTuple):
@@ -45,19 +53,41 @@ class _Source(NamedTuple):
 
 
 def similar_pairs(
-    submissions: Mapping[str, Mapping[str, bytes]], starter: str, groups: Mapping[str, str] | None = None
+    submissions: Mapping[str, Mapping[str, bytes]],
+    starter: str,
+    groups: Mapping[str, str] | None = None,
+    reference: Mapping[str, bytes] | None = None,
+    earlier: Mapping[str, Mapping[str, bytes]] | None = None,
 ) -> list[Pair]:
-    """The most alike first. `submissions` are each team's files. Teams with one name in `groups` are not compared."""
+    """The most alike first. `submissions` are each team's files. Teams with one name in `groups` are not compared.
+
+    The `reference` and `earlier` work are compared with the class, but not with one another. Every copy of the
+    reference is listed, ahead of the other pairs.
+    """
     from scipy.sparse import csr_matrix
 
-    if len(submissions) > MAX_TEAMS:
-        raise InputError(f"The similarity report takes up to {MAX_TEAMS} teams, not {len(submissions)}.")
-    teams, sources = list(submissions), [_sources(files) for files in submissions.values()]
+    size, everyone = len(submissions), [*submissions.items(), *(earlier or {}).items()]
+    if len(everyone) > MAX_TEAMS:
+        raise InputError(f"The similarity report takes up to {MAX_TEAMS} teams, not {len(everyone)}.")
+    everyone += [(REFERENCE, reference)] if reference else []
+    teams, sources = [name for name, _ in everyone], [_sources(files) for _, files in everyone]
     given = {_NO_STRETCH, *_source("starter.py", starter).hashes.tolist()}
     own = [{each for source in listed for each in source.hashes.tolist()} - given for listed in sources]
+
+    def pair(a: int, b: int, share: float, is_copy: bool = False) -> Pair:
+        listings = _listings(sources[a], own[b]), _listings(sources[b], own[a])
+        return Pair((teams[a], teams[b]), share, listings, is_copy)
+
+    copies, answer = [], own[-1] if reference else set()
+    for index in range(len(teams) - 1) if len(answer) >= COPY_STRETCHES else ():
+        share = len(own[index] & answer) / len(answer)
+        if share >= COPY_SHARE:
+            copies += [pair(index, -1, share, True)] if index < size else []
+            own[index] = own[index] - answer
+    copies.sort(key=lambda each: -each.share)
     holders = Counter(each for hashes in own for each in hashes)
     if not holders:
-        return []
+        return copies
     column = {each: index for index, each in enumerate(holders)}
     # 1 for a stretch that one or two teams have, and near 0 for one that all have.
     weights = np.array([1 - log(max(count - 1, 1)) / log(len(teams) + 1) for count in holders.values()]) ** 2
@@ -68,12 +98,9 @@ def similar_pairs(
     shares = np.triu(shared / (np.minimum.outer(totals, totals) + CHANCE), 1)
     group = np.array([(groups or {}).get(team) or f"\n{team}" for team in teams])
     shares[group[:, None] == group] = 0
+    shares[size:] = 0
     firsts, seconds = np.unravel_index(np.argsort(-shares, axis=None, kind="stable")[:MAX_PAIRS], shares.shape)
-    return [
-        Pair((teams[a], teams[b]), shares[a, b], (_listings(sources[a], own[b]), _listings(sources[b], own[a])))
-        for a, b in zip(firsts, seconds)
-        if shares[a, b] > 0
-    ]
+    return copies + [pair(a, b, shares[a, b]) for a, b in zip(firsts, seconds) if shares[a, b] > 0]
 
 
 def code_in(files: Mapping[str, bytes], entry: str = "") -> dict[str, bytes]:

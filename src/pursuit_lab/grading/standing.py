@@ -8,6 +8,7 @@ from textwrap import shorten
 from typing import Mapping
 
 from pursuit_lab.grading.classroom import Held, NoCode, Outcome, feedback_text
+from pursuit_lab.grading.grade import reserved_in
 from pursuit_lab.grading.lms.download import Download
 from pursuit_lab.grading.lms.enrolment import Enrolment
 from pursuit_lab.grading.lms.names import legible
@@ -35,11 +36,16 @@ class Standing:
 
     @property
     def status(self) -> str:
-        if isinstance(self.outcome, Held):
+        if isinstance(self.outcome, Held) or self.unmarked:
             return "held" if self.score.final is None else "settled"
         if isinstance(self.outcome, str):
             return "no code" if isinstance(self.outcome, NoCode) else "not graded"
         return "missing" if self.outcome is None else "graded"
+
+    @property
+    def unmarked(self) -> list[str]:
+        """The manual checks that staff have yet to mark."""
+        return list(reserved_in(self.outcome)) if isinstance(self.outcome, dict) else []
 
     def for_staff(self, key: str) -> list[str]:
         """The sentences of its results under `review`, or under `reading`: how its files were chosen."""
@@ -66,7 +72,8 @@ class Standing:
 
 
 def raw_score(outcome: Outcome) -> float | None:
-    return None if isinstance(outcome, str) else outcome["score"]
+    """None until every manual check is marked."""
+    return None if isinstance(outcome, str) or reserved_in(outcome) else outcome["score"]
 
 
 def standings_of(

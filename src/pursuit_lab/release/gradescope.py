@@ -16,9 +16,10 @@ from pursuit_lab.archives import zipped
 from pursuit_lab.course.assignment import Assignment, load_assignment
 from pursuit_lab.course.student_view import student_library
 from pursuit_lab.errors import InputError, PursuitError
-from pursuit_lab.files import write_atomically
+from pursuit_lab.files import MB, read_bytes, write_atomically
 from pursuit_lab.grading.classroom import without_line
 from pursuit_lab.grading.grader import Grader
+from pursuit_lab.grading.team_variant import Authors, variant_for
 from pursuit_lab.release.portable import FOLDER, files_under, portable_files
 from pursuit_lab.resources import share_dir
 from pursuit_lab.sandbox.jail import open_jail
@@ -57,14 +58,30 @@ def autograde(name: str, root: Path, container_mb: int = CONTAINER_MB) -> None:
     grader.rubric = replace(grader.rubric, limits=limits)
     try:
         submission = grader.read(root / "submission")
+        doubt = ""
+        if grader.assignment.variants:
+            variant, doubt = variant_for(grader.assignment, submission, _authors(root))
+            grader = grader.on_variant(variant)
         with open_jail(grader.assignment, [root]) as jail:
             results = without_line(grader.grade(submission, jail).results, jail.warning)
+        results["output"] = f"{results['output']}\n{doubt}".rstrip()
         if jail.warning:
             print(jail.warning)  # Gradescope shows what we print to staff alone
     except BadSubmission as error:
         results = grader.refuse(error)
         print(results["output"])
     write_atomically(target, json.dumps(_with_visible_total(results), indent=1))
+
+
+def _authors(root: Path) -> Authors:
+    path = root / "submission_metadata.json"
+    try:
+        users = (
+            json.loads(read_bytes(path, "submission's metadata", 200 * MB)).get("users", ()) if path.exists() else ()
+        )
+        return Authors([[str(user[key]) for key in ("email", "sid") if user.get(key)] for user in users])
+    except (ValueError, AttributeError, TypeError) as error:
+        raise InputError(f"{path} is not as Gradescope writes it.") from error
 
 
 def _with_visible_total(results: dict[str, Any]) -> dict[str, Any]:

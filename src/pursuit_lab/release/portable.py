@@ -11,9 +11,11 @@ import yaml
 from pursuit_lab import plugins
 from pursuit_lab.control.load import is_file_name
 from pursuit_lab.course.assignment import Assignment
-from pursuit_lab.course.markers import ALREADY_CUT, solution_path, starter_of
-from pursuit_lab.course.rubric import rubric_of
+from pursuit_lab.course.baseline import Baseline
+from pursuit_lab.course.markers import ALREADY_CUT, has_markers, helpers_of, solution_path, starter_of
+from pursuit_lab.course.rubric import at_check, rubric_of
 from pursuit_lab.course.student_view import listed_files
+from pursuit_lab.course.variants import every_variant
 from pursuit_lab.errors import InputError
 from pursuit_lab.files import MB, read_bytes
 from pursuit_lab.grading.exercises.written import answers_of
@@ -52,6 +54,9 @@ def portable_files(assignment: Assignment, with_hidden: bool) -> dict[str, bytes
         part, folder = plugins.course_part(label), f"{name}/{label.rpartition('@')[2]}"
         if any(part.path.parent / each == solution_path(assignment).resolve() for each in part.files):
             raise InputError(f"{part.path} imports the solution, which would be handed out with it.")
+        for each, code in part.files.items():
+            if each != part.path.name and has_markers(code.decode(errors="replace")):
+                raise InputError(f"{part.path} imports {each}, whose answers would be handed out with it.")
         files.update({f"{FOLDER}/{folder}/{each}": content for each, content in part.files.items()})
         return f"{folder}/{part.path.name}"
 
@@ -63,11 +68,15 @@ def portable_files(assignment: Assignment, with_hidden: bool) -> dict[str, bytes
     values = read_yaml(Path(assignment.source), "assignment file")
     values.update({key: plugins.with_kinds(values[key], part_brought) for key in ("rules", "sensor") if key in values})
     values.update({key: list(map(part_brought, values[key])) for key in ("wrappers", "simulators") if key in values})
+    values.update({"figures": part_brought(values["figures"])} if assignment.figures else {})
+    values.update({"student": assignment.student} if assignment.variant else {})  # pursuit handout --student
     values.pop("controllers", None)
     values.update(vehicle=brought("vehicle", assignment.vehicle), track=brought("track", assignment.track))
     if is_file_name(assignment.reference):
         values["reference"] = f"{name}/{solution_path(assignment).name}"
         files[f"{FOLDER}/{values['reference']}"] = (ALREADY_CUT + starter_of(assignment)).encode()
+        for helper, text in helpers_of(assignment).items():
+            files[f"{FOLDER}/{name}/{helper}"] = (ALREADY_CUT + text).encode()
     if assignment.grading:
         rubric, grading = rubric_of(assignment), values["grading"]
         listed = list(zip(rubric.checks, grading["checks"]))
@@ -75,8 +84,14 @@ def portable_files(assignment: Assignment, with_hidden: bool) -> dict[str, bytes
         if hidden_points and not with_hidden:
             grading["withheld_points"] = rubric.withheld_points + hidden_points
         grading["checks"] = []
-        for check, written in listed:
+        baseline, variants = Baseline(), every_variant(assignment)
+        for index, (check, written) in enumerate(listed):
             if with_hidden or not check.hidden:
+                try:
+                    factors = {run: each for one in variants for run, each in baseline.factors(one, check).items()}
+                except InputError as error:
+                    raise at_check(assignment, index, error) from error
+                written = {**written, "factors": factors} if factors else written
                 if check.probe:
                     written = {**written, "probe": member_brought(check.probe)}
                 if check.call:

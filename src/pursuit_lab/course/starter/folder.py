@@ -9,12 +9,13 @@ from pathlib import Path
 import jinja2
 
 from pursuit_lab.course.assignment import Assignment
-from pursuit_lab.course.markers import starter_of, todos_in
+from pursuit_lab.course.markers import helpers_of, starter_of, todos_in
 from pursuit_lab.course.prepare import make_scenario
 from pursuit_lab.course.rubric import rubric_of
 from pursuit_lab.course.rubric_text import describe_check
 from pursuit_lab.course.starter import figures
 from pursuit_lab.course.starter.package import package_files, package_name
+from pursuit_lab.course.variants import id_file, variant_text
 from pursuit_lab.errors import InputError
 from pursuit_lab.files import MB, read_bytes
 from pursuit_lab.resources import config_files, share_dir
@@ -28,7 +29,14 @@ def starter_files(assignment: Assignment, node: bool = False, lab: bool = False)
             f"This assignment is handed in as a {rubric.form}, so {'leave out' if node else 'add'} --node."
         )
     code = package_files(scenario, starter) if node else {"controller.py": starter}
-    files = {name: text.encode() for name, text in code.items()}
+    helpers = {f"{'scripts/' if node else ''}{name}": text for name, text in helpers_of(assignment).items()}
+    for name in helpers.keys() & code.keys():
+        raise InputError(f"The solution imports a module {name}, and the starter needs that name. Rename the module.")
+    to_edit = [*(name for name in code if name.endswith(".py")), *(name for name in helpers if todos_in(helpers[name]))]
+    if lab and len(to_edit) > 1:
+        raise InputError(f"The lab edits one file, and {to_edit[1]} has a TODO. Move that into the solution's file.")
+    code.update(helpers)
+    files = {**{name: text.encode() for name, text in code.items()}, **id_file(assignment)}
     files["course.png"] = figures.png(lambda axes: figures.course(axes, scenario.scene))
     figure, picture = rubric.handout.figure, ""
     if figure in figures.NAMED:
@@ -48,6 +56,10 @@ def starter_files(assignment: Assignment, node: bool = False, lab: bool = False)
         launch=f"{name}.launch" if has_launch_file else f"simulation.launch assignment:={name}",
         theory=(rubric.handout.theory or ast.get_docstring(ast.parse(starter)) or "").strip(),
         picture=picture,
+        files=" and ".join(f"`{name}`" for name in to_edit),
+        has_variants=bool(assignment.variants),
+        variant=variant_text(assignment) if assignment.variant else "",
+        student=shlex.quote(assignment.student or "ID"),
         todos=todos_in("".join(code.values())),
         package=package_name(scenario) if node else "",
         driver="--node ." if node else "--controller controller.py",

@@ -39,6 +39,12 @@ class Ruling:
 
 
 @dataclass(frozen=True)
+class ManualMark:
+    points: float = between(0, 1e6)
+    comment: str = ""
+
+
+@dataclass(frozen=True)
 class Policy:
     format: int = FORMAT
     deadline: Optional[str] = None
@@ -48,6 +54,8 @@ class Policy:
     submitted: Dict[str, str] = field(default_factory=dict)  # where the download has no time, or a wrong one
     scores: Dict[str, Ruling] = field(default_factory=dict)
     files: Dict[str, str] = field(default_factory=dict)  # which of a team's files to grade, by its path in the hand-in
+    marks: Dict[str, Dict[str, ManualMark]] = field(default_factory=dict)  # by the team, and then by the manual check
+    variants: Dict[str, str] = field(default_factory=dict)  # the ID whose variant a team is graded on
 
 
 @dataclass(frozen=True)
@@ -79,10 +87,13 @@ class Score:
 
 
 def read_policy(path: Path) -> Policy:
-    values = read_yaml(path, "policy file", as_text=True, repeatable=("files", "scores"))
+    values = read_yaml(path, "policy file", as_text=True, repeatable=("files", "scores", "marks", "variants"))
     values = {key: value for key, value in values.items() if value not in ("", "~", "null")}  # a heading left empty
     version = values.setdefault("format", str(FORMAT))
     check_format(int(version) if re.fullmatch(r"[0-9]{1,9}", str(version)) else None, FORMAT, str(path))
+    for given in values["marks"].values() if isinstance(values.get("marks"), dict) else ():
+        if isinstance(given, dict):  # points alone are short for {points: POINTS}
+            given.update({check: {"points": mark} for check, mark in given.items() if not isinstance(mark, dict)})
     policy = build(Policy, values, str(path))
     if (policy.late or policy.extensions) and not policy.deadline:
         raise InputError(f"{path}: late and extensions need a deadline, as in 'deadline: 2030-05-31 23:59'.")
@@ -119,6 +130,15 @@ class Adjuster:
         ]
         self._extended = {team: due for due, team in sorted(extended + self._granted(enrolment))}  # the latest counts
         self.files = {team: path for name, path in policy.files.items() for team in self._teams_of(name, "files")}
+        self.variants = {
+            team: student for name, student in policy.variants.items() for team in self._teams_of(name, "variants")
+        }
+        self.marks: dict[str, dict[str, ManualMark]] = {}
+        for name, given in policy.marks.items():
+            for team in self._teams_of(name, "marks"):
+                if given.keys() & self.marks.setdefault(team, {}).keys():
+                    raise InputError(f"{where}: marks: {name!r} is there twice, under another name. Keep one.")
+                self.marks[team].update(given)
         self.team_rulings: dict[str, Ruling] = {}
         self.own_rulings: dict[Student, Ruling] = {}  # of one member of a team, or of someone who handed nothing in
         for name, ruling in policy.scores.items():
@@ -181,8 +201,6 @@ class Adjuster:
         if key in rulings:
             raise InputError(f"{self._where}: scores: {name!r} is there twice, under another name. Keep one.")
         rulings[key] = ruling
-        if max(ruling.score or 0, ruling.add or 0) > self._points:
-            self.warnings.append(f"The policy gives {name} more than the full {self._points:g} points.")
 
     def _teams_of(self, name: str, section: str) -> list[str]:
         teams, student = self._find(name, section)
