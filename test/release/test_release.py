@@ -16,6 +16,7 @@ from support.runs import ROOT, pursuit, pursuit_json
 from support.solutions import doing_first, hand_in, source_of
 
 from pursuit_lab.course.assignment import load_assignment
+from pursuit_lab.course.figures import COMMON
 from pursuit_lab.course.markers import cut_solution, starter_of
 from pursuit_lab.course.starter.folder import starter_files
 from pursuit_lab.errors import InputError
@@ -151,10 +152,11 @@ def test_the_autograder_runs_in_gradescopes_layout(tmp_path):
     assert not results["extra_data"]["isolated"] and not (root / "submission_metadata.json").stat().st_mode & 0o077
 
 
-@pytest.mark.slow
-def test_the_staff_guides_example_gets_full_marks(tmp_path):
-    guide = (ROOT / "docs/staff.md").read_text(encoding="utf-8")
-    for name, content in re.findall(r"`(\w+\.\w+)`:\n\n```\w+\n(.*?)```", guide, re.S):
-        (tmp_path / name).write_text(content, encoding="utf-8")
-    results = pursuit_json("grade", "slalom.yaml", "--reference", cwd=tmp_path)
-    assert results["score"] == results["extra_data"]["max_score"] > 0
+def test_the_lecturers_page_shows_the_example_as_it_is_and_every_figure_of_ours():
+    page = (ROOT / "docs/own-assignment.md").read_text(encoding="utf-8")
+    shown = re.findall(r"From\s`(\w+\.\w+)`:\n\n```\w+\n(.*?)```", page, re.S)
+    assert [name for name, _ in shown] == ["lab.yaml", "comfort.py", "figures.py", "exercises.py"]
+    for name, block in shown:
+        lines = iter((ROOT / "examples/own_parts" / name).read_text(encoding="utf-8").splitlines())
+        assert all(line in lines for line in block.splitlines()), name
+    assert [name for name in COMMON if f"`{name}`" not in page] == []

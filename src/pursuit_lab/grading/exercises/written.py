@@ -118,7 +118,9 @@ def _arguments(call: Call) -> list[tuple[Any, ...]]:
             for case in _cases(call)
         ]
     except (TypeError, ValueError, IndexError, AttributeError) as error:
-        raise InputError(f"An argument of {call.function} is not written as docs/grading.md says: {error}.") from error
+        raise InputError(
+            f"An argument of {call.function} is not written as docs/own-assignment.md says: {error}."
+        ) from error
 
 
 def _value(written: Any, random: Random) -> Any:
