@@ -118,9 +118,7 @@ def _arguments(call: Call) -> list[tuple[Any, ...]]:
             for case in _cases(call)
         ]
     except (TypeError, ValueError, IndexError, AttributeError) as error:
-        raise InputError(
-            f"An argument of {call.function} is not written as docs/own-assignment.md says: {error}."
-        ) from error
+        raise InputError(f"An argument of {call.function} is not as docs/own-assignment.md says: {error}.") from error
 
 
 def _value(written: Any, random: Random) -> Any:
