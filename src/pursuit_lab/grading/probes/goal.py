@@ -13,7 +13,7 @@ from pursuit_lab.grading.probes import (
     is_arithmetic,
 )
 from pursuit_lab.grading.probes.goal_evidence import ties
-from pursuit_lab.grading.probes.goal_steering import Goal, Steering, SteeringAtTheStart
+from pursuit_lab.grading.probes.goal_steering import Goal, GoalResponse, GoalResponseAtTheStart
 from pursuit_lab.grading.probes.runner import probe, shared
 from pursuit_lab.grading.probes.subject import Subject
 from pursuit_lab.grading.probes.waypoint_loop import examine_loop
@@ -24,22 +24,22 @@ from pursuit_lab.vehicle.differential import DifferentialDrive
 
 
 @shared
-def _steering(subject: Subject) -> Steering:
+def _steering(subject: Subject) -> GoalResponse:
     """The file's `get_control`, or else `step`."""
     vehicle = subject.course.scene.vehicle
     if not isinstance(vehicle, DifferentialDrive):
         raise InputError("The rubric is at fault, and nothing is scored: the goal probes need a differential drive.")
     if not subject.takes_any_course:
-        return SteeringAtTheStart(subject, vehicle)
+        return GoalResponseAtTheStart(subject, vehicle)
 
     def ask(trials: Sequence[tuple[Goal, Pose]]) -> list[Answer]:
         calls = [(State(0.0, *pose), goal.seen_from(pose)) for goal, pose in trials]
         return subject.student.call("get_control", calls) or []
 
-    in_step = Steering(lambda trials: [_through_step(subject, *trial) for trial in trials], vehicle)
+    in_step = GoalResponse(lambda trials: [_through_step(subject, *trial) for trial in trials], vehicle)
     if not ask([(Goal(0.1, 1.0), Pose(0.0, 0.0, 0.0))]):
         return in_step
-    return Steering(ask, vehicle, in_step)
+    return GoalResponse(ask, vehicle, in_step)
 
 
 @shared
@@ -55,7 +55,7 @@ def _in_the_loop(subject: Subject) -> dict[str, Finding]:
     return examine_loop(subject, subject.takes_any_course and _steers_well(subject))
 
 
-def _examine(subject: Subject, tag: str, judge: Callable[[Steering], Finding]) -> Finding:
+def _examine(subject: Subject, tag: str, judge: Callable[[GoalResponse], Finding]) -> Finding:
     """The steering itself; then its run; and then `step`, if the mistake may lie between that and `get_control`."""
     steering = _steering(subject)
     found = judge(steering)

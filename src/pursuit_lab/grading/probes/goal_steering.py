@@ -77,10 +77,10 @@ def _gives_up(goal: Goal, answer: Answer) -> bool:
     return abs(goal.bearing) > pi / 2 and isinstance(answer, Fault) and answer.kind is FaultKind.NO_COMMAND
 
 
-class Steering:
+class GoalResponse:
     """How it answers one goal. Each finding is worked out once. `in_step` is the same question, put to `step`."""
 
-    def __init__(self, ask: Ask, vehicle: DifferentialDrive, in_step: Steering | None = None):
+    def __init__(self, ask: Ask, vehicle: DifferentialDrive, in_step: GoalResponse | None = None):
         self.ask, self.vehicle, self.in_step = ask, vehicle, in_step
         self.heard: list[tuple[Goal, Pose, Answer]] = []
 
@@ -317,7 +317,7 @@ class Steering:
         return PASS
 
 
-class SteeringAtTheStart(Steering):
+class GoalResponseAtTheStart(GoalResponse):
     """A subject that knows only its own course. It is turned on the spot, so that its first goal has the bearing."""
 
     BEARINGS = (0.0, 0.0137, 0.067, 0.37, -0.37, 3.11)  # of those that the probes ask for; each takes seconds

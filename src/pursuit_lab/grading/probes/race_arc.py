@@ -51,7 +51,7 @@ FARTHEST_M, FARTHEST_RAD = 0.4, 0.5  # the line stays within a usual look-ahead,
 _SPARSELY = f"the car beside a straight line whose waypoints are {SPARSE_M:g} m apart"
 
 
-class Design(Enum):
+class Law(Enum):
     GOAL = "steers for a goal"
     FRONT_AXLE = "steers by its front axle's errors, as Stanley's law does"
     REAR_AXLE = "steers by its offset and its heading, with no goal"
@@ -112,29 +112,29 @@ class SteeringLaw:
         return self.car.steer(Loop(0.0, round(radius_m, 3), DENSE_M, speed_mps), Stance(), **settings)
 
     @cached_property
-    def design(self) -> Design:
+    def design(self) -> Law:
         """The one whose relation fits best, at two speeds, if it fits at all."""
-        misfits = dict.fromkeys((Design.GOAL, Design.FRONT_AXLE), 0.0)
+        misfits = dict.fromkeys((Law.GOAL, Law.FRONT_AXLE), 0.0)
         wheelbase_m = self.wheelbase_m
         for speed_mps in (CRAWL_MPS, BRISK_MPS):
             (a, b), circle = (abs(each.value) for each in self.slopes(speed_mps)), self.on_circle(speed_mps)
             c, for_a_goal = abs(circle.value) * wheelbase_m, b * b / (2 * a) if a else inf
             if not b:
-                return Design.UNKNOWN
+                return Law.UNKNOWN
             if c < for_a_goal / 10:  # a goal's steering must have been large enough to show
-                return Design.REAR_AXLE if for_a_goal / circle.size > 2 * self.coarseness.floor else Design.UNKNOWN
+                return Law.REAR_AXLE if for_a_goal / circle.size > 2 * self.coarseness.floor else Law.UNKNOWN
             is_clamped = c / circle.size > LARGE_RAD and for_a_goal > c
-            misfits[Design.GOAL] += 0.0 if is_clamped else abs(log(c / for_a_goal))
+            misfits[Law.GOAL] += 0.0 if is_clamped else abs(log(c / for_a_goal))
             for_stanley = b * wheelbase_m - a * wheelbase_m**2 / 2
-            misfits[Design.FRONT_AXLE] += abs(log(c / for_stanley)) if b > wheelbase_m * a else inf
+            misfits[Law.FRONT_AXLE] += abs(log(c / for_stanley)) if b > wheelbase_m * a else inf
         best = min(misfits, key=misfits.__getitem__)
-        return best if misfits[best] < 2 * log(DESIGN_WITHIN) else Design.UNKNOWN
+        return best if misfits[best] < 2 * log(DESIGN_WITHIN) else Law.UNKNOWN
 
     def _of_another_design(self, tried: str, remedy: str) -> Finding | None:
         """For steering that a goal would not explain. None if it does seek one."""
-        if self.design is Design.UNKNOWN:
+        if self.design is Law.UNKNOWN:
             return cannot_tell(f"{tried}, and its steering fits neither pure pursuit nor a law that we know", remedy)
-        return None if self.design is Design.GOAL else other_design(self.design.value)
+        return None if self.design is Law.GOAL else other_design(self.design.value)
 
     def curvature(self) -> Finding:
         slow, brisk = self.on_circle(CRAWL_MPS), self.on_circle(BRISK_MPS)
@@ -149,7 +149,7 @@ class SteeringLaw:
         margins = list(zip((slow_off, brisk_off), doubts))
         if all(off <= -error for off, error in margins):
             return self._nominal_distance()
-        if not any(off > error for off, error in margins) and self.design not in (Design.FRONT_AXLE, Design.REAR_AXLE):
+        if not any(off > error for off, error in margins) and self.design not in (Law.FRONT_AXLE, Law.REAR_AXLE):
             return too_coarse("the steering")
         speed_mps, fit = (CRAWL_MPS, slow) if slow_off > margins[0][1] else (BRISK_MPS, brisk)
         tried = f"on a circle it steers {fit.value:.2f} times what the circle needs"
@@ -220,7 +220,7 @@ class SteeringLaw:
 
     def _nominal_distance(self) -> Finding:
         """Every waypoint of a circle lies on the arc, so a goal that jumps between them changes nothing."""
-        if not JUMP_SHARE < self.jumps < inf or self.design is not Design.GOAL:
+        if not JUMP_SHARE < self.jumps < inf or self.design is not Law.GOAL:
             return PASS
         radius_m = 3.0
         gains, usual = (
@@ -240,7 +240,7 @@ class SteeringLaw:
     def interpolation(self) -> Finding:
         if self.jumps <= JUMP_SHARE:
             return PASS
-        if self.design in (Design.FRONT_AXLE, Design.REAR_AXLE):
+        if self.design in (Law.FRONT_AXLE, Law.REAR_AXLE):
             return other_design(self.design.value)
         if self.jumps == inf:
             return too_coarse("the steering")
