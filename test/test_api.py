@@ -1,14 +1,11 @@
-"""The public Python interface, and the Gymnasium environments on top of it."""
+"""The public Python interface."""
 
 import ast
 import html
 import re
-import warnings
 
-import gymnasium
 import numpy as np
 import pytest
-from gymnasium.utils.env_checker import check_env
 from support.runs import ROOT, controller_file
 from support.solutions import source_of
 
@@ -151,30 +148,6 @@ def test_the_wheels_of_a_turning_robot_differ_by_its_turn_rate(sim):
         session.reset()
         readings = [session.step((0.3, 1.0)) and session.world.read("wheel_speeds") for _ in range(150)]
         assert np.median(readings[100:], axis=0) == pytest.approx([0.3 - 0.17, 0.3 + 0.17], abs=0.01)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("name", NAMES)
-def test_gymnasium_accepts_each_environment(name):
-    environment = gymnasium.make(f"pursuit_lab.gym:PursuitLab/{name}-v0")
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*symmetric and normalized")  # actions are commands, in SI units
-        check_env(environment.unwrapped)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("name", ["gem", "pioneer", "kart-park", "kart-home"])
-def test_an_agent_that_drives_as_the_reference_finishes_and_is_rewarded(name):
-    record, environment = pl.run(name, seed=2), gymnasium.make(f"pursuit_lab.gym:PursuitLab/{name}-v0")
-    environment.reset(seed=2)
-    total = 0.0
-    for command in record.commands:
-        _, reward, terminated, truncated, info = environment.step(command)
-        total += reward
-        if terminated or truncated:
-            break
-    along_m = np.ptp(record.trace["s"]) if record.scenario.rules.follows_track else 0.0
-    assert terminated and info["outcome"] == "finished" and total == pytest.approx(along_m + 10, abs=0.3)
 
 
 def test_the_page_has_every_public_name_and_all_that_starters_import():

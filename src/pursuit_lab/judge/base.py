@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import lru_cache
 from math import inf
 from typing import Any, Mapping, NamedTuple
 
@@ -13,7 +14,9 @@ from pursuit_lab import plugins
 from pursuit_lab.control.task import Terms
 from pursuit_lab.schema import between, build, positive
 from pursuit_lab.sim.interface import Scene
+from pursuit_lab.track.path import Track
 from pursuit_lab.track.progress import Progress
+from pursuit_lab.track.walls import Walls
 from pursuit_lab.vehicle.base import State
 
 OUTCOMES = (
@@ -94,7 +97,7 @@ class Judge(ABC):
         self._clear_of_walls = (scene.start.x, scene.start.y, scene.start.theta, -1.0 if scene.walls else inf)
         # Per segment, how far the pose may be from the line with no wall in the body's reach.
         reach_m = scene.vehicle.footprint.reach_m
-        self._wall_free = [room - reach_m for room in scene.walls.room_along(scene.track)] if scene.walls else None
+        self._wall_free = _wall_free(scene.walls, scene.track, reach_m) if scene.walls else None
 
     @abstractmethod
     def reached(self, state: State) -> None:
@@ -191,6 +194,11 @@ class Judge(ABC):
                 x, y = self.track.xy[cusp]
                 return f"{text} The track has a cusp at ({x:g}, {y:g}), where a vehicle must reverse or turn round."
         return text
+
+
+@lru_cache(maxsize=4)
+def _wall_free(walls: Walls, track: Track, reach_m: float) -> tuple[float, ...]:
+    return tuple(room - reach_m for room in walls.room_along(track))
 
 
 def at_rest(state: State) -> bool:
