@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, Callable, Mapping, Sequence
 
 from pursuit_lab.cli._shell import print_json
+from pursuit_lab.course.assignment import Assignment
 from pursuit_lab.course.markers import has_markers, helpers_of, starter_of
 from pursuit_lab.errors import ComponentError, InputError, PursuitError
 from pursuit_lab.files import MB, check_writable, read_bytes, write_atomically
@@ -28,6 +29,7 @@ from pursuit_lab.grading.marks import MarkSheet, joined, with_marks
 from pursuit_lab.grading.similarity import code_in, similar_pairs
 from pursuit_lab.grading.standing import Standing, standings_of
 from pursuit_lab.grading.team_variant import Authors
+from pursuit_lab.lab.sheet_page import has_mathematics, sheet_page
 from pursuit_lab.report.classroom import write_class_page, write_similarity_page, write_team_run
 from pursuit_lab.sandbox.host import printable
 from pursuit_lab.sandbox.jail import Jail, open_jail
@@ -85,6 +87,7 @@ def _grade_into(
     warnings = [*enrolment.warnings, *adjuster.warnings, *_about(target, points)]
     if not args.no_similarity:
         warnings += _compare(grader, download, standings, adjuster.files, earlier, out)
+    warnings += _write_sheet(assignment, out)
     write_feedback(standings, download.system, roster, out)
     if roster and target:
         write_import(standings, points, roster, target, out)
@@ -161,6 +164,20 @@ def _marked(
         elif given and team not in adjuster.team_rulings:
             adjuster.warnings.append(f"{team} has manual marks, but no graded code. Give its total under 'scores:'.")
     return marked
+
+
+def _write_sheet(assignment: Assignment, out: Path) -> list[str]:
+    """For those who mark. A sheet without mathematics can be read as it is, so it needs no Node.js."""
+    try:
+        if not has_mathematics(assignment):
+            return []
+    except InputError:  # a solution without markers has no sheet
+        return []
+    try:
+        write_atomically(out / "sheet.html", sheet_page(assignment))
+    except PursuitError as error:
+        return [f"The sheet has mathematics, but sheet.html was not written. No grade depends on it. {error}"]
+    return []
 
 
 def _about(target: Target | None, points: float) -> list[str]:

@@ -101,7 +101,7 @@ def feedback_text(team: str, outcome: Outcome) -> str:
 
 def forget_others(teams: Collection[str], out: Path) -> None:
     """Delete what an earlier run wrote about other teams, and what is about to be written again, if at all."""
-    stale, kept = [out / "import.csv", out / "similarity.html"], set(teams)
+    stale, kept = [out / "import.csv", out / "similarity.html", out / "sheet.html"], set(teams)
     stale += [path for path in (out / "runs").glob("*.html") if path.stem not in kept]
     for pattern, sign in (("feedback/*.txt", "{}\n\n"), ("results/*.json", '"extra_data"')):  # staff's own files stay
         others = (path for path in out.glob(pattern) if path.stem not in kept and path.is_file())

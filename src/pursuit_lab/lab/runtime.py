@@ -1,10 +1,11 @@
-"""The lab's third-party files: Pyodide, CodeMirror and a few wheels. pins/ names them, and npm and pip fetch them."""
+"""The lab's third-party files: Pyodide, CodeMirror, KaTeX and a few wheels. pins/ names them for npm and pip."""
 
 from __future__ import annotations
 
 import hashlib
 import io
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -46,11 +47,11 @@ def _fetch(folder: Path) -> None:
     npm = shutil.which("npm")
     if not npm:
         raise ComponentError("Building the lab needs npm. Install Node.js 18 or later; on Debian: apt install npm")
-    print("Fetching Pyodide, CodeMirror and NumPy for the lab. This is done once.", file=sys.stderr)
+    print("Fetching Pyodide, CodeMirror, KaTeX and NumPy for the lab. This is done once.", file=sys.stderr)
     folder.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder.parent, prefix=".") as scratch:
         work, draft = Path(scratch), Path(scratch, "draft")
-        for name in ("package.json", "package-lock.json", "libraries.js"):
+        for name in ("package.json", "package-lock.json", "libraries.js", "mathematics.js"):
             shutil.copyfile(PINS / name, work / name)
         draft.mkdir()
         _from_npm(npm, work, draft)
@@ -69,6 +70,11 @@ def _from_npm(npm: str, work: Path, draft: Path) -> None:
     modules = work / "node_modules"
     for name, ours in PYODIDE.items():
         shutil.copyfile(modules / "pyodide" / name, draft / ours)
+    katex = modules / "katex" / "dist"
+    for font in katex.glob("fonts/*.woff2"):  # every browser that runs the lab reads this format
+        shutil.copyfile(font, draft / font.name)
+    style = re.sub(r",url\(fonts/[^)]*\) format\([^)]*\)", "", (katex / "katex.min.css").read_text(encoding="utf-8"))
+    (draft / "katex.css").write_text(style.replace("url(fonts/", "url("), encoding="utf-8")
     notices = [
         "pyodide\n\nUnchanged, under the Mozilla Public License 2.0. Its source is the project pyodide/pyodide.\n"
     ]

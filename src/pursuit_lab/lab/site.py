@@ -14,10 +14,12 @@ from typing import Any, Sequence
 from pursuit_lab import __version__
 from pursuit_lab.archives import zipped
 from pursuit_lab.course.assignment import Assignment
+from pursuit_lab.course.markers import helpers_of
 from pursuit_lab.course.rubric import rubric_of
 from pursuit_lab.course.starter.folder import starter_files
 from pursuit_lab.course.student_view import SOURCE
 from pursuit_lab.errors import InputError
+from pursuit_lab.lab.project import FILE, check_names
 from pursuit_lab.lab.runtime import runtime_files
 from pursuit_lab.release.handout import handout_files
 from pursuit_lab.resources import config_files
@@ -71,7 +73,15 @@ def _add_assignment(files: dict[str, bytes], assignment: Assignment) -> dict[str
     }
     folder = f"assignments/{assignment.name}/{_digest(*own.values())}"
     files.update({f"{folder}/{name}": content for name, content in own.items()})
-    return {"name": assignment.name, "title": assignment.title, "folder": folder}
+    helpers = helpers_of(assignment)
+    check_names([FILE, *helpers])
+    more = {"helpers": helpers, "variants": bool(assignment.variants)}
+    return {
+        "name": assignment.name,
+        "title": assignment.title,
+        "folder": folder,
+        **{key: each for key, each in more.items() if each},
+    }
 
 
 def _guide(handout: dict[str, bytes]) -> bytes:

@@ -19,6 +19,7 @@ from pursuit_lab.archives import zipped
 from pursuit_lab.control.load import file_design, run_file
 from pursuit_lab.course.assignment import load_assignment
 from pursuit_lab.course.prepare import Options, make_scenario
+from pursuit_lab.course.variants import for_student, id_file, variant_text
 from pursuit_lab.errors import InputError, PursuitError
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.run import run, run_notes
@@ -65,6 +66,14 @@ class Workbench:
             return json.dumps({"value": getattr(self, method)(**arguments)})
         except PursuitError as error:
             return json.dumps({"error": str(error)})
+
+    def choose(self, student: str) -> str:
+        """From now on, drive and grade this student's variant."""
+        chosen = for_student(self.assignment, student)
+        if chosen != self.assignment:
+            self.assignment, self.scenario, self.last = chosen, make_scenario(chosen), None
+            vars(self).pop("grader", None)
+        return variant_text(chosen)
 
     def run(
         self, source: str, seed: int, moved: Mapping[str, Any], compare: bool, helpers: Helpers = None
@@ -183,10 +192,14 @@ class Workbench:
         from pursuit_lab.grading.packing import archive_name, pack
         from pursuit_lab.submissions.submission import Submission
 
+        if self.assignment.variants and not self.assignment.variant:
+            raise InputError("Staff grade your own variant, and not the original course. Type your own ID first.")
         name = archive_name(self.grader.rubric, self.assignment.name, team)
         files = write_project(self.path.parent, source, helpers)
         work = Submission(FILE, files)
-        archive = pack(replace(work, files={**files, **self.grader.reader.pointer_to(work)}), team)
+        archive = pack(
+            replace(work, files={**files, **self.grader.reader.pointer_to(work), **id_file(self.assignment)}), team
+        )
         return {"name": name, "data": base64.b64encode(archive).decode()}
 
     def zip(self, source: str, helpers: Helpers = None) -> str:

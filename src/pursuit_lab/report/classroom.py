@@ -58,6 +58,8 @@ def write_class_page(title: str, standings: Sequence[Standing], summary: Mapping
         meanings=defaultdict(str, meanings),
         rows=sorted(rows, key=lambda row: row["standing"].status != "held"),
         numbers={row.name: number for number, row in enumerate(standings)},
+        has_sheet=(out / "sheet.html").exists(),
+        has_marks=(out / "marks.csv").exists(),
         has_pairs=(out / "similarity.html").exists(),
     )
 

@@ -33,8 +33,6 @@ def starter_files(assignment: Assignment, node: bool = False, lab: bool = False)
     for name in helpers.keys() & code.keys():
         raise InputError(f"The solution imports a module {name}, and the starter needs that name. Rename the module.")
     to_edit = [*(name for name in code if name.endswith(".py")), *(name for name in helpers if todos_in(helpers[name]))]
-    if lab and len(to_edit) > 1:
-        raise InputError(f"The lab edits one file, and {to_edit[1]} has a TODO. Move that into the solution's file.")
     code.update(helpers)
     files = {**{name: text.encode() for name, text in code.items()}, **id_file(assignment)}
     files["course.png"] = figures.png(lambda axes: figures.course(axes, scenario.scene))
@@ -54,7 +52,7 @@ def starter_files(assignment: Assignment, node: bool = False, lab: bool = False)
         name=name,
         lab=lab,
         launch=f"{name}.launch" if has_launch_file else f"simulation.launch assignment:={name}",
-        theory=(rubric.handout.theory or ast.get_docstring(ast.parse(starter)) or "").strip(),
+        theory=theory_of(assignment),
         picture=picture,
         files=" and ".join(f"`{name}`" for name in to_edit),
         has_variants=bool(assignment.variants),
@@ -71,6 +69,10 @@ def starter_files(assignment: Assignment, node: bool = False, lab: bool = False)
         archive=rubric.archive.format(team="TEAM", assignment=assignment.name),
     )
     return {**files, "README.md": f"{sheet.rstrip()}\n".encode()}
+
+
+def theory_of(assignment: Assignment) -> str:
+    return (rubric_of(assignment).handout.theory or ast.get_docstring(ast.parse(starter_of(assignment))) or "").strip()
 
 
 def name_for_commands(assignment: Assignment) -> str:

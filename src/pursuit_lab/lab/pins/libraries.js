@@ -6,3 +6,4 @@ export { indentUnit, syntaxTree } from "@codemirror/language";
 export { lintGutter, setDiagnostics } from "@codemirror/lint";
 export { EditorView, hoverTooltip, keymap } from "@codemirror/view";
 export { Marked } from "marked";
+export { mathematics } from "./mathematics.js";

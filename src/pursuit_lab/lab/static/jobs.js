@@ -15,6 +15,7 @@ export function print(text) {
 export class Jobs {
   busy = null;
   next = null; // a function to call when this job is over
+  prepare = null; // a function to wait for before each job
 
   constructor(python) { this.python = python; }
 
@@ -25,6 +26,7 @@ export class Jobs {
     try {
       say("Starting Python…");
       await this.python.ready;
+      await this.prepare?.();
       say(text);
       await work(this.busy.signal);
     } catch (error) {

@@ -4,6 +4,7 @@ import { blobOf, connectFiles, connectHandIn, download, sourcesOf } from "./file
 import { Jobs, print, say } from "./jobs.js";
 import { Python, Stopped } from "./python.js";
 import { FILE, preferences, sameFiles, Work } from "./store.js";
+import { askForStudent } from "./student.js";
 import { upload } from "./upload.js";
 import { $, make, showGrade, showHistory, showMarkdown, showSliders, showTab, widen } from "./views.js";
 
@@ -34,8 +35,10 @@ function showSaved(saved) {
 async function main() {
   say("Loading…");
   $("erasure").hidden = !navigator.vendor.startsWith("Apple"); // WebKit, as is every browser on an iPad
-  const site = JSON.parse(await fetched("index.json")), { name, folder } = chooseAssignment(site);
+  const site = JSON.parse(await fetched("index.json")), { name, folder, variants, helpers } = chooseAssignment(site);
   const python = new Python({ runtime: site.runtime, folder, name }, { onPrint: print, onProgress: say }), jobs = new Jobs(python);
+  if (variants) jobs.prepare = askForStudent(python);
+  make("link", document.head, { rel: "stylesheet", href: `${site.runtime}/katex.css` });
   const [libraries, starter, sheet, guide] = await Promise.all([
     import(`./${site.runtime}/libraries.js`), ...[FILE, "README.md", "guide.md"].map((file) => fetched(`${folder}/${file}`)),
   ]);
@@ -45,7 +48,7 @@ async function main() {
   showMarkdown(libraries, $("guide"), guide, folder);
 
   let graded = null; // the files whose score is shown
-  const work = new Work(name, starter, { onSaved: showSaved, onOtherTab: showWork });
+  const work = new Work(name, { [FILE]: starter, ...helpers }, { onSaved: showSaved, onOtherTab: showWork });
   const editor = createEditor(libraries, {
     onEdit() {
       work.update({ files: editor.files });

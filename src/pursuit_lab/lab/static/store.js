@@ -68,7 +68,7 @@ export class Work {
     this.#versions = read(this.#historyKey).versions ?? [];
   }
 
-  get files() { return this.#saved.files ?? { [FILE]: this.starter }; }
+  get files() { return this.#saved.files ?? this.starter; }
   get seed() { return this.#saved.seed ?? 0; }
   get sliders() { return this.#saved.sliders ?? []; }
   get moved() { return this.#saved.moved ?? {}; }
@@ -83,7 +83,7 @@ export class Work {
   // `version` has `files`, and a `score` and `max` or else a `note`. The oldest go first, but never the best.
   remember(version) {
     const graded = "score" in version, same = (each) => sameFiles(each.files, version.files);
-    if (!graded && (this.#versions.some(same) || sameFiles(version.files, { [FILE]: this.starter }))) return;
+    if (!graded && (this.#versions.some(same) || sameFiles(version.files, this.starter))) return;
     const versions = [{ ...version, at: Date.now() }, ...this.#versions.filter((each) => !same(each))];
     const best = versions.reduce((most, each) => ((each.score ?? -1) > (most.score ?? -1) ? each : most));
     const dropOldest = () => {

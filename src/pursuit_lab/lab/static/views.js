@@ -39,10 +39,10 @@ tabs.forEach((tab, index) => {
 });
 
 // HTML in the text stays text. A link to another page of the manual becomes plain words, since the site has only these.
-export function showMarkdown({ Marked }, parent, text, folder) {
+export function showMarkdown({ Marked, mathematics }, parent, text, folder) {
   const html = ({ text }) => Object.assign(document.createElement("span"), { textContent: text }).innerHTML;
   const draft = document.createElement("template");
-  draft.innerHTML = new Marked({ renderer: { html } }).parse(text);
+  draft.innerHTML = new Marked({ renderer: { html } }, mathematics).parse(text);
   for (const image of draft.content.querySelectorAll("img")) {
     const source = image.getAttribute("src");
     if (/^[\w.-]+$/.test(source)) image.src = `${folder}/${source}`;
@@ -62,15 +62,16 @@ export function showGrade(results) {
   make("h2", parent, { id: "score", textContent: `Score: ${results.score} of ${results.extra_data.max_score}` });
   make("p", parent, { id: "advice", textContent: results.output });
   for (const test of results.tests) {
-    const status = test.extra_data?.left_out ? "skip" : test.status === "passed" ? "pass" : "fail";
+    const reserved = test.extra_data?.reserved;
+    const status = test.extra_data?.left_out || reserved !== undefined ? "skip" : test.status === "passed" ? "pass" : "fail";
     const worthReading = status !== "pass" || test.score < test.max_score || Boolean(test.extra_data);
     const check = make("details", parent, { className: "check", open: worthReading && !told.has(test.output) });
     const summary = make("summary", check);
     told.add(test.output);
-    make("span", summary, { className: `badge ${status}`, textContent: status });
+    make("span", summary, { className: `badge ${status}`, textContent: reserved === undefined ? status : "staff" });
     summary.append(` ${test.name} `);
     for (const tag of test.tags) make("code", summary, { className: "tag", textContent: tag });
-    make("span", summary, { className: "points", textContent: `${test.score} / ${test.max_score}` });
+    make("span", summary, { className: "points", textContent: reserved === undefined ? `${test.score} / ${test.max_score}` : `${reserved} reserved` });
     make("pre", check, { textContent: test.output });
   }
 }
