@@ -155,3 +155,21 @@ def test_an_unknown_choice_is_refused(options):
 
     with pytest.raises(pl.InputError, match=f"Unknown .* '{next(iter(options.values()))}'"):
         PursuitEnv("gem", **options)
+
+
+@pytest.mark.slow
+def test_a_policy_on_the_track_view_is_a_controller_that_can_be_graded(tmp_path):
+    (tmp_path / "controller.py").write_text(
+        """
+from pursuit_lab.control.parts.track_view import TrackView
+
+class Controller:
+    def __init__(self, task):
+        self.view = TrackView(task)
+
+    def step(self, seen):
+        return 3.0, 0.55 * self.view.numbers(seen)[self.view.names.index("line.1.left")]
+"""
+    )
+    checks = pl.grade("f1tenth", tmp_path / "controller.py").results["tests"]
+    assert [check["score"] for check in checks if check["name"].startswith("Two laps")] == [15]

@@ -49,6 +49,7 @@ _BESIDE = """
 _SHARED = """
     __init__ load localized observations task wrappers parts/__init__ parts/gear safety/__init__ planning/__init__
     planning/dynamics planning/fastest planning/interval planning/racing_line planning/reeds_shepp planning/stages
+    parts/track_view
 """
 _SHARED_CONTROL = [f"control/{name}.py" for name in _SHARED.split()]  # what the rest of the package imports
 _DATA_FOLDERS = ("templates", "static", "pins")
