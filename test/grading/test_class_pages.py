@@ -42,6 +42,16 @@ def test_a_copy_of_the_reference_is_named_and_drags_nobody_in():
     assert not any({"x", "y"} & set(pair.teams) for pair in pairs[2:])
 
 
+def test_a_short_answer_is_a_copy_only_with_the_references_markers():
+    reference = b"def f(a, b):\n    # BEGIN TODO 1: Speed.\n    return math.sqrt(2 * a * max(b, 0.0)) + min(a, b) / 2\n"
+    answers = {"honest": {"a.py": reference.replace(b"BEGIN ", b"")}, "finder": {"a.py": reference}}
+    pairs = similar_pairs(answers, "", reference={"a.py": reference})
+    assert [(pair.teams, pair.copies_reference) for pair in pairs] == [
+        (("finder", REFERENCE), True),
+        (("honest", REFERENCE), False),
+    ]
+
+
 def test_a_class_is_compared_with_earlier_terms_and_with_the_reference(tmp_path):
     old = write_folder(tmp_path / "2029", {"old.py": GOOD, "older.py": GOOD})
     new = write_folder(tmp_path / "in", {"heir.py": disguised(GOOD), "finder.py": source_of("pioneer", "reference")})

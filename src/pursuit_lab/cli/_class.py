@@ -11,7 +11,7 @@ from typing import Any, Callable, Mapping, Sequence
 
 from pursuit_lab.cli._shell import print_json
 from pursuit_lab.course.assignment import Assignment
-from pursuit_lab.course.markers import has_markers, helpers_of, starter_of
+from pursuit_lab.course.markers import helpers_of, starter_of
 from pursuit_lab.errors import ComponentError, InputError, PursuitError
 from pursuit_lab.files import MB, check_writable, read_bytes, write_atomically
 from pursuit_lab.grading.classroom import Outcome, check_out, feedback_text, forget_others, grade_class
@@ -26,7 +26,7 @@ from pursuit_lab.grading.lms.roster import Target, read_class_list
 from pursuit_lab.grading.lms.worksheet import check_worksheet
 from pursuit_lab.grading.lock import locked
 from pursuit_lab.grading.marks import MarkSheet, joined, with_marks
-from pursuit_lab.grading.similarity import code_in, similar_pairs
+from pursuit_lab.grading.similarity import code_in, has_markers_of, similar_pairs
 from pursuit_lab.grading.standing import Standing, standings_of
 from pursuit_lab.grading.team_variant import Authors
 from pursuit_lab.lab.sheet_page import has_mathematics, sheet_page
@@ -210,9 +210,10 @@ def _compare(
         starter = "\n".join([starter_of(grader.assignment), *helpers_of(grader.assignment).values()])
     if not code:
         return []
+    reference = reference_code(grader.assignment)
     groups = {team: work.group for team, work in download.works.items()}
     try:
-        pairs = similar_pairs(code, starter, groups, reference_code(grader.assignment), earlier)
+        pairs = similar_pairs(code, starter, groups, reference, earlier)
         write_similarity_page(grader.assignment.title or grader.assignment.name, pairs, len(code), out)
     except PursuitError as error:
         return [str(error)]
@@ -220,9 +221,9 @@ def _compare(
     warnings = []
     for team, listed in code.items():
         signs = [f"is a copy of the reference solution: it has {copies[team]:.0%} of it"] if team in copies else []
-        if any(has_markers(content.decode(errors="replace")) for content in listed.values()):
-            signs.append("has the markers of a solution's file, such as '# BEGIN TODO', which no starter has")
-        warnings += [f"{team} {', and '.join(signs)}. See similarity.html."] if signs else []
+        if has_markers_of(reference, listed):
+            signs.append("has the solution's own '# BEGIN TODO' markers, which no starter has")
+        warnings += [f"{team} {', and '.join(signs)}. Read it in similarity.html."] if signs else []
     return warnings
 
 

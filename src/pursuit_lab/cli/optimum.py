@@ -43,7 +43,7 @@ def main(args: argparse.Namespace) -> int:
     if args.out:
         check_writable(args.out)
     options = _options.options_from(args)
-    scenario = make_scenario(load_assignment(args.assignment), options)
+    scenario = make_scenario(_options.variant_from(args, load_assignment(args.assignment)), options)
     for name in options.settings.keys() - settable(scenario.scene.vehicle):
         raise unknown("parameter of the vehicle", name, settable(scenario.scene.vehicle))
     # On a terminal it is a bar. In a log it is a line for each stretch of the track, once the solve proves slow.

@@ -17,7 +17,15 @@ from pursuit_lab import plugins
 from pursuit_lab.compat.aliases import path_today
 from pursuit_lab.compat.moved import NAMES
 from pursuit_lab.course.assignment import Assignment
-from pursuit_lab.course.markers import ALREADY_CUT, cut_solution, has_markers, read_source, solution_path, starter_of
+from pursuit_lab.course.markers import (
+    ALREADY_CUT,
+    cut_solution,
+    has_markers,
+    helpers_of,
+    read_source,
+    solution_path,
+    starter_of,
+)
 from pursuit_lab.course.rubric import rubric_of
 from pursuit_lab.judge.base import rules_from
 
@@ -105,6 +113,7 @@ def _asked_for(assignment: Assignment) -> set[str]:
         source = read_source(solution_path(assignment))
         if source.startswith(ALREADY_CUT) or has_markers(source):
             modules.update(_imports(starter_of(assignment).encode()), [f"control.{assignment.reference}"])
+        modules.update(*(_imports(text.encode()) for text in helpers_of(assignment).values()))
     return _control_files(name.replace("-", "_") for name in modules)
 
 

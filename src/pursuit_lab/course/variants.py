@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import random
 import re
+import unicodedata
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Dict, Iterable
@@ -15,7 +16,6 @@ from pursuit_lab.course.variation import varied
 from pursuit_lab.errors import InputError, unknown
 from pursuit_lab.files import MB, read_bytes
 from pursuit_lab.schema import between, build
-from pursuit_lab.sheets import plain_form
 from pursuit_lab.sim.interface import Scene
 from pursuit_lab.vehicle.base import Vehicle
 from pursuit_lab.vehicle.load import vehicle_from
@@ -57,7 +57,7 @@ def every_variant(assignment: Assignment) -> list[Assignment]:
 
 def plain_id(student: str) -> str:
     """J.Doe@example.edu is j.doe, since some course systems list the address and others the login. 007 is 7."""
-    text = " ".join(plain_form(student).casefold().split()).partition("@")[0]
+    text = " ".join(unicodedata.normalize("NFKC", student).casefold().split()).partition("@")[0]
     return re.sub(r"^0+(?=\d+$)", "", text)
 
 

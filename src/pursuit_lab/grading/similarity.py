@@ -79,9 +79,10 @@ def similar_pairs(
         return Pair((teams[a], teams[b]), share, listings, is_copy)
 
     copies, answer = [], own[-1] if reference else set()
-    for index in range(len(teams) - 1) if len(answer) >= COPY_STRETCHES else ():
+    for index in range(len(teams) - 1) if answer else ():
         share = len(own[index] & answer) / len(answer)
-        if share >= COPY_SHARE:
+        is_telling = len(answer) >= COPY_STRETCHES or has_markers_of(reference or {}, everyone[index][1])
+        if share >= COPY_SHARE and is_telling:
             copies += [pair(index, -1, share, True)] if index < size else []
             own[index] = own[index] - answer
     copies.sort(key=lambda each: -each.share)
@@ -101,6 +102,12 @@ def similar_pairs(
     shares[size:] = 0
     firsts, seconds = np.unravel_index(np.argsort(-shares, axis=None, kind="stable")[:MAX_PAIRS], shares.shape)
     return copies + [pair(a, b, shares[a, b]) for a, b in zip(firsts, seconds) if shares[a, b] > 0]
+
+
+def has_markers_of(reference: Mapping[str, bytes], files: Mapping[str, bytes]) -> bool:
+    """Whether a line that opens one of the reference's TODOs is still there. No starter has such a line."""
+    markers = {each.strip() for code in reference.values() for each in re.findall(rb"# BEGIN TODO \d+: .*", code)}
+    return any(marker in code for code in files.values() for marker in markers)
 
 
 def code_in(files: Mapping[str, bytes], entry: str = "") -> dict[str, bytes]:

@@ -37,6 +37,8 @@ def course(axes: Any, scene: Scene) -> None:
     axes.plot(x, y, "o", color=ORANGE, label="start")
     _arrow(axes, (x, y), to_world(x, y, theta, float(np.ptp(track.xy, axis=0).max()) / 9, 0.0), ORANGE)
     axes.set(xlabel="x (m)", ylabel="y (m)")
+    middle, least_m = (track.xy.min(axis=0) + track.xy.max(axis=0)) / 2, np.ptp(track.xy, axis=0).max() / 12
+    axes.update_datalim([middle - least_m, middle + least_m])  # or a straight road would give axes with no height
     axes.margins(0.1)
     axes.legend(loc="upper left", bbox_to_anchor=(1.0, 1.0), frameon=False)
 
