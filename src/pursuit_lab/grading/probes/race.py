@@ -83,10 +83,10 @@ def turn_sign(subject: Subject) -> Finding:
 
     finding, seen_right = PASS, False
     for sides, step in product(((-1, 1), (-1, 0), (0, 1)), ((0.1, 0.0), (0.0, 0.1))):  # two show a sign that is lost
-        for scale in (1, 4):  # past a dead band
+        for scale in (1, 4):  # past a dead band, or an answer too faint to have a sign
             pair = [Stance(side * scale * step[0], side * scale * step[1]) for side in sides]
             answers = [steers(pair, direction) for direction in directions]
-            if any(one != other for one, other in answers):
+            if any(abs(one - other) > 5e-3 for one, other in answers):
                 break
         wrong = [one < other - 1e-3 for one, other in answers]
         if all(wrong):
