@@ -18,7 +18,7 @@ from stable_baselines3.common.vec_env import VecNormalize
 import pursuit_lab as pl
 from pursuit_lab.files import write_atomically
 
-STEPS, ROUND = 400_000, 40_000
+STEPS, ROUND = 200_000, 40_000
 HOLD = 5  # control periods for each decision
 MIDDLE, HALF = np.array([5.5, 0.0]), np.array([4.5, 0.41])  # actions from -1 to 1 are 1 to 10 m/s, and full lock
 CONTROLLER = '''"""A policy learned by PPO: a network with two hidden layers."""
