@@ -127,7 +127,7 @@ def test_a_helper_travels_without_its_answers_and_one_that_is_an_answer_stays(la
 
 
 def test_the_sheet_of_marks_keeps_what_staff_wrote_however_it_was_saved(tmp_path):
-    text = 'Team;Mine;Report (out of 8);Report: comment\n7;x;7,5;"\'-1: très long"\nGone;y;3;\n'
+    text = 'Team;Mine;REPORT (Out of 8) ;Report: comment\n7;x;7,5;"\'-1: très long"\nGone;y;3;\n'
     (tmp_path / "marks.csv").write_bytes(text.encode("cp1252"))
     for _ in range(2):
         sheet = MarkSheet(tmp_path, {"Report": 10}, {"007": [], "=new": []})

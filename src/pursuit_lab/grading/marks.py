@@ -45,7 +45,11 @@ class MarkSheet:
             return
         headings, rows = [*self._headings, *new], [row + [""] * len(new) for row in self._rows]
         for team in missing:
-            cells = {"team": team, "students": "; ".join(each.label for each in self._teams[team]), "format": "1"}
+            cells = {
+                "team": team,
+                "students": "; ".join(each.label for each in self._teams[team]),
+                "format": str(FORMAT),
+            }
             rows.append([cells.get(_key(heading), "") for heading in headings])
         write_atomically(self.path, csv_text([headings, *rows]).encode("utf-8-sig", "replace"))
 
@@ -53,7 +57,7 @@ class MarkSheet:
         tables = read_tables(self.path, "sheet of marks", self.warnings)
         table = next((rows for rows in tables if rows and "team" in map(_key, rows[0][1])), None)
         if table is None:
-            raise InputError(f"{self.path} has no column headed team. Put that back, or move the file away.")
+            raise InputError(f"{self.path} has no heading team in its first row. Put that back, or move the file away.")
         width = max(len(cells) for _, cells in table)
         self._headings, *self._rows = ([*map(_typed, cells), *[""] * (width - len(cells))] for _, cells in table)
         keys, directory = list(map(_key, self._headings)), Directory((team, [team]) for team in self._teams)
@@ -62,7 +66,6 @@ class MarkSheet:
                 raise InputError(f"{self.path} has two columns for {name!r}. Keep one.")
         for (line, _), cells in zip(table[1:], self._rows):
             row, where = dict(zip(keys, cells)), f"{self.path}, line {line}"
-            check_format(int(number_in(row.get("format", "")) or FORMAT), FORMAT, where)
             marks = self._marks_in(row, where)
             teams = [row["team"]] if row["team"] in self._teams else directory.find(row["team"])
             if len(teams) != 1:
@@ -70,6 +73,7 @@ class MarkSheet:
                     [f"{where}: no team is called {row['team']!r}, so its marks are not used."] if marks else []
                 )
                 continue
+            check_format(int(number_in(row.get("format", "")) or FORMAT), FORMAT, where)
             if marks and self.marks.setdefault(teams[0], marks) != marks:
                 raise InputError(f"{where}: {teams[0]} is marked twice. Keep one of its rows.")
             self._listed.add(teams[0])
@@ -123,7 +127,7 @@ def with_marks(results: Mapping[str, Any], marks: Mapping[str, ManualMark]) -> d
 
 def _key(heading: str) -> str:
     """The same after a check's points have changed."""
-    return heading_key(re.sub(r" \(out of [^)]*\)$", "", heading))
+    return re.sub(r" ?\(out of [^)]*\)$", "", heading_key(heading))
 
 
 def _typed(cell: str) -> str:
