@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support.laser_bags import UPRIGHT, about_z, write_bag
+from support.laser_bags import WALLS, drive, links, write_bag
 from support.runs import ROOT
 
 from pursuit_lab.cli import main
@@ -23,31 +23,7 @@ from pursuit_lab.track.walls import Walls
 
 pytestmark = pytest.mark.slow
 
-WALLS = Walls.along(
-    [(-6, -5), (1, -5), (1, -4.5), (6, -4.5), (6, 2), (5, 5), (-3, 5), (-3, 4.4), (-6, 4.4), (-6, -5)],
-    [(-2, -1.5), (2.5, -1.5), (2.5, 0.5), (1, 1.5), (-2, 1.5), (-2, -1.5)],
-)
-MOUNT = Pose(0.3, 0.1, 0.5)
 POSES = st.tuples(*[st.floats(-3, 3)] * 3).map(np.array)
-
-
-def drive(count=150, share=1.15, mount=MOUNT, upside_down=False, walls=WALLS):
-    """(true poses, scans, odometry) of a drive round the block. The odometry ends about 2 m out."""
-    turned, random = np.linspace(0, 2 * pi * share, count), np.random.RandomState(0)
-    heading = np.arctan2(3.1 * np.cos(turned), -4.2 * np.sin(turned))
-    truth = np.column_stack([4.2 * np.cos(turned), 3.1 * np.sin(turned), heading])
-    caster, odometry, scans = RayCaster(walls, -2.0, 4 / 239, 240, 30), [truth[0]], []
-    for motion in between(truth[:-1], truth[1:]):
-        odometry.append(compose(odometry[-1], motion * [1.05, 1, 1.08]))
-    for number, pose in enumerate(compose(truth, mount)):
-        ranges = caster.ranges(*pose) + random.normal(0, 0.01, 240)
-        ranges[random.randint(240, size=12)] = [np.inf, np.nan, 0.0, 30.0] * 3
-        scans.append(Scan(ranges[:: -1 if upside_down else 1], -2.0, 4 / 239, 1.7e9 + 0.1 * number))
-    return truth, scans, np.array(odometry)
-
-
-def links(turn=None):
-    return [("base_link", "deck", (0.2, 0.1, 0.1), UPRIGHT), ("/deck", "laser", (0.1, 0.0, 0.0), turn or about_z(0.5))]
 
 
 def run(capsys, *words):
@@ -79,14 +55,12 @@ def test_the_poses_and_the_walls_are_the_true_ones(mapped):
     assert grid.free.sum() * 0.05**2 == pytest.approx(100, rel=0.07) and (folder / "hall.png").stat().st_size > 5000
 
 
-def test_the_filter_follows_the_bag_and_says_when_it_cannot(mapped, capsys):
+def test_the_filter_follows_the_bag(mapped, capsys):
     folder, truth, _ = mapped
     words = ["localize", folder / "car.bag", "--map", folder / "hall.yaml", "--poses", folder / "followed.csv"]
     status, told = run(capsys, *words, "--start", *truth[0])
     assert status == 0 and "Warning" not in told
     assert np.hypot(*(poses_in(folder / "followed.csv")[:, 1:] - truth).T[:2]).mean() < 0.05
-    status, told = run(capsys, *words, "--start", -4, 0, 0, "--set", "particles=200")
-    assert status == 1 and "do not fit the map" in told
 
 
 @pytest.mark.parametrize(
@@ -120,6 +94,52 @@ def test_a_scanner_that_faces_backwards_with_no_tf_is_warned_of_and_mount_mends_
     words = ["map", write_bag(tmp_path / "a.bag", scans, odometry), "--out", tmp_path / "a.yaml"]
     assert "The map may be wrong" in run(capsys, *words)[1]
     assert "Warning" not in run(capsys, *words, "--mount", 0, 0, pi)[1]
+
+
+def mapped_from(capsys, path, scans, odometry, *words, turn=None, range_max=30.0):
+    bag = write_bag(path.with_suffix(".bag"), scans, odometry, links(turn), range_max=range_max)
+    status, told = run(capsys, "map", bag, "--out", path.with_suffix(".yaml"), *words)
+    assert status == 0
+    bag.unlink()
+    return load_map(path.with_suffix(".yaml")), told
+
+
+@pytest.mark.parametrize(
+    ("upside_down", "turn", "remedy"), [(True, None, "--upside-down"), (False, (0.969, 0.247, 0, 0), "--upright")]
+)
+def test_a_mirrored_scanner_is_warned_of_and_the_remedy_mends_it(tmp_path, capsys, upside_down, turn, remedy):
+    _, scans, odometry = drive(60, 0.5, upside_down=upside_down)
+    told = mapped_from(capsys, tmp_path / "a", scans, odometry, turn=turn)[1]
+    assert "the scans turn against the odometry" in told and remedy in told
+    grid, told = mapped_from(capsys, tmp_path / "a", scans, odometry, remedy, turn=turn)
+    assert "Warning" not in told and WALLS.tree.query(grid.world(np.argwhere(grid.occupied)))[0].max() < 0.1
+
+
+@pytest.mark.parametrize("short_m", [0.005, 0.03, 0.4])
+def test_a_noisy_no_return_just_under_range_max_is_no_wall(tmp_path, short_m):
+    truth, scans, _ = drive(30)
+    for scan in scans:
+        far = scan.ranges > 5 - short_m
+        scan.ranges[far] = np.random.RandomState(0).normal(5 - short_m, 0.01, far.sum())
+    log = read_laser_bag(write_bag(tmp_path / "a.bag", scans, truth, links(), range_max=5.0), print)
+    points = np.vstack([placed(pose, scan.points()) for scan, pose in zip(log.scans, log.odometry)])
+    assert len(points) > 3500 and WALLS.tree.query(points)[0].max() < 0.06
+
+
+def test_beams_that_meet_nothing_free_the_ground_but_neither_rub_out_a_wall_nor_pass_it(tmp_path, capsys):
+    """A hall whose walls are at the edge of the scanner's range. One of them is dark for a few scans."""
+    walls = Walls.along([(-9, -3.3), (19, -3.3), (19, 9), (-9, 9)])
+    truth, caster = np.arange(0, 8, 0.2)[:, None] * [1, 0, 0], RayCaster(walls, -pi, pi / 180, 360, 3.5)
+    scans = [Scan(caster.ranges(*pose), -pi, pi / 180, 1 + pose[0]) for pose in compose(truth, (0.3, 0.1, 0.5))]
+    for scan in scans[15:19]:
+        scan.ranges[:] = np.inf
+    grid, _ = mapped_from(capsys, tmp_path / "a", scans, truth, range_max=3.5)
+
+    def at(cells, y):
+        return cells[tuple(np.rint(grid.cells(truth[5:, :2] + (0, y))).astype(int).T)]
+
+    assert at(grid.free, -2.0).all() and at(grid.free, 0.0).all() and not at(grid.free, -3.5).any()
+    assert (at(grid.occupied, -3.25) | at(grid.occupied, -3.3) | at(grid.occupied, -3.35)).all()
 
 
 @pytest.mark.parametrize(("gone", "lacks", "has"), [("scan", "no scans", "/odom"), ("odom", "no odometry", "/scan")])

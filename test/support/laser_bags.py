@@ -1,17 +1,47 @@
 """Bags of scans and odometry, written by rosbags as a real vehicle's drivers would publish them."""
 
-from math import cos, sin
+from math import cos, pi, sin
 from pathlib import Path
 
 import numpy as np
 from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
+from pursuit_lab.estimation.motion import between, compose
+from pursuit_lab.estimation.readings import Scan
+from pursuit_lab.geometry import Pose
+from pursuit_lab.sim.sensors._rays import RayCaster
+from pursuit_lab.track.walls import Walls
+
 UPRIGHT = (0.0, 0.0, 0.0, 1.0)
+WALLS = Walls.along(
+    [(-6, -5), (1, -5), (1, -4.5), (6, -4.5), (6, 2), (5, 5), (-3, 5), (-3, 4.4), (-6, 4.4), (-6, -5)],
+    [(-2, -1.5), (2.5, -1.5), (2.5, 0.5), (1, 1.5), (-2, 1.5), (-2, -1.5)],
+)
+MOUNT = Pose(0.3, 0.1, 0.5)
 
 
 def about_z(theta):
     return 0.0, 0.0, sin(theta / 2), cos(theta / 2)
+
+
+def drive(count=150, share=1.15, mount=MOUNT, upside_down=False, walls=WALLS):
+    """(true poses, scans, odometry) of a drive round the block. The odometry ends about 2 m out."""
+    turned, random = np.linspace(0, 2 * pi * share, count), np.random.RandomState(0)
+    heading = np.arctan2(3.1 * np.cos(turned), -4.2 * np.sin(turned))
+    truth = np.column_stack([4.2 * np.cos(turned), 3.1 * np.sin(turned), heading])
+    caster, odometry, scans = RayCaster(walls, -2.0, 4 / 239, 240, 30), [truth[0]], []
+    for motion in between(truth[:-1], truth[1:]):
+        odometry.append(compose(odometry[-1], motion * [1.05, 1, 1.08]))
+    for number, pose in enumerate(compose(truth, mount)):
+        ranges = caster.ranges(*pose) + random.normal(0, 0.01, 240)
+        ranges[random.randint(240, size=12)] = [np.inf, np.nan, 0.0, 30.0] * 3
+        scans.append(Scan(ranges[:: -1 if upside_down else 1], -2.0, 4 / 239, 1.7e9 + 0.1 * number))
+    return truth, scans, np.array(odometry)
+
+
+def links(turn=None):
+    return [("base_link", "deck", (0.2, 0.1, 0.1), UPRIGHT), ("/deck", "laser", (0.1, 0.0, 0.0), turn or about_z(0.5))]
 
 
 def write_bag(path, scans, odometry, links=(), odom="/odom", scan="/scan", range_max=30.0, scan_clock_s=0.0):

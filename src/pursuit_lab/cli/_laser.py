@@ -23,7 +23,16 @@ def add_log_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--poses", metavar="CSV", help="write the pose at each scan, as t,x,y,theta")
     parser.add_argument("--scan-topic", metavar="TOPIC", help="where the bag has several")
     parser.add_argument("--odom-topic", metavar="TOPIC", help="where the bag has several; tf takes the odom frame's")
+    add_mount_arguments(parser)
+
+
+def add_mount_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--mount", help="the scanner's pose on the vehicle (default: from tf)", **POSE)
+    side = parser.add_mutually_exclusive_group()
+    side.add_argument("--upside-down", action="store_const", const=True, help="the scanner is mounted upside down")
+    side.add_argument(
+        "--upright", dest="upside_down", action="store_const", const=False, help="it is not, whatever tf says"
+    )
 
 
 def pose_from(values: Sequence[float] | None, option: str) -> Pose | None:
@@ -47,15 +56,24 @@ def check_outputs(inputs: Iterable[Any], outputs: Iterable[Any]) -> None:
 
 def read_log(args: argparse.Namespace) -> LaserLog:
     from pursuit_lab.estimation.laser_log import read_laser_bag
+    from pursuit_lab.estimation.mirror import is_mirrored
     from pursuit_lab.judge.record import load_record
     from pursuit_lab.judge.rescan import laser_log_of
     from pursuit_lab.track.io.bag_files import is_bag
 
     path, mount = Path(args.bag), pose_from(args.mount, "--mount")
+    upside_down = args.upside_down
     if is_bag(path) or not (path.is_file() and path.suffix in (".json", ".gz")):
-        return read_laser_bag(path, tell, args.scan_topic, args.odom_topic, mount)
-    if args.scan_topic or args.odom_topic or mount:
-        raise InputError("--scan-topic, --odom-topic and --mount are for a bag. A run's record has its own lidar.")
+        log = read_laser_bag(path, tell, args.scan_topic, args.odom_topic, mount, upside_down)
+        if is_mirrored(log):
+            tell(
+                "Warning: the scans turn against the odometry, so they may show a mirror image of the place. If the "
+                "scanner is upside down, give --upside-down. If only tf says that it is, give --upright. Otherwise, "
+                "the odometry turns the wrong way."
+            )
+        return log
+    if args.scan_topic or args.odom_topic or mount or upside_down is not None:
+        raise InputError("The options for topics and the mounting are for a bag. A run's record has its own lidar.")
     log = laser_log_of(load_record(path))
     tell(f"Took the run's {len(log.scans):,} scans again, with its odometry.")
     return log
@@ -86,10 +104,13 @@ def progress(items: Iterable[Any], title: str) -> Iterable[Any]:
     return bar
 
 
-def write_poses(path: str | None, log: LaserLog, poses: Any) -> None:
+def write_poses(path: str | None, log: LaserLog, poses: Any, confidence: Any = None) -> None:
     from pursuit_lab.files import write_atomically
 
     if path:
-        rows = (f"{scan.stamp:.6f},{x:.4f},{y:.4f},{theta:.5f}\n" for scan, (x, y, theta) in zip(log.scans, poses))
-        write_atomically(path, "t,x,y,theta\n" + "".join(rows))
+        rows = [f"{scan.stamp:.6f},{x:.4f},{y:.4f},{theta:.5f}" for scan, (x, y, theta) in zip(log.scans, poses)]
+        header = "t,x,y,theta"
+        if confidence is not None:
+            header, rows = f"{header},confidence", [f"{row},{each:.3f}" for row, each in zip(rows, confidence)]
+        write_atomically(path, "\n".join([header, *rows, ""]))
         print(f"Poses: {path}")

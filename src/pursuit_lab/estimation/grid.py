@@ -73,7 +73,12 @@ class DistanceField:
 
 def fit(field: DistanceField, scan: Scan, pose: Any) -> float:
     """The share of a scan's points that lie on a wall, seen from this pose. It is low where the pose is wrong."""
-    x, y = placed(np.asarray(pose), scan.points(100)).T
+    return share_on_walls(field, scan.points(100), pose)
+
+
+def share_on_walls(field: DistanceField, points: np.ndarray, pose: Any) -> float:
+    """`points` are rows of (ahead, left) of the pose."""
+    x, y = placed(np.asarray(pose), points).T
     return float(np.mean(field.distance(x, y) < max(0.12, 2.1 * field.resolution_m))) if len(x) else 0.0
 
 

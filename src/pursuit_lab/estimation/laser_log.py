@@ -18,6 +18,8 @@ from pursuit_lab.track.io.bag_files import Topic, open_bag, seconds
 MAX_BYTES = 4000 * MB
 MAX_RANGES = 200_000_000  # 77 minutes of an F1TENTH's scanner
 SCAN, ODOMETRY = "sensor_msgs/LaserScan", "nav_msgs/Odometry"
+PILE_SHARE, PILE_M = 0.04, 0.15  # the band of the longest ranges that holds a noisy "no return": the wider of these
+PILE_FROM, PILE_RATIO = 0.75, 3.0  # it is beyond this share of range_max, and so many times as full as the band below
 NEAR_S = 0.5  # a scan may be this long before the first odometry, or after the last
 
 Tell = Callable[[str], None]
@@ -39,9 +41,14 @@ class _Odometry(NamedTuple):
 
 
 def read_laser_bag(
-    path: PathLike, tell: Tell, scan_topic: str | None = None, odom_topic: str | None = None, mount: Pose | None = None
+    path: PathLike,
+    tell: Tell,
+    scan_topic: str | None = None,
+    odom_topic: str | None = None,
+    mount: Pose | None = None,
+    upside_down: bool | None = None,
 ) -> LaserLog:
-    """`tell` hears what was chosen, and what had to be assumed. `odom_topic` may be "tf"."""
+    """`tell` hears what was chosen, and what had to be assumed. `odom_topic` may be "tf". The last two overrule tf."""
     with open_bag(path, MAX_BYTES) as topics:
         lasers = _named(topics, SCAN, scan_topic)
         if not lasers:
@@ -52,17 +59,16 @@ def read_laser_bag(
         odometry = _odometry(topics, frames, frame, odom_topic)
     others = f" --scan-topic takes another of: {', '.join(lasers)}." * (len(lasers) > 1)
     tell(f"Read {len(scans):,} scans from {name}, and odometry from {odometry.source}.{others}")
-    mount, upside_down = _mounting(frames, odometry.frame, frame, mount, tell)
+    mount, upside_down = _mounting(frames, odometry.frame, frame, mount, upside_down, tell)
     return _timed([mounted(scan, mount, upside_down) for scan in scans], recorded, odometry.rows, tell)
 
 
 def scan_from(message: Any) -> Scan:
     """A LaserScan. Drivers say "no return" in many ways: NaN, 0, or a range at or beyond the limits."""
     ranges, limit = np.array(message.ranges, dtype=np.float32), message.range_max
+    farthest = 0.999 * limit if limit > 0 else np.inf
     with np.errstate(invalid="ignore"):
-        ranges[~((ranges > max(message.range_min, 0.02)) & (ranges < (0.999 * limit if limit > 0 else np.inf)))] = (
-            np.inf
-        )
+        ranges[~((ranges > max(message.range_min, 0.02)) & (ranges < farthest))] = np.inf
     return Scan(ranges, float(message.angle_min), float(message.angle_increment), seconds(message.header.stamp))
 
 
@@ -81,7 +87,9 @@ def mounted(scan: Scan, mount: Pose, upside_down: bool) -> Scan:
 def _scans(topic: Topic, name: str) -> tuple[str, list[Scan], np.ndarray]:
     """The scanner's frame, its scans, and when each was recorded."""
     by_frame: dict[str, list[tuple[float, Scan]]] = {}
+    limit = 0.0
     for time_s, message in topic.timed():
+        limit = message.range_max
         if len(message.ranges) * topic.size > MAX_RANGES:
             raise InputError(f"{name} is over the limit of {MAX_RANGES:,} ranges. Cut the bag in parts.")
         scan = scan_from(message)
@@ -99,7 +107,38 @@ def _scans(topic: Topic, name: str) -> tuple[str, list[Scan], np.ndarray]:
     if len(repeats) > 2 and max(repeats) > 4:
         for scan in scans:
             scan.ranges[scan.ranges == longest.max()] = np.inf
+    _clear_pile(scans, limit)
     return frame, scans, np.array([time_s for time_s, _ in by_frame[frame]])
+
+
+def _clear_pile(scans: list[Scan], limit: float) -> None:
+    """Real ranges thin out towards the scanner's limit. A pile of them at the far end is its noisy "no return".
+
+    A wall at just that distance makes a pile too, but it runs on out of range, into beams with a true "no return".
+    """
+    sample = [scans[0].ranges]
+    for each in (scan.ranges for scan in scans[:: len(scans) // 500 + 1]):  # one view from where the vehicle stands
+        if each.shape != sample[-1].shape or np.isclose(each, sample[-1], rtol=0.0, atol=PILE_M).mean() < 0.9:
+            sample.append(each)
+    ranges = np.concatenate(sample)
+    ranges = ranges[np.isfinite(ranges)]
+    top = float(np.quantile(ranges, 0.999)) if len(ranges) else 0.0
+    width = max(PILE_SHARE * top, PILE_M)
+    pile, below = (np.count_nonzero(ranges > top - widths * width) for widths in (1, 2))
+    if not (top > PILE_FROM * limit > 0 and pile > max(PILE_RATIO * (below - pile), 0.002 * len(ranges))):
+        return
+    from scipy import ndimage
+
+    runs_on = []
+    for each in sample:
+        in_pile = np.isfinite(each) & (each > top - width)
+        if in_pile.any():  # eight beams in a row are no dropout
+            near_nothing = ndimage.maximum_filter1d(ndimage.minimum_filter1d(np.isinf(each), 8), 13)
+            mixed = ndimage.maximum_filter1d(np.isinf(each), 3)[in_pile].mean() > 0.5  # noise across the limit
+            runs_on.append((in_pile & near_nothing).any() and not mixed)
+    if np.mean(runs_on) < 0.5:
+        for scan in scans:
+            scan.ranges[scan.ranges > top - width] = np.inf
 
 
 def _odometry(topics: Mapping[str, Topic], frames: Frames, scanner: str, wanted: str | None) -> _Odometry:
@@ -130,7 +169,9 @@ def _odometry(topics: Mapping[str, Topic], frames: Frames, scanner: str, wanted:
     return best._replace(source=best.source + f" (--odom-topic takes another of: {others})" * bool(others))
 
 
-def _mounting(frames: Frames, body: str, scanner: str, given: Pose | None, tell: Tell) -> tuple[Pose, bool]:
+def _mounting(
+    frames: Frames, body: str, scanner: str, given: Pose | None, flipped: bool | None, tell: Tell
+) -> tuple[Pose, bool]:
     matrix = frames.fixed(body, scanner)
     for usual in ("base_footprint", "base_link"):  # odometry often names no frame, or one that tf does not use
         matrix = frames.fixed(usual, scanner) if matrix is None else matrix
@@ -138,12 +179,14 @@ def _mounting(frames: Frames, body: str, scanner: str, given: Pose | None, tell:
         if given is None:
             tell(
                 f"Warning: tf does not say where the scanner ({scanner}) is on the vehicle ({body}). It is taken to be "
-                "upright at the vehicle's origin, facing ahead. If it is not, give --mount X Y THETA."
+                f"{'upside down' if flipped else 'upright'} at the vehicle's origin, facing ahead. If it is not, give "
+                "--mount X Y THETA."
             )
-        return given or Pose(0.0, 0.0, 0.0), False
+        return given or Pose(0.0, 0.0, 0.0), bool(flipped)
     found, upside_down = mount_of(matrix)
+    upside_down = upside_down if flipped is None else flipped
     x, y, theta = mount = given or found
-    tell(f"The scanner is at ({x:.3f}, {y:.3f}), turned by {theta:.3f} rad{', upside down' * upside_down}.")
+    tell(f"The scanner is at ({x:.3f}, {y:.3f}), turned by {theta:.3f} rad{', upside down' if upside_down else ''}.")
     return mount, upside_down
 
 

@@ -2,6 +2,9 @@
 
 A beam says that the cell where it ends is occupied, and that those on its way are free. Each scan has one vote on a
 cell. A cell is a wall if a quarter of its votes say so, and unknown if it has none.
+
+A beam that meets nothing has no vote, since a dark or shiny wall returns nothing too. It only frees the unknown cells
+on its way, up to the first wall.
 """
 
 from __future__ import annotations
@@ -12,6 +15,7 @@ from typing import Iterable, Sequence
 
 import numpy as np
 import yaml
+from scipy import ndimage
 
 from pursuit_lab.errors import InputError
 from pursuit_lab.estimation.grid import MARGIN_M, DistanceField, fit
@@ -23,10 +27,13 @@ from pursuit_lab.track.occupancy import MAX_PIXELS, OccupancyMap
 
 WALL_SHARE = 0.25
 MAX_RAYS = 400  # of a scan, for the free cells
+OPEN_M = 10.0  # the most that a beam with no return frees: farther off, many real walls return nothing
+COVERED_M = 1.5  # the most for one that never returns in the whole log: the vehicle may be in its way
 OCCUPIED, UNKNOWN, FREE = 0, 205, 254  # map_saver's greys
 
 
 def occupancy(scans: Sequence[Scan], poses: np.ndarray, resolution_m: float) -> OccupancyMap:
+    reach_m = min(OPEN_M, max(float(scan.ranges[np.isfinite(scan.ranges)].max(initial=0.0)) for scan in scans))
     scans = [scan._replace(ranges=np.where(scan.ranges < REACH_M, scan.ranges, np.inf)) for scan in scans]
     seen = np.vstack([poses[:, :2], *(placed(pose, scan.points()) for scan, pose in zip(scans, poses))])
     origin = (np.floor((seen.min(axis=0) - MARGIN_M) / resolution_m) - 0.5) * resolution_m
@@ -47,7 +54,30 @@ def occupancy(scans: Sequence[Scan], poses: np.ndarray, resolution_m: float) -> 
     hits, passes = hits.reshape(int(height), -1), passes.reshape(int(height), -1)
     occupied = (hits > 0) & (hits >= WALL_SHARE * (hits + passes))
     left, bottom = origin.round(6).tolist()
-    return OccupancyMap("map", (passes > 0) & ~occupied, occupied, resolution_m, (left, bottom, 0.0))
+    free = (passes > 0) | _open_cells(scans, poses - np.append(origin, 0.0), occupied, resolution_m, reach_m)
+    return OccupancyMap("map", free & ~occupied, occupied, resolution_m, (left, bottom, 0.0))
+
+
+def _open_cells(
+    scans: Sequence[Scan], poses: np.ndarray, occupied: np.ndarray, resolution_m: float, reach_m: float
+) -> np.ndarray:
+    """The cells along beams that met nothing. A lone one is a dropout."""
+    walls, free = np.pad(ndimage.maximum_filter(occupied, 3), 1, constant_values=True), np.zeros_like(occupied)
+    bearings = [scan.angle_min + scan.angle_increment * np.arange(len(scan.ranges)) for scan in scans]
+    degrees, returns = [np.degrees(each).astype(int) % 360 for each in bearings], np.zeros(360, dtype=bool)
+    for scan, each in zip(scans, degrees):
+        returns[each[np.isfinite(scan.ranges)]] = True
+    along = np.arange(int(reach_m / resolution_m) - 1)
+    for scan, pose, bearing, degree in zip(scans, poses, bearings, degrees):
+        beams = np.flatnonzero(ndimage.minimum_filter1d(np.isinf(scan.ranges), 5))[:: len(bearing) // MAX_RAYS + 1]
+        angles = pose[2] + scan.mount.theta + bearing[beams, None]
+        x, y = placed(pose, np.array(scan.mount[:2])) / resolution_m
+        rows = (y + 1 + along * np.sin(angles)).astype(np.intp).clip(0, len(walls) - 1)
+        columns = (x + 1 + along * np.cos(angles)).astype(np.intp).clip(0, len(walls[0]) - 1)
+        clear = ~np.logical_or.accumulate(walls[rows, columns], axis=1)
+        clear &= returns[degree[beams], None] | (along * resolution_m < COVERED_M)
+        free[rows[clear] - 1, columns[clear] - 1] = True
+    return free
 
 
 def _on_the_way(scan: Scan, pose: np.ndarray, resolution_m: float) -> tuple[np.ndarray, np.ndarray]:

@@ -1,7 +1,8 @@
 """The particle filter as a node, for our simulator or a real car. Drive by it with: main.py --pose-topic estimate
 
 It reads /scan, /wheel_odom, /map and the scanner's place in tf. Remap them as usual: wheel_odom:=/vesc/odom.
-It publishes /estimate, /particles, and tf from map to odom. RViz's "2D Pose Estimate" starts it afresh.
+It publishes /estimate, /particles, and tf from map to odom. It searches the map when it is lost, and RViz's
+"2D Pose Estimate" starts it afresh.
 """
 
 from __future__ import annotations
@@ -26,10 +27,10 @@ from pursuit_lab.cli._options import add_set_argument, parse_settings
 from pursuit_lab.control.load import checked_params
 from pursuit_lab.control.localized import WRAPPER_PARAMS, load_steps
 from pursuit_lab.errors import ComponentError
-from pursuit_lab.estimation.grid import fit
 from pursuit_lab.estimation.laser_log import mount_of, mounted, scan_from
 from pursuit_lab.estimation.motion import between, correction, interpolated
-from pursuit_lab.estimation.particle_filter import LOST_FIT, ParticleFilter
+from pursuit_lab.estimation.particle_filter import ParticleFilter
+from pursuit_lab.estimation.recovery import SURE, RecoveringFilter
 from pursuit_lab.geometry import Pose
 from pursuit_lab.nodes.bridge import MAP, SCAN, WHEELS, pose_in, set_pose
 from pursuit_lab.ros import node
@@ -44,7 +45,7 @@ VALID_S = 0.1  # the transform is dated this far ahead, as AMCL's is, so that ot
 
 
 class LocalizerNode:
-    def __init__(self, tracker: ParticleFilter, frame: str, mount: tuple[Pose, bool]):
+    def __init__(self, tracker: ParticleFilter | RecoveringFilter, frame: str, mount: tuple[Pose, bool]):
         self.tracker, self.frame, self.mount = tracker, frame, mount
         self.odometry: deque[tuple[float, ...]] = deque(maxlen=200)  # stamp, x, y, theta
         self.scans: deque[Any] = deque(maxlen=2)  # a scan waits here for the odometry of its own time
@@ -103,13 +104,13 @@ class LocalizerNode:
         if not ready:
             return
         scan, rows = mounted(scan_from(ready[-1]), *self.mount), np.array(self.odometry)
-        pose = self.tracker.update(scan, interpolated(rows[:, 0], rows[:, 1:], scan.stamp).tolist())
+        self.tracker.update(scan, interpolated(rows[:, 0], rows[:, 1:], scan.stamp).tolist())
         self.scanned_s = scan.stamp
         if scan.stamp >= self.shown_s + SHOW_EVERY_S:
             self.shown_s = scan.stamp
             self.show(ready[-1].header.stamp)
-            if fit(self.tracker.field, scan, pose) < LOST_FIT:
-                rospy.logwarn_throttle(3, "The scan does not fit the map here. Give --start, or a 2D Pose Estimate.")
+            if isinstance(self.tracker, RecoveringFilter) and self.tracker.confidence < SURE:
+                rospy.logwarn_throttle(3, "The pose is in doubt. Drive on slowly, or give a 2D Pose Estimate.")
 
     def publish(self, odometry: Any) -> None:
         (stamp_s, *odom), stamp = self.odometry[-1], odometry.header.stamp
@@ -179,7 +180,10 @@ def localize(args: argparse.Namespace) -> int:
     scanner, odometry = _first(SCAN, LaserScan, args.timeout).header.frame_id, _first(WHEELS, Odometry, args.timeout)
     mounting = (mount, False) if mount else _mount(odometry.child_frame_id or BODY_FRAME, scanner, args.timeout)
     x, y, theta = start or pose_in(odometry.pose.pose)
-    localizer = LocalizerNode(ParticleFilter(steps, grid, (x, y, theta), params), frame, mounting)
+    mounting = mounting if args.upside_down is None else (mounting[0], args.upside_down)
+    localizer = LocalizerNode(
+        RecoveringFilter.on(grid, ParticleFilter(steps, grid, (x, y, theta), params)), frame, mounting
+    )
     print(f"Localising from ({x:.2f}, {y:.2f}). Next: rosrun pursuit_lab main.py --pose-topic estimate")
     with _laser.users_steps():
         localizer.spin()
@@ -190,6 +194,6 @@ def main() -> int:
     parser = node.node_parser(__doc__)
     parser.add_argument("--map", metavar="MAP.yaml", help="a map_server map, in place of /map")
     parser.add_argument("--start", help="the pose in the map (default: the odometry's)", **_laser.POSE)
-    parser.add_argument("--mount", help="the scanner's pose on the vehicle (default: from tf)", **_laser.POSE)
+    _laser.add_mount_arguments(parser)
     add_set_argument(parser, "such as particles=2500, or filter=controller.py for your own three steps")
     return node.run_node(parser, localize)
