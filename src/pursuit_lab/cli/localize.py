@@ -65,9 +65,9 @@ def _notes(found: Followed, times_s: Any, start: Pose | None) -> Iterator[str]:
     from pursuit_lab.estimation.recovery import FOUND_FIT, SURE
 
     def when(scans: Any) -> str:
-        edges = np.flatnonzero(np.diff(np.concatenate([[0], scans, [0]])))
-        joined = np.flatnonzero(np.diff(edges)[1::2] < LOST_SCANS)
-        edges = np.delete(edges, np.append(2 * joined + 1, 2 * joined + 2)).reshape(-1, 2)
+        changes = np.flatnonzero(np.diff(np.concatenate([[0], scans, [0]])))
+        joined = np.flatnonzero(np.diff(changes)[1::2] < LOST_SCANS)
+        edges = np.delete(changes, np.append(2 * joined + 1, 2 * joined + 2)).reshape(-1, 2)
         spans = [dict.fromkeys(f"{times_s[each]:.1f}" for each in (first, end - 1)) for first, end in edges[:LISTED]]
         more = f" and {len(edges) - LISTED} more times" if len(edges) > LISTED else ""
         return ", ".join(f"{' to '.join(span)} s" for span in spans) + more

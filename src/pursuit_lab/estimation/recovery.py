@@ -86,7 +86,7 @@ class RecoveringFilter:
         self._reported: Sequence[float] | None = None
         self._stamp = np.nan
         self._velocity: Sequence[float] = (0.0, 0.0, 0.0)
-        self._reported_velocity = self._velocity
+        self._reported_velocity: Sequence[float] = (0.0, 0.0, 0.0)
         self.confidence, self.fit, self.jumped = float(trusted), 0.0, False
 
     @property
@@ -166,7 +166,7 @@ class RecoveringFilter:
         leader, places = self._hypotheses[0], self.search.places(scan.points())
         fits = np.array([share_on_walls(self.field, points, place) for place in places])
         best = fits.max(initial=leader.fit)
-        self._since_search, self._crowded = 0.0, np.count_nonzero(fits > best - TIE_FIT) > MAX_HYPOTHESES
+        self._since_search, self._crowded = 0.0, bool(np.sum(fits > best - TIE_FIT) > MAX_HYPOTHESES)
         least = max(best - 3 * TIE_FIT, LOST_FIT, 0.0 if self._is_lost else leader.fit + TIE_FIT)
         for index in [each for each in np.argsort(-fits, kind="stable") if fits[each] > least][:MAX_HYPOTHESES]:
             place, fit = places[index], float(fits[index])
