@@ -84,7 +84,7 @@ def board(browser, folder):
     try:
         for team, k_x in {"Apex": 0.3, "Late Brakers": 0.25, "Slipstream": 0.15, "Steady": 0.1}.items():
             server.team(team).upload(packed(honest("gem", k_x=k_x)))
-        page = browser.new_page(viewport={"width": 1200, "height": 620})
+        page = browser.new_page(viewport={"width": 1200, "height": 880})
         page.goto(server.address)
         page.locator("#race .pp-keys").wait_for()
         seek(page, 27, "race")
@@ -105,6 +105,7 @@ def lab(browser, folder):
     lab.report.get_by_label("Time", exact=True).fill("26")
     lab.report.locator("h1").scroll_into_view_if_needed()
     lab.editor.press("Control+Home")
+    lab.page.get_by_role("tab", name="Replay").click()
     save(lab.page.screenshot(), "lab.png")
 
 

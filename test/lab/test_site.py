@@ -198,6 +198,14 @@ def test_the_speed_slider_reaches_the_vehicles_top_speed(tmp_path):
     assert found["speed"]["high"] == bench.scenario.scene.vehicle.max_speed_mps > 10
 
 
+def test_a_hand_in_is_doubted_if_it_cannot_drive(bench):
+    def faults(source):
+        return " ".join(bench.doubts(source, (3, 8), {})["faults"])
+
+    assert "TODOs" in faults(starter_of(bench.assignment)) and "no class Controller" in faults("x = 1")
+    assert "NameError" in faults("x = y") and faults(source_of("pioneer", "reference")) == ""
+
+
 @pytest.mark.parametrize("name", config_files("assignment"))
 def test_a_starter_fits_the_editor_and_names_no_option(name):
     starter = starter_of(load_assignment(name))
@@ -213,6 +221,8 @@ def test_completion_follows_annotations_assignments_and_the_students_own_files(b
 
     assert [*after("goal")] == ["x", "y"] and "closed" in after("self", "line") and "index" in after("p")
     assert "m/s" in after("seen")["v"] and after("task")["log"].startswith("(name: str, value: float)")
+    assert [*after("self")] == ["line"]
+    assert after("task", "vehicle")["max_speed_mps"].startswith(": float = 1.2")
     assert after("gains") == {"k": "(v)Mine."} and after("a") == after("task", "nothing") == {}
 
 

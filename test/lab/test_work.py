@@ -2,14 +2,13 @@
 
 import json
 import re
-import subprocess
 import tarfile
 
 import pytest
 from support.grading import assignment_file
 from support.lab import Lab
 from support.leaderboard import Server
-from support.released import ROOT
+from support.released import unpack
 from support.runs import pursuit_json
 from support.solutions import source_of
 
@@ -158,25 +157,32 @@ def test_names_complete_and_explain_themselves(lab):
     )
 
 
-def test_work_saved_by_the_first_version_opens_whole_and_safari_is_warned(lab, browser):
-    released = subprocess.run(
-        ["git", "show", "b685e6a:src/pursuit_lab/lab/static/lab.js"], cwd=ROOT, capture_output=True
-    )
-    assert released.returncode or b'key: `pursuit_lab/1${new URL(".", location).pathname}${name}`' in released.stdout
+def test_work_saved_by_the_first_version_opens_whole_and_safari_is_warned(lab, browser, tmp_path):
+    if not unpack("b685e6a", tmp_path):
+        pytest.skip("needs a clone whose history holds b685e6a")
     old, new, text = "pursuit_lab/1/lab/gem", "pursuit_lab/2/lab/gem", '{"θ": "not JSON"\n\t# mine\n'
     other = Lab(browser, lab.address, 420, 800)
     other.context.route("**/worker.js", lambda route: route.abort())  # saved work needs no Python
     other.context.add_init_script("Object.defineProperty(navigator, 'vendor', { value: 'Apple Computer, Inc.' })")
-    page = other.page
+    page, static = other.page, tmp_path / "src/pursuit_lab/lab/static"
+
+    def released(route):
+        route.fulfill(path=static / (route.request.url.partition("?")[0].rpartition("/")[2] or "index.html"))
 
     def opened_after(saved):
-        page.goto(f"{lab.address}index.json")
         page.evaluate("saved => Object.assign(localStorage, saved)", saved)
-        page.goto(f"{lab.address}?assignment=gem")
+        page.reload()
         other.editor.wait_for()
         return other.download("Download").path().read_text(encoding="utf-8")
 
-    assert opened_after({old: text}) == text
+    pages = re.compile(r"/lab/(\?.*|(?!worker)\w+\.(js|css))$")
+    page.route(pages, released)
+    page.goto(f"{lab.address}?assignment=gem")
+    other.write(text)
+    page.get_by_text("Saved in this browser").wait_for()
+    assert page.evaluate("Object.keys(localStorage)") == [old]
+    page.unroute(pages)
+    assert opened_after({}) == text
     page.get_by_label("Seed").fill("3")
     assert json.loads(page.evaluate("key => localStorage[key]", new)) == {
         "version": 2,

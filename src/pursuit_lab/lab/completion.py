@@ -32,6 +32,9 @@ def completions(files: Mapping[str, str], file: str, path: Sequence[str], given:
             if name in (found := _own_functions(files.get(_file_of(module), ""))):
                 own[alias] = {**found[name], "label": alias}
         return list({**{name: _entry(name, value) for name, value in scope.items()}, **own}.values())
+    if list(path) == ["self"]:
+        names = {*re.findall(r"\bself\.(\w+)(?=.*[^=!<>]=[^=])", source), *re.findall(r"def ([a-z]\w*)\(self", source)}
+        return [dict(label=name, type="property", detail="", info="") for name in sorted(names)]
     module = imports[path[0]][0] if path[0] in imports and not imports[path[0]][1] else ".".join(path)
     if _file_of(module) in files and path[0] not in given:
         return list(_own_functions(files[_file_of(module)]).values())
@@ -98,7 +101,11 @@ def _members(owner: Any) -> list[dict[str, str]]:
                 found.append(dict(label=name, type="property", detail="", info=_summary(member)))
             elif name in fields and not inspect.isroutine(getattr(owner, name, None)):
                 annotation, comment = fields[name]
-                found.append(dict(label=name, type="property", detail=annotation, info=comment or _summary(kind)))
+                value, about = getattr(owner, name, None), _summary(kind)
+                if isinstance(value, (int, float)) and not (inherited or inspect.isclass(owner)):  # `seen` changes
+                    annotation += f" = {value:g}" if isinstance(value, float) else f" = {value}"
+                info = comment or (about if inherited or f"`{name}`" in about else "")
+                found.append(dict(label=name, type="property", detail=annotation, info=info))
             else:
                 found.append(_entry(name, getattr(owner, name)))
     return found

@@ -29,7 +29,7 @@ from pursuit_lab.lab.project import FILE, check_names, is_editable, write_projec
 from pursuit_lab.lab.syntax import newer_syntax, syntax_error
 from pursuit_lab.report.page import render_page
 from pursuit_lab.sim.faults import Fault, describe
-from pursuit_lab.submissions.source import needed_files
+from pursuit_lab.submissions.source import is_untouched, needed_files
 
 if TYPE_CHECKING:
     from pursuit_lab.course.rubric import Check
@@ -164,6 +164,8 @@ class Workbench:
         files = write_project(self.path.parent, source, helpers)
         found, failure = self._sliders(files[FILE])
         faults = [mark["text"] for mark in _syntax_errors(files, files)] or [failure]
+        if not helpers and is_untouched(files[FILE], self.grader.reader.expected.starter):
+            faults.append("None of the starter's TODOs is done yet.")
         free = {each["name"]: each["value"] for each in found or () if not each["fixed"]}
         return {
             "faults": [text for text in (*faults, self.warning(source, version, helpers)) if text],
@@ -218,7 +220,7 @@ class Workbench:
         name, content = Path(name).name, base64.b64decode(data)
         text = as_utf8(content).decode("utf-8", errors="replace")
         is_controller = name == FILE or re.search(r"(?m)^class Controller\b|def step\(self, seen|rospy|rclpy", text)
-        if is_editable(name) and not is_controller and "\0" not in text:
+        if (is_editable(name) or name.endswith(".py")) and not is_controller and "\0" not in text:
             return {"files": {name: text}, "left_out": [], "whole": False}
         path = self.folder / "opened" / name
         path.parent.mkdir(exist_ok=True)

@@ -40,7 +40,7 @@ export function connectFiles({ name, python, jobs, editor, work, replace }) {
   };
 
   jobs.ask("restart", "restart-dialog", () => {
-    replace(work.starter, "Before Start again", { sliders: [], moved: {} });
+    replace(work.starter, "Before Start again", { moved: {} });
     say("This is the starter again. History has your earlier work.");
   });
 

@@ -10,7 +10,7 @@ function card({ label, detail, info }) {
   return element;
 }
 
-export function helpExtensions({ globalCompletion, hoverTooltip, localCompletionSource, pythonLanguage, syntaxTree }, members) {
+export function helpExtensions({ globalCompletion, hoverTooltip, localCompletionSource, python, syntaxTree }, members) {
   // The names before the word that ends at `end`: ["task", "track"] in task.track.poi. Null after a call or an index.
   function wordAt(state, end) {
     if (!isCode(syntaxTree(state).resolveInner(end, -1))) return null;
@@ -38,5 +38,6 @@ export function helpExtensions({ globalCompletion, hoverTooltip, localCompletion
     return found && state.doc.length >= range.to ? { pos: range.from, end: range.to, above: true, create: () => ({ dom: card(found) }) } : null;
   }
 
-  return [pythonLanguage, pythonLanguage.data.of({ autocomplete }), hoverTooltip(hover)];
+  const { language } = python(); // without its own completions, which would list a name twice
+  return [language, language.data.of({ autocomplete }), hoverTooltip(hover)];
 }

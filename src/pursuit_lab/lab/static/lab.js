@@ -94,7 +94,7 @@ async function main() {
   function replace(files, note, tuning = {}) {
     work.remember({ files: editor.files, note });
     editor.files = files;
-    work.update({ files: editor.files, ...tuning });
+    work.update({ files: editor.files, sliders: [], ...tuning });
     editor.mark(null);
     $("output").replaceChildren();
     clearGrade();
@@ -105,7 +105,7 @@ async function main() {
 
   function goBack({ files }) {
     if (jobs.busy) return;
-    replace(files, "Before going back", { moved: {} });
+    replace(files, "Before going back");
     say("That version is in the editor. History has the one that it replaced.");
   }
 
@@ -116,7 +116,7 @@ async function main() {
     const { files } = editor, { moved } = work;
     let reply = null;
     try {
-      reply = await python.ask("run", { ...sourcesOf(files), seed: $("seed").valueAsNumber, moved, compare });
+      reply = await python.ask("run", { ...sourcesOf(files), seed: $("seed").valueAsNumber, moved, compare: compare && Boolean($("report")) });
     } finally {
       showReport(reply?.report);
       if (!reply?.finished && isStale()) clearGrade();

@@ -64,7 +64,7 @@ export class Work {
   // Version 1 is the bare text of controller.py. It is still written, and first, so it is never the older of the two.
   #load() {
     const saved = read(this.#key), text = get(this.#oldKey);
-    this.#saved = text === null ? saved : { ...saved, files: { ...saved.files, [FILE]: text } };
+    this.#saved = text === null ? saved : { ...saved, files: { ...(saved.files ?? this.starter), [FILE]: text } };
     this.#versions = read(this.#historyKey).versions ?? [];
   }
 

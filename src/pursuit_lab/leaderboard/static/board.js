@@ -194,7 +194,7 @@
       return cell;
     };
     byId("first").textContent = data.runs[0].label;
-    fillTable(byId("sectors"), [["Team", "wide", team], ...sectors[0].map((_, i) => [`Sector ${i + 1} (s)`, "", time(i)])], [...sectors.keys()], () => "");
+    fillTable(byId("sectors"), [["Times (s)", "wide", team], ...sectors[0].map((_, i) => [`Sector ${i + 1}`, "", time(i)])], [...sectors.keys()], () => "");
     return PursuitGaps.plot(byId("gaps"), data, player);
   }
 
