@@ -84,7 +84,7 @@ def board(browser, folder):
     try:
         for team, k_x in {"Apex": 0.3, "Late Brakers": 0.25, "Slipstream": 0.15, "Steady": 0.1}.items():
             server.team(team).upload(packed(honest("gem", k_x=k_x)))
-        page = browser.new_page(viewport={"width": 1200, "height": 880})
+        page = browser.new_page(viewport={"width": 1200, "height": 950})
         page.goto(server.address)
         page.locator("#race .pp-keys").wait_for()
         seek(page, 27, "race")
@@ -99,13 +99,12 @@ def lab(browser, folder):
         lab.visit("gem")
     lines = solution_path(load_assignment("gem")).read_text(encoding="utf-8").splitlines(keepends=True)
     lab.write("".join(line for line in lines if "TODO" not in line and "# STARTER" not in line))
+    lab.editor.press("Control+Home")
     lab.press("Run")
     lab.page.get_by_label("k_y", exact=True).fill("0.2")
     lab.wait()
     lab.report.get_by_label("Time", exact=True).fill("26")
     lab.report.locator("h1").scroll_into_view_if_needed()
-    lab.editor.press("Control+Home")
-    lab.page.get_by_role("tab", name="Replay").click()
     save(lab.page.screenshot(), "lab.png")
 
 
