@@ -38,6 +38,7 @@ MAY_DRIVE = {
 }
 # These have a `step(self, seen)` that only passes on another's command.
 GO_BETWEENS = {"evidence", "task", "wrappers", "guest", "host", "soak", "replay", "playback", "localized"}
+GO_BETWEENS |= {"probes"}  # testing/probes.py has only controllers that do no work, which a probe must not pass
 
 
 def telling_lines(source):

@@ -124,10 +124,10 @@ def _situation(drive: Drive, seed: int, assignment: str) -> str:
     words = ["pursuit", "run", assignment, "--controller", "controller.py"]
     settings = [f"{key}={value if isinstance(value, str) else json.dumps(value)}" for key, value in drive.set.items()]
     options = {"track": [drive.track], "set": settings, "start": drive.start, "laps": [drive.laps], "seed": [seed]}
-    changes = []
+    told = []
     for name, values in options.items():
         if values and (any(values) or name == "start"):  # type: ignore[arg-type]
             texts = [*map(str, values)]  # type: ignore[call-overload]
             words += [f"--{name}", *texts]
-            changes.append(" ".join(texts if name == "set" else [name, *texts]))
-    return with_terminal(shlex.join(words), f"a run with {', '.join(changes) or 'seed 0'}.")
+            told.append(" ".join(texts if name == "set" else [name, *texts]))
+    return with_terminal(shlex.join(words), f"a run with {', '.join(told) or 'seed 0'}.")
