@@ -88,3 +88,9 @@ def test_it_stops_at_the_end_with_the_wheels_nearly_straight():
 def test_after_overshooting_the_end_it_stays_done():
     controller = pursuer([(0, 0), (5, 0)], lookahead=2)
     assert [controller.step(State(0, x, 0, 0)) is None for x in (4, 5.3, 5.3, 4.5)] == [False, True, True, True]
+
+
+@pytest.mark.parametrize("behind_m", [1e-17, 1e-14, 1e-6])
+def test_the_gem_drives_off_from_a_rounding_error_behind_the_start_line(behind_m):
+    controller = pd.Controller(scenario_of("gem", settings={"k_x": 1, "k_v": 1}).task())
+    assert controller.step(State(0.0, -behind_m, -98.0, 0.0, 0.0, 0.0, 0.0, 0.0))[0] > 0

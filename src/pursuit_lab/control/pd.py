@@ -86,7 +86,7 @@ class Reference:
     def _begin(self, seen: Observation) -> None:
         progress = Progress(self.track, seen.x, seen.y, seen.theta)
         self._enter(progress.index)
-        self.along = progress.s % self.track.length - self.track.segments[progress.index].s
+        self.along = progress.s - progress.lap_s - self.track.segments[progress.index].s
         self.lap_began = -1.0
 
     def _next_segment(self, t: float) -> bool:
