@@ -23,6 +23,7 @@ test: $(VENV)/.dev
 	@scripts/system-packages firefox-esr webkit2gtk-driver xvfb xauth || echo "No Firefox or WebKit: their tests are left out."
 	@command -v npm >/dev/null || scripts/system-packages nodejs npm || echo "No npm: the lab's tests are left out."
 	@scripts/ros-env true || echo "Gazebo cannot run here: the ROS and Gazebo tests are left out."
+	@scripts/install-gz || echo "No gz-sim: its tests are left out."
 	@$(BIN)/python test/support/ros2.py || echo "ROS 2's wheels do not install here: the ROS 2 tests are left out."
 	$(BIN)/pytest -n $(WORKERS) --dist worksteal --durations=15 $(TESTS)
 

@@ -59,20 +59,23 @@ def stretch_that_passes(record):
     return low
 
 
+def describe_allowances(record):
+    edits = "; ".join(
+        f"{command} {edits_caught(record, command, 0)} and {edits_caught(record, command, 1)}"
+        for command in record.scenario.scene.vehicle.commands
+    )
+    return (
+        f"uses {allowance_used(record):.0%} of an allowance; passes if stretched by "
+        f"{stretch_that_passes(record):.2%}; caught, of {PLACES} edits of one step and of one second: {edits}"
+    )
+
+
 def references():
     met = True
     for name in COURSE.assignments:
         record = drive(name, "gazebo")
         met &= accepted(record)
-        edits = "; ".join(
-            f"{command} {edits_caught(record, command, 0)} and {edits_caught(record, command, 1)}"
-            for command in record.scenario.scene.vehicle.commands
-        )
-        print(
-            f"{name}: uses {allowance_used(record):.0%} of an allowance; passes if stretched by "
-            f"{stretch_that_passes(record):.2%}; caught, of {PLACES} edits of one step and of one second: {edits}",
-            flush=True,
-        )
+        print(f"{name}: {describe_allowances(record)}", flush=True)
     return met
 
 

@@ -18,8 +18,10 @@ settings.load_profile("quick")
 if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
+RUN_GZ = os.path.join(os.path.dirname(ROS_ENV), "run-gz")
 NEEDS = {
     "ros": "ROS and Gazebo (scripts/ros-env true sets them up)",
+    "gz": "gz-sim (scripts/install-gz sets it up)",
     "browser": "Chromium on the PATH",
     "lab": "npm on the PATH",
     "firefox": "firefox-esr or firefox on the PATH",
@@ -32,6 +34,8 @@ NEEDS = {
 def available(marker):
     if marker == "ros2":
         return ros2.is_built()
+    if marker == "gz":
+        return os.name == "posix" and subprocess.run([RUN_GZ, "true"], capture_output=True).returncode == 0
     if marker == "lab":
         return bool(shutil.which("npm"))
     if marker == "firefox":

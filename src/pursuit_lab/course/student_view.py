@@ -46,7 +46,8 @@ def __getattr__(name):
 
 # What they get beside the package's own files. Code is listed by name, so that a stray file cannot leak.
 _BESIDE = """
-    CMakeLists.txt LICENSE package.xml pyproject.toml setup.py src/gazebo_plugin/*.cc
+    CMakeLists.txt LICENSE package.xml pyproject.toml setup.py src/gazebo_plugin/*.cc src/gazebo_plugin/*.hh
+    src/gazebo_plugin/gz/*.cc src/gazebo_plugin/gz/CMakeLists.txt scripts/install-gz scripts/run-gz
     config/messages/*/*/*.msg config/messages/*/*/*.srv config/optima/*.json config/rviz/*.rviz config/tracks/*.csv
     config/tracks/*.yaml config/vehicles/*.yaml config/vehicles/looks/*.yaml launch/*.launch msg/*.msg srv/*.srv
     docs/glossary.md docs/nodes.md docs/students.md urdf/*/model.config urdf/*/model.urdf worlds/*.world worlds/*/*.obj

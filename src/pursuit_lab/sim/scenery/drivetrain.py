@@ -54,7 +54,8 @@ class DifferentialDrivetrain:
 class CarDrivetrain:
     physics_step_s = 0.0025  # its wheels spin several times as fast
 
-    def __init__(self, car: Car):
+    def __init__(self, car: Car, pitch_height_m: float | None = None):
+        """`pitch_height_m` sets how much grip moves between the axles. By default it is the centre of mass's."""
         self.vehicle, half = car, car.track_m / 2
         self._front_share = car.centre_of_mass_m / car.wheelbase_m
         front_half = getattr(car, "front_track_m", car.track_m) / 2
@@ -71,7 +72,8 @@ class CarDrivetrain:
         self.centre_of_mass = (car.centre_of_mass_m, car.centre_of_mass_height_m)
         self.caster_x: float | None = None
         self._torque_per_accel = car.total_mass_kg * (1 + 2 * WHEEL_MASS_SHARE) * car.wheel_radius_m
-        self._pitch = car.centre_of_mass_height_m / (car.wheelbase_m * GRAVITY_MPS2)
+        height = car.centre_of_mass_height_m if pitch_height_m is None else pitch_height_m
+        self._pitch = height / (car.wheelbase_m * GRAVITY_MPS2)
 
     def joint_values(self, accel: float, steer: float, state: State, angles: Sequence[float]) -> list[float]:
         """Torque goes to the axles by their load, as in the single-track model. `angles` are the steering joints'."""
@@ -93,8 +95,8 @@ class CarDrivetrain:
         return [atan(slope / (1 - self._spread * slope)), atan(slope / (1 + self._spread * slope))]
 
 
-def drivetrain_of(vehicle: Vehicle) -> CarDrivetrain | DifferentialDrivetrain:
-    return CarDrivetrain(vehicle) if isinstance(vehicle, Car) else DifferentialDrivetrain(vehicle)
+def drivetrain_of(vehicle: Vehicle, pitch_height_m: float | None = None) -> CarDrivetrain | DifferentialDrivetrain:
+    return CarDrivetrain(vehicle, pitch_height_m) if isinstance(vehicle, Car) else DifferentialDrivetrain(vehicle)
 
 
 def joint_names(wheels: Sequence[Wheel]) -> tuple[list[str], list[str]]:

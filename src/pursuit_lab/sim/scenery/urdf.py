@@ -18,8 +18,8 @@ TYRE_SQUASH = 0.01  # standing still, as a share of the radius
 AXLE = (pi / 2, 0.0, 0.0)  # turns an upright cylinder onto the y axis
 
 
-def urdf(vehicle: Vehicle) -> str:
-    """base_link is on the ground under the vehicle's pose."""
+def urdf(vehicle: Vehicle, plugins: Sequence[Element] | None = None) -> str:
+    """base_link is on the ground under the vehicle's pose. The plugins are by default Gazebo Classic's."""
     drivetrain, look = drivetrain_of(vehicle), look_of(vehicle)
     robot = tag("robot", name=vehicle.name)
     robot.extend(tag("material", tag("color", rgba=rgba), name=name) for name, (rgba, _) in PAINTS.items())
@@ -34,7 +34,7 @@ def urdf(vehicle: Vehicle) -> str:
         robot.extend(_painted(f"{paint}_parts", "base_link", [part for part in look.parts if part.paint == paint]))
     for wheel in drivetrain.wheels:
         robot.extend(_wheel(vehicle, wheel, look))
-    robot.append(tag("gazebo", *_plugins(drivetrain.wheels)))
+    robot.append(tag("gazebo", *(classic_plugins(vehicle) if plugins is None else plugins)))
     return document(robot, "Generated from config/vehicles by `make generated`; do not edit.")
 
 
@@ -90,22 +90,30 @@ def _tyre_spring(wheel: Wheel, radius: float) -> list[Element]:
     return tags(kp=stiffness, kd=1.5 * sqrt(stiffness * wheel.load_n / GRAVITY_MPS2))
 
 
-def _plugins(wheels: Sequence[Wheel]) -> Iterator[Element]:
-    axles, servos = joint_names(wheels)
-    joints = [tag("torque", name) for name in axles] + [tag("servo", name) for name in servos]
-    yield tag("plugin", tag("tick", TICK_S), *joints, name="lockstep", filename="libpursuit_lab_lockstep.so")
-    slipping = [
+def classic_plugins(vehicle: Vehicle) -> list[Element]:
+    plugins = [tag("plugin", *lockstep_settings(vehicle), name="lockstep", filename="libpursuit_lab_lockstep.so")]
+    if wheels := slipping_wheels(vehicle):
+        plugins.append(tag("plugin", *wheels, name="wheel_slip", filename="libWheelSlipPlugin.so"))
+    return plugins
+
+
+def lockstep_settings(vehicle: Vehicle) -> list[Element]:
+    axles, servos = joint_names(drivetrain_of(vehicle).wheels)
+    return [tag("tick", TICK_S), *(tag("torque", name) for name in axles), *(tag("servo", name) for name in servos)]
+
+
+def slipping_wheels(vehicle: Vehicle) -> list[Element]:
+    """The settings of a wheel-slip plugin."""
+    return [
         tag(
             "wheel",
             *tags(slip_compliance_lateral=wheel.slip_per_load, slip_compliance_longitudinal=0.02),
             tag("wheel_normal_force", wheel.load_n),
             link_name=f"{wheel.name}_wheel",
         )
-        for wheel in wheels
+        for wheel in drivetrain_of(vehicle).wheels
         if wheel.slip_per_load
     ]
-    if slipping:
-        yield tag("plugin", *slipping, name="wheel_slip", filename="libWheelSlipPlugin.so")
 
 
 def _painted(name: str, parent: str, parts: Sequence[Part]) -> Iterator[Element]:

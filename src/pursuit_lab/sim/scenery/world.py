@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from math import atan2
 from pathlib import Path
-from typing import Any
+from typing import Any, Sequence
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -15,21 +15,50 @@ from pursuit_lab.sim.interface import Scene
 from pursuit_lab.sim.scenery.drivetrain import drivetrain_of
 from pursuit_lab.sim.scenery.paint import PAINTS
 from pursuit_lab.sim.scenery.surfaces import Surface, surfaces, waypoint_balls
-from pursuit_lab.sim.scenery.urdf import GROUND_MASK, WALL_MASK, urdf
+from pursuit_lab.sim.scenery.urdf import GROUND_MASK, WALL_MASK, classic_plugins, urdf
 from pursuit_lab.sim.scenery.xml import document, tag, tags
 
 MARK_PAINTS = {"goal": "orange", "near": "yellow"}  # balls that the plugin moves, in the order of its protocol
 MARK_SIZE = 0.2  # their diameter, in vehicle lengths
 OUT_OF_SIGHT = (0.0, 0.0, -100.0)
+SKY, AMBIENT_LIGHT = (0.62, 0.78, 0.93, 1), (0.6, 0.6, 0.6, 1)
+VEHICLE, WORLD = "vehicle", "default"  # their names in Gazebo
 
 
-def world_files(scene: Scene, name: str) -> dict[str, str]:
+class Dialect:
+    """The parts of a world that Gazebo Classic and gz-sim write differently. These are Classic's."""
+
+    def engine(self, scene: Scene) -> list[Element]:
+        # The direct solver is exact for so few bodies. The iterative one lets light wheels creep under a heavy body.
+        solver = tag("solver", tag("type", "world"))
+        limits = tag("constraints", *tags(contact_surface_layer=0.0002, contact_max_correcting_vel=1.0))
+        # Whoever sends the commands sets the pace.
+        pace = tags(max_step_size=drivetrain_of(scene.vehicle).physics_step_s, real_time_update_rate=0)
+        return [tag("physics", *pace, tag("ode", solver, limits), type="ode")]
+
+    def window(self, scene: Scene) -> Element:
+        offset, pose = camera_view(scene)
+        follow = tags(name=VEHICLE, static="true", use_model_frame="true", inherit_yaw="true", xyz=offset)
+        return tag("gui", tag("camera", tag("pose", *pose), tag("track_visual", *follow), name="user_camera"))
+
+    def floor(self, centre: Sequence[float], size_m: float) -> list[Element]:
+        """The shape that the wheels stand on. It must reach at least as far as the lawn, which is given."""
+        return [_plane(size_m)]
+
+    def vehicle_plugins(self, scene: Scene) -> list[Element]:
+        return classic_plugins(scene.vehicle)
+
+
+CLASSIC = Dialect()
+
+
+def world_files(scene: Scene, name: str, dialect: Dialect = CLASSIC) -> dict[str, str]:
     """The world, its meshes and its vehicle, by their paths from a folder that is on Gazebo's resource path."""
     model = f"urdf/{scene.vehicle.name}"
     files = {
-        f"{model}/model.urdf": urdf(scene.vehicle),
+        f"{model}/model.urdf": urdf(scene.vehicle, dialect.vehicle_plugins(scene)),
         f"{model}/model.config": document(
-            tag("model", tag("name", "vehicle"), tag("sdf", "model.urdf", version=1.6)), "Generated."
+            tag("model", tag("name", VEHICLE), tag("sdf", "model.urdf", version=1.6)), "Generated."
         ),
     }
     origin = np.append(np.round(scene.start[:2]), 0.0)  # meshes hold single floats, so they stay near their origin
@@ -48,25 +77,26 @@ def world_files(scene: Scene, name: str) -> dict[str, str]:
         )
 
     x, y, theta = scene.start
-    vehicle = tag("include", *tags(uri=f"model://{model}", name="vehicle", pose=(x, y, 0, 0, 0, theta)))
-    models = [tag("model", tag("static", "true"), link, name=link.get("name")) for link in (_ground(scene), scenery)]
+    vehicle = tag("include", *tags(uri=f"model://{model}", name=VEHICLE, pose=(x, y, 0, 0, 0, theta)))
+    links = _ground(scene, dialect), scenery
+    models = [tag("model", tag("static", "true"), link, name=link.get("name")) for link in links]
     world = tag(
         "world",
-        _physics(drivetrain_of(scene.vehicle).physics_step_s),
+        *dialect.engine(scene),
         *_lighting(),
-        _camera(scene),
+        dialect.window(scene),
         *models,
         *(_mark(name, paint, scene) for name, paint in MARK_PAINTS.items()),
         vehicle,
-        name="default",
+        name=WORLD,
     )
     comment = "Generated from config/ by `make generated`; do not edit."
     files[f"worlds/{name}.world"] = document(tag("sdf", world, version=1.6), comment)
     return files
 
 
-def write_world(scene: Scene, name: str, folder: Path) -> Path:
-    for path, text in world_files(scene, name).items():
+def write_world(scene: Scene, name: str, folder: Path, dialect: Dialect = CLASSIC) -> Path:
+    for path, text in world_files(scene, name, dialect).items():
         write_atomically(folder / path, text)
     return folder / "worlds" / f"{name}.world"
 
@@ -75,44 +105,32 @@ def ball_model(name: str, radius_m: float) -> str:
     return document(tag("sdf", _ball(name, "blue", radius_m, (0, 0, 0)), version=1.6), "Generated.")
 
 
-def _physics(step_s: float) -> Element:
-    # The direct solver is exact for so few bodies, where the iterative one lets light wheels creep under a heavy body.
-    solver = tag("solver", tag("type", "world"))
-    limits = tag("constraints", *tags(contact_surface_layer=0.0002, contact_max_correcting_vel=1.0))
-    pace = tags(max_step_size=step_s, real_time_update_rate=0)  # whoever sends the commands sets the pace
-    return tag("physics", *pace, tag("ode", solver, limits), type="ode")
-
-
 def _lighting() -> list[Element]:
-    sky = tags(
-        ambient=(0.6, 0.6, 0.6, 1),
-        background=(0.62, 0.78, 0.93, 1),
-        shadows="false",
-        grid="false",
-        origin_visual="false",
-    )
+    sky = tags(ambient=AMBIENT_LIGHT, background=SKY, shadows="false", grid="false", origin_visual="false")
     sun = tags(
         diffuse=(0.8, 0.8, 0.8, 1), specular=(0.1, 0.1, 0.1, 1), direction=(0.3, 0.45, -0.85), pose=(0, 0, -50, 0, 0, 0)
     )
     return [tag("gravity", 0, 0, -9.81), tag("scene", *sky), tag("light", *sun, name="sun", type="directional")]
 
 
-def _camera(scene: Scene) -> Element:
-    """Over the vehicle's shoulder, following it."""
+def camera_view(scene: Scene) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    """Over the vehicle's shoulder: the camera's offset from the vehicle, and its pose at the start."""
     size = scene.vehicle.length_m
     ahead, left, up = -4.0 * size, -1.5 * size, 1.4 * size
     x, y = to_world(*scene.start, ahead, left)
-    pose = tag("pose", x, y, up, 0, 0.3, scene.start.theta + atan2(-left, -ahead))
-    follow = tags(name="vehicle", static="true", use_model_frame="true", inherit_yaw="true", xyz=(ahead, left, up))
-    return tag("gui", tag("camera", pose, tag("track_visual", *follow), name="user_camera"))
+    return (ahead, left, up), (x, y, up, 0, 0.3, scene.start.theta + atan2(-left, -ahead))
 
 
-def _ground(scene: Scene) -> Element:
+def _ground(scene: Scene, dialect: Dialect) -> Element:
     low, high = scene.track.xy.min(axis=0), scene.track.xy.max(axis=0)
     size = float(np.round((high - low).max() + 400 * scene.vehicle.length_m))
-    plane = tag("geometry", tag("plane", *tags(normal=(0, 0, 1), size=(size, size))))
-    lawn = _visual("lawn", "green", [*np.round((low + high) / 2).tolist(), -scene.vehicle.wheel_radius_m / 20], plane)
-    return tag("link", _collision("ground", GROUND_MASK, 100.0, plane), lawn, name="ground")
+    centre = np.round((low + high) / 2).tolist()
+    lawn = _visual("lawn", "green", [*centre, -scene.vehicle.wheel_radius_m / 20], _plane(size))
+    return tag("link", _collision("ground", GROUND_MASK, 100.0, *dialect.floor(centre, size)), lawn, name="ground")
+
+
+def _plane(size_m: float) -> Element:
+    return tag("geometry", tag("plane", *tags(normal=(0, 0, 1), size=(size_m, size_m))))
 
 
 def _mark(name: str, paint: str, scene: Scene) -> Element:
