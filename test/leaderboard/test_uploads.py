@@ -114,6 +114,17 @@ def test_what_cannot_be_ranked_is_refused_with_its_reason(server):
     assert server.boards() == []
 
 
+@pytest.mark.gz
+def test_a_run_in_current_gazebo_gets_a_board_of_its_own(serve):
+    server = serve("--assignment", "pioneer")
+    client = server.team("Apex")
+    assert [client.upload(packed(honest("pioneer", sim)))["method"] for sim in ("builtin", "gz")] == [
+        "replayed",
+        "checked",
+    ]
+    assert [board["simulator"] for board in server.boards()] == ["builtin", "gz"]
+
+
 @pytest.mark.parametrize("sim", ["builtin", pytest.param("gazebo", marks=pytest.mark.ros)])
 def test_bad_tokens_and_truncated_or_oversized_files_are_refused(serve, sim):
     server, good = serve("--assignment", "pioneer", "--max-mb", 0.5), packed(honest("pioneer", sim))

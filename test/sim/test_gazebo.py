@@ -1,4 +1,5 @@
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -76,19 +77,21 @@ def test_a_wall_stops_the_body_and_placing_brings_it_to_rest():
         assert world.place(Pose(-20, 5, 2)) == pytest.approx((0, -20, 5, 2, 0, 0, 0, 0), abs=1e-3)
 
 
-@pytest.mark.ros
-@pytest.mark.parametrize("victim", ["pursuit", "gzserver"])
-def test_killing_either_side_leaves_nothing_and_scores_nothing(ros, tmp_path, victim):
+@pytest.mark.parametrize(
+    "sim", [pytest.param("gazebo", marks=pytest.mark.ros), pytest.param("gz", marks=pytest.mark.gz)]
+)
+@pytest.mark.parametrize("victim", ["pursuit", "server"])
+def test_killing_either_side_leaves_nothing_and_scores_nothing(ros, tmp_path, victim, sim):
     student = controller_file(tmp_path, "import time\nopen('began', 'w')\ntime.sleep(0.05)\nreturn 1, 0")
-    command = [sys.executable, "-m", "pursuit_lab", "run", "gem", "--sim", "gazebo", "--controller", student]
+    command = [sys.executable, "-m", "pursuit_lab", "run", "gem", "--sim", sim, "--controller", student]
     process = subprocess.Popen(command, cwd=tmp_path, env=ros.environment, stderr=subprocess.PIPE, text=True)
     while not (tmp_path / "began").exists():
         assert process.poll() is None
         time.sleep(0.1)
-    server = next(pid for pid, words in ros.processes().items() if words.startswith("gzserver"))
+    server = next(pid for pid, words in ros.processes().items() if re.match(r"gzserver|gz sim -s|\S*gz-sim-", words))
     os.kill(process.pid if victim == "pursuit" else server, signal.SIGKILL)
     message = process.communicate(timeout=60)[1]
-    if victim == "gzserver":
+    if victim == "server":
         assert process.returncode == 2 and "not the controller's fault" in message
     assert ros.processes(settle_s=10) == {}
 

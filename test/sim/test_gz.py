@@ -1,11 +1,8 @@
-"""Current Gazebo. bench/gz.py drives the other assignments."""
+"""Current Gazebo. test_gazebo.py kills its server, and bench/gz.py drives the other assignments."""
 
-import os
 import shutil
-import signal
 import subprocess
 import sys
-import time
 from contextlib import closing
 
 import numpy as np
@@ -60,25 +57,6 @@ def test_a_wall_stops_the_body_and_placing_brings_it_to_rest_even_far_away():
             world.step(-3.0, 0.3)
         assert world.place(Pose(-2000, 5, 2)) == pytest.approx((0, -2000, 5, 2, 0, 0, 0, 0), abs=1e-3)
         assert [world.step(1.0, 0.0) for _ in range(150)][-1].v == pytest.approx(1, abs=0.01)
-
-
-@pytest.mark.gz
-@pytest.mark.parametrize("victim", ["pursuit", "server"])
-def test_killing_either_side_leaves_nothing_and_scores_nothing(ros, tmp_path, victim):
-    student = controller_file(tmp_path, "import time\nopen('began', 'w')\ntime.sleep(0.05)\nreturn 1, 0")
-    command = [sys.executable, "-m", "pursuit_lab", "run", "gem", "--sim", "gz", "--controller", student]
-    process = subprocess.Popen(command, cwd=tmp_path, env=ros.environment, stderr=subprocess.PIPE, text=True)
-    while not (tmp_path / "began").exists():
-        assert process.poll() is None
-        time.sleep(0.1)
-    started = [pid for pid, words in ros.processes().items() if "track.world" in words and not words.startswith("sh ")]
-    assert started
-    for pid in [process.pid] if victim == "pursuit" else started[-1:]:
-        os.kill(pid, signal.SIGKILL)
-    message = process.communicate(timeout=60)[1]
-    if victim == "server":
-        assert process.returncode == 2 and "not the controller's fault" in message
-    assert ros.processes(settle_s=10) == {}
 
 
 @pytest.fixture
