@@ -85,6 +85,15 @@ def test_the_warning_covers_the_whole_stretch_that_does_not_fit(localize):
     assert sure[-20:].all() and errors_m[sure].max() < 0.3
 
 
+def test_a_stretch_that_fits_another_place_better_does_not_pull_the_poses_there(localize):
+    """For a second the scans are those from the other side of the block, and then the drive goes on."""
+    scans = (
+        SCANS[:40] + [SCANS[number + 60]._replace(stamp=SCANS[number].stamp) for number in range(40, 52)] + SCANS[52:]
+    )
+    _, told, errors_m, _ = localize("--start", *TRUTH[0], scans=scans)
+    assert errors_m.max() < 0.3 and "leaps" not in told
+
+
 def test_in_the_wrong_map_it_is_in_doubt(localize):
     other = drive(60, 0.5, walls=Walls.along([(-9, -7), (11, -6), (0, 13), (-9, -7)]))
     status, told, _, sure = localize(truth=other[0], scans=other[1], odometry=other[2])

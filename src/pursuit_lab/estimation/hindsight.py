@@ -89,7 +89,7 @@ def _mend(found: Followed, laser: LaserLog, tracker: RecoveringFilter, last: int
     """Run back from a sure pose, until that meets sure poses or stops fitting. Gives the first scan that it mended."""
     back, rows, met = tracker.tracker_at(found.poses[last].tolist()), [], False
     back.update(laser.scans[last], found.odometry[last].tolist())
-    misfit = 0.0
+    misfit, fitting, blind_views = 0.0, 0, 0.0
     for number in range(last - 1, -1, -1):
         pose = back.update(laser.scans[number], found.odometry[number].tolist())
         fit = share_on_walls(tracker.field, laser.scans[number].points(100), pose)
@@ -101,8 +101,14 @@ def _mend(found: Followed, laser: LaserLog, tracker: RecoveringFilter, last: int
         views = views_in(motion) + 0.01  # a standing scan counts a little
         misfit = max(misfit + GAIN * views * (FOUND_FIT - fit), 0.0)
         rows.append((*pose, fit, views, misfit))
-        if misfit > 2 * LEAD:
+        # Where the map has changed, nothing fits. If it meets sure poses beyond there, it was right all along.
+        if blind_views or misfit > 2 * LEAD:
+            blind_views += views
+        else:
+            fitting = len(rows)
+        if blind_views > 2 * CHANCE_VIEWS:
             break
+    rows = rows if met else rows[: fitting + 1]
     if not rows:
         return last
     table, first = np.array(rows[::-1]), last - len(rows)
@@ -110,7 +116,7 @@ def _mend(found: Followed, laser: LaserLog, tracker: RecoveringFilter, last: int
     # For each scan, the odds that the vehicle was moved just before it. It need not have been moved at all, if the way
     # back reaches the log's start or the way forward.
     scores = np.append(np.cumsum((GAIN * views * (fits - found.fits[first:last]))[::-1])[::-1], 0.0)
-    scores[0] += LEAD if met or (first == 0 and misfit < LEAD) else 0.0
+    scores[0] += np.inf if met else LEAD if first == 0 and misfits[0] < LEAD else 0.0
     likely = np.flatnonzero(scores > scores.max() + log(1 - SURE))
     cut = int(scores.argmax())
     differs = ~same_place(found.poses[first:last], poses)
