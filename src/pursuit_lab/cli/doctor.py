@@ -29,7 +29,7 @@ EXTRAS = {
     "optimum": ("casadi",),
     "cluster": ("distributed",),
     "classes": ("copydetect", "openpyxl", "dateutil"),
-    "gym": ("gymnasium",),
+    "gym": ("gymnasium", "PIL"),
 }
 
 
