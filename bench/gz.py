@@ -91,7 +91,7 @@ def against_free_server():
         }
         free = [*launcher(), "--no-network", "gz", "sim", "-s", "-r", "--iterations", steps, world]
         lap = [*PURSUIT, "run", "gem", "--sim", "gz"]
-        mine, other, ratio = paired(lambda: cpu_seconds(*lap), lambda: cpu_seconds(*free, env=own), 3)
+        mine, other, ratio = paired(lambda: cpu_seconds(*lap), lambda: cpu_seconds(*free, env=own), 7)
     return show("gz run / the server alone", f"{mine:.2f} s against {other:.2f} s of CPU", ratio, at_most=1.5)
 
 
