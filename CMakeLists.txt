@@ -35,6 +35,7 @@ install(DIRECTORY test/rostest DESTINATION ${CATKIN_PACKAGE_SHARE_DESTINATION}/t
 if(CATKIN_ENABLE_TESTING)
   find_package(rostest REQUIRED)
   add_rostest(test/rostest/duckiebot.test)
+  add_rostest(test/rostest/duckiebot-camera.test)
   add_rostest(test/rostest/f1tenth.test)
   add_rostest(test/rostest/f1tenth-lidar.test)
   add_rostest(test/rostest/gem.test)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from pursuit_lab.api import run as run
     from pursuit_lab.control.observations import CameraObservation as CameraObservation
     from pursuit_lab.control.observations import HomeObservation as HomeObservation
+    from pursuit_lab.control.observations import ImageObservation as ImageObservation
     from pursuit_lab.control.observations import LidarObservation as LidarObservation
     from pursuit_lab.control.observations import LineSegment as LineSegment
     from pursuit_lab.control.observations import Observation as Observation
@@ -43,7 +44,14 @@ __version__ = "0.1.0"
 
 _NAMES_BY_MODULE = {
     "api": ["grade", "make", "run"],
-    "control.observations": ["CameraObservation", "HomeObservation", "LidarObservation", "LineSegment", "Observation"],
+    "control.observations": [
+        "CameraObservation",
+        "HomeObservation",
+        "ImageObservation",
+        "LidarObservation",
+        "LineSegment",
+        "Observation",
+    ],
     "control.task": ["Command", "Params", "Task"],
     "grading.grade": ["Grade"],
     "errors": ["InputError", "PursuitError"],

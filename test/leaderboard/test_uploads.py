@@ -47,7 +47,7 @@ def test_every_assignment_gets_a_board_and_a_ghost_race(serve, sim, method):
     assert [(board["assignment"], board["simulator"]) for board in boards] == [(name, sim) for name in names]
     for board in boards:
         result = honest(board["assignment"], sim).result
-        by_distance = board["assignment"] == "duckiebot"
+        by_distance = board["assignment"].startswith("duckiebot")
         assert board["entries"][0]["value"] == (result.scores["lane_distance_m"] if by_distance else result.time_s)
         assert [run["label"] for run in server.get(f"api/boards/{board['id']}/race")["runs"]] == ["Apex"]
 

@@ -35,6 +35,7 @@ MAY_DRIVE = {
     "f1tenth": {"plain_pursuit", "pure_pursuit"},
     "f1tenth-lidar": {"monte_carlo", "follow_gap"},
     "duckiebot": {"lane_pursuit", "aido"},
+    "duckiebot-camera": {"lane_camera"},
 }
 # These have a `step(self, seen)` that only passes on another's command.
 GO_BETWEENS = {"evidence", "task", "wrappers", "guest", "host", "soak", "replay", "playback", "localized"}

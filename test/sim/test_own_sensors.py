@@ -1,5 +1,6 @@
 """A course's sensor, alone or combined, works through its channels wherever ours do."""
 
+import io
 import json
 import shutil
 from base64 import b64decode
@@ -7,6 +8,7 @@ from base64 import b64decode
 import numpy as np
 import pytest
 import yaml
+from PIL import Image
 from support.runs import ROOT, pursuit, scenario_of
 
 import pursuit_lab as pl
@@ -16,7 +18,7 @@ from pursuit_lab.course.markers import solution_path
 from pursuit_lab.course.starter.package import package_files
 from pursuit_lab.errors import InputError
 from pursuit_lab.judge.rescan import laser_log_of
-from pursuit_lab.report.replay import replay_data
+from pursuit_lab.report.replay import COLOUR_STEP, replay_data
 from pursuit_lab.sim.sensors import sensor_from
 from pursuit_lab.testing import check_sensor
 
@@ -136,7 +138,8 @@ def test_an_image_and_a_vector_reach_gymnasium_and_the_replay(tmp_path):
     assert (env.observation_space.low[1], env.observation_space.high[1]) == (0, 255)
     assert env.reset()[0][1:4].tolist() == [200, 30, 0]
     pictures = replay_data([briefly(mine)])["runs"][0]["pictures"]
-    assert pictures["width"] == 8 and b64decode(pictures["pixels"][0]) == bytes([200, 30, 0]) * 48
+    shown = np.array(Image.open(io.BytesIO(b64decode(pictures["png"][0]))), int)
+    assert shown.shape == (6, 8, 3) and abs(shown - (200, 30, 0)).max() <= COLOUR_STEP / 2
 
 
 @pytest.mark.parametrize(

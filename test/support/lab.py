@@ -21,6 +21,7 @@ MISTAKES = {
     "f1tenth": ("return 2.0 * left", "return -2.0 * left"),
     "f1tenth-lidar": ("x + ahead * cos - left * sin, y + ahead * sin + left * cos", "x + ahead, y + left"),
     "duckiebot": ("return v, curvature * v", "return v, -curvature * v"),
+    "duckiebot-camera": ("for channel in range(3))", "for channel in (2, 1, 0))"),
 }
 
 

@@ -79,7 +79,7 @@ def main(args: argparse.Namespace) -> int:
 def _grade_one(args: argparse.Namespace, grader: Grader) -> int:
     from pursuit_lab.course.markers import solution_path
     from pursuit_lab.course.variants import chosen_variant
-    from pursuit_lab.grading.grade import as_text, passed, save
+    from pursuit_lab.grading.grade import as_text, passed, save, save_pictures
     from pursuit_lab.grading.team_variant import declared_in
     from pursuit_lab.report.write import check_report, write_report
     from pursuit_lab.sandbox.jail import open_jail
@@ -103,10 +103,11 @@ def _grade_one(args: argparse.Namespace, grader: Grader) -> int:
         print(f"The start of what the controller printed:\n{printed.rstrip()}\n", file=sys.stderr)
     if args.out:
         save(results, Path(args.out))
+    pictures = save_pictures(results, args.out and Path(args.out)) if args.out or not args.json else []
     if args.json:
         print_json(results)
     else:
-        print(as_text(results))
+        print("\n".join([as_text(results), *pictures]))
     return 0 if passed(results) else 1
 
 

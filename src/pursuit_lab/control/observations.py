@@ -6,6 +6,8 @@ from collections import namedtuple
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from pursuit_lab.errors import with_terminal
 from pursuit_lab.estimation.readings import Odom, Scan
 from pursuit_lab.vehicle.base import State
@@ -44,6 +46,13 @@ class CameraObservation(NamedTuple):
     t: float
     segments: tuple[LineSegment, ...]
     stamp: float  # when the picture was taken; -1 before the first
+
+
+class ImageObservation(NamedTuple):
+    """`seen`, for a robot that must find the lines itself. Between two pictures, the last one comes again."""
+
+    t: float
+    image: np.ndarray  # rows × columns × RGB, of uint8
 
 
 class LidarObservation(NamedTuple):

@@ -7,9 +7,11 @@ from array import array
 from dataclasses import dataclass, field
 from struct import Struct
 from struct import error as StructError
-from typing import Any, Mapping, Protocol, Tuple
+from typing import Any, Mapping, Protocol, Sequence, Tuple
 
+from pursuit_lab.estimation.camera import Camera
 from pursuit_lab.geometry import Pose
+from pursuit_lab.pictures import Overlays
 from pursuit_lab.track.occupancy import OccupancyMap
 from pursuit_lab.track.path import Track
 from pursuit_lab.track.walls import Walls
@@ -34,6 +36,7 @@ class Logbook:
         self.step = 0  # the run loop keeps this up to date
         self.signals: dict[str, array[float]] = {}
         self.points: dict[str, bytearray] = {}
+        self.overlays = Overlays()
         self._warned = False
 
     def log(self, name: str, value: float) -> None:
@@ -92,7 +95,14 @@ class Task:
     seed: int = 0  # of the run's noise
     logbook: Logbook = field(default_factory=Logbook)
     map: OccupancyMap | None = None  # the walls as a grid, where the sensor is a lidar
+    camera: Camera | None = None  # where the sensor gives pictures
 
     def __post_init__(self) -> None:
         self.rules = self.rules or Terms()
         self.log, self.mark = self.logbook.log, self.logbook.mark
+
+    def show(self, masks: Sequence[Any] = (), pixels: Any = ()) -> None:
+        """Draw up to two masks, and rows of (column, row), on this step's picture in the replay."""
+        if self.camera is None:
+            raise ValueError("task.show draws on a camera's picture, and this assignment has none")
+        self.logbook.overlays.add(self.logbook.step, (self.camera.rows, self.camera.columns), masks, pixels)

@@ -7,9 +7,11 @@ from typing import Any, Sequence
 import numpy as np
 
 from pursuit_lab.grading.exercises import Case, Exercise, Wrong, shown
-from pursuit_lab.grading.probes import Finding, cannot_tell, crashed, is_arithmetic, mistake
+from pursuit_lab.grading.probes import Finding, blocked, cannot_tell, crashed, is_arithmetic, mistake
 from pursuit_lab.grading.probes.fitting import gain_share
+from pursuit_lab.grading.probes.subject import Subject
 from pursuit_lab.judge.scenario import Scenario
+from pursuit_lab.pictures import png_text
 from pursuit_lab.sandbox.host import Evaluation, SandboxedController
 from pursuit_lab.sim.faults import Fault
 
@@ -109,7 +111,19 @@ class Examination:
         if wrong is None:
             return None
         finding = mistake(tried, wrong.got or shown(answer), wrong.expected, wrong.likely)
+        if wrong.draw:
+            drawing = wrong.draw()
+            finding = finding._replace(picture={"png": png_text(drawing.picture), "caption": drawing.caption})
         return finding._replace(named=bool(wrong.tag), tag=wrong.tag)
+
+
+class FileSubject(Subject):
+    """A controller file, whose functions a probe may call too."""
+
+    def examine(self, exercise: Exercise) -> Finding:
+        examination = Examination(exercise, self.course, 0)
+        missing = blocked(f"Your file has no function {examination.signature}, which the sheet asks for.")
+        return examination.of(self.student) or missing
 
 
 def _negated(answer: Any, index: int | None = None) -> Any:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import json
+import tempfile
 import textwrap
+from base64 import b64decode
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Mapping
@@ -29,6 +31,7 @@ class Mark:
     applies: bool = True  # see `left_out`
     noted: bool = False  # its feedback is worth reading though it passed
     is_unknown: bool = False  # the grader cannot tell whether the work is right
+    picture: Mapping[str, str] | None = None  # as a Finding's
 
 
 RESERVED = Mark(0.0, True, "")  # of a manual check
@@ -165,6 +168,18 @@ def save(results: Mapping[str, Any], folder: Path) -> None:
     write_atomically(folder / "results.json", json.dumps(results, indent=1))
 
 
+def save_pictures(results: Mapping[str, Any], folder: Path | None = None) -> list[str]:
+    """Write the failed checks' pictures, by default to a new temporary folder. Returns lines that tell of them."""
+    lines = []
+    for test in results["tests"]:
+        if picture := test.get("extra_data", {}).get("picture"):
+            folder = folder or Path(tempfile.mkdtemp(prefix="pursuit-pictures-"))
+            path = (folder / f"check-{test['number']}.png").absolute()
+            write_atomically(path, b64decode(picture["png"]))
+            lines += [f'Where "{test["name"]}" went wrong: {path}', f"  {picture['caption']}"]
+    return lines
+
+
 def _worth(rubric: Rubric, marks: Mapping[str, Mark]) -> dict[str, float]:
     """Each check's points, once those of the checks that are left out have been shared among the others.
 
@@ -205,4 +220,5 @@ def _test(number: int, check: Check, mark: Mark, points: float) -> dict[str, Any
         **({} if mark.applies else {"extra_data": {"left_out": True}}),
         **({"extra_data": {"note": True}} if mark.noted else {}),
         **({"extra_data": {"unknown": True}} if mark.is_unknown else {}),
+        **({"extra_data": {"picture": dict(mark.picture)}} if mark.picture else {}),
     }

@@ -10,7 +10,7 @@ from typing import Any, Iterable
 from pursuit_lab.course.rubric import Check
 from pursuit_lab.course.variants import variant_text
 from pursuit_lab.grading.blame import GRAVE, Cause, cause_of
-from pursuit_lab.grading.calling import Examination
+from pursuit_lab.grading.calling import Examination, FileSubject
 from pursuit_lab.grading.driving import mark_drive
 from pursuit_lab.grading.grade import RESERVED, Mark, forfeit, left_out, results_of
 from pursuit_lab.grading.plan import GradingPlan
@@ -33,7 +33,9 @@ class GradingRun:
         self, grader: GradingPlan, student: SandboxedController | None = None, submission: Submission | None = None
     ):
         self.grader, self.student, self.submission = grader, student, submission
-        self.subject = Subject(student, grader.course, lambda: self.drive(grader.course, True)) if student else None
+        self.subject: Subject | None = (
+            FileSubject(student, grader.course, lambda: self.drive(grader.course, True)) if student else None
+        )
         self.marks: dict[str, Mark] = {}
         self.records: dict[tuple[int, object, str], Record] = {}
         self._reversed: dict[str, str] = {}  # by the check: what has the wrong sign
@@ -197,9 +199,10 @@ class GradingRun:
         lines = [each.text for each in told] + ([f"Hint: {check.hint}"] if check.hint and not worst.passed else [])
         named = tuple(dict.fromkeys(filter(None, tags)))
         noted = worst.share is not None and not named
-        return Mark(
+        mark = Mark(
             worst.points_share, worst.passed, "\n".join(lines), named, None, worst.fault, True, noted, worst.is_unknown
         )
+        return replace(mark, picture=worst.picture)
 
     def _call(self, examination: Examination, has_probe: bool) -> Finding | None:
         """None if the function is missing. Where a probe would judge in its place, it is looked for by other names."""

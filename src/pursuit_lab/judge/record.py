@@ -14,6 +14,7 @@ from pursuit_lab.errors import InputError
 from pursuit_lab.files import MB, PathLike, read_bytes, write_atomically
 from pursuit_lab.judge.result import Result
 from pursuit_lab.judge.scenario import Scenario
+from pursuit_lab.pictures import MAX_OVERLAYS
 from pursuit_lab.schema import build, check_format, convert
 from pursuit_lab.sim.faults import Fault, FaultKind
 from pursuit_lab.sim.loop import COLUMNS
@@ -36,6 +37,7 @@ class Record:
     signals: Mapping[str, np.ndarray] = field(default_factory=dict)  # task.log: rows of (step, value)
     points: Mapping[str, np.ndarray] = field(default_factory=dict)  # task.mark: rows of (step, x, y)
     cause: tuple[str, str] | None = None  # of its failure, where a grader has found one: a tag and words. Not stored
+    overlays: Mapping[int, str] = field(default_factory=dict)  # task.show, by step, as pictures.py packs it
 
     @property
     def commands(self) -> np.ndarray:
@@ -60,6 +62,7 @@ class Record:
             "trace": {name: table(column) for name, column in self.trace.items()},
             "signals": {name: table(_finite_rows(rows)) for name, rows in self.signals.items()},
             "points": {name: table(_finite_rows(rows)) for name, rows in self.points.items()},
+            **({"overlays": {str(step): each for step, each in self.overlays.items()}} if self.overlays else {}),
         }
 
     def save(self, path: PathLike) -> None:
@@ -98,6 +101,7 @@ class Record:
                 None if fault is None else Fault(fault, kind=FaultKind(values.get("fault_kind", "other"))),
                 {name: _table(rows, 2) for name, rows in values["signals"].items()},
                 {name: _table(rows, 3) for name, rows in values["points"].items()},
+                overlays=_overlays(values.get("overlays", {})),
             )
         except KeyError as error:
             raise InputError(f"{where}: the key {error} is missing.") from error
@@ -136,6 +140,12 @@ def _table(values: Any, width: int) -> np.ndarray:
     if table.ndim == 0 or table.shape[1:] != ((width,) if width else ()) or not np.isfinite(table).all():
         raise ValueError("a column is not a list of finite numbers")
     return table
+
+
+def _overlays(values: Any) -> dict[int, str]:
+    if len(values) > MAX_OVERLAYS or not all(isinstance(each, str) for each in values.values()):
+        raise ValueError(f"the overlays are not up to {MAX_OVERLAYS} texts")
+    return {int(step): each for step, each in values.items()}
 
 
 def _finite_rows(rows: np.ndarray) -> np.ndarray:

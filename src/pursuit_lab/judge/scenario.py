@@ -16,6 +16,7 @@ from pursuit_lab.judge.base import Judge, Rules, rules_from
 from pursuit_lab.judge.checks import RunCheck, checks_from, with_checks
 from pursuit_lab.plugins import is_label, settings_of
 from pursuit_lab.schema import convert
+from pursuit_lab.sim.channels import ImageChannel
 from pursuit_lab.sim.interface import Scene
 from pursuit_lab.sim.sensors import Sensor, sensor_from
 from pursuit_lab.track.occupancy import OccupancyMap
@@ -46,8 +47,18 @@ class Scenario:
         scene = self.scene
         track, grid = self.known or (scene.track, self.sensor.map(scene))
         walls, params = None if self.known else scene.walls, dict(self.params)
+        camera = image.camera if (image := self.sensor.channel(ImageChannel)) else None
         return Task(
-            track.replace(), scene.vehicle, params, scene.dt_s, scene.start, walls, self.rules, self.seed, map=grid
+            track.replace(),
+            scene.vehicle,
+            params,
+            scene.dt_s,
+            scene.start,
+            walls,
+            self.rules,
+            self.seed,
+            map=grid,
+            camera=camera,
         )
 
     def starting_at(self, x: float, y: float, theta: float) -> Scenario:

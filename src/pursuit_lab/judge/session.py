@@ -160,4 +160,5 @@ class Session:
             driven.fault,
             {name: np.array(rows).reshape(-1, 2) for name, rows in logbook.signals.items() if rows},
             {name: np.frombuffer(bytes(rows)).reshape(-1, 3) for name, rows in logbook.points.items() if rows},
+            overlays=dict(logbook.overlays.by_step),
         )

@@ -29,7 +29,7 @@ PACKAGES = {
     **dict.fromkeys(("Empty", "String", "Float64MultiArray", "MultiArrayDimension"), "std_msgs"),
     **dict.fromkeys(("Marker", "MarkerArray"), "visualization_msgs"),
     "Clock": "rosgraph_msgs",
-    **dict.fromkeys(("LaserScan", "Image", "JointState"), "sensor_msgs"),
+    **dict.fromkeys(("LaserScan", "Image", "CompressedImage", "CameraInfo", "JointState"), "sensor_msgs"),
     **dict.fromkeys(("Drive", "State"), "pursuit_lab"),  # ROS 1 only
     "ModelStates": "gazebo_msgs",
     "TFMessage": "tf2_msgs",
@@ -60,6 +60,7 @@ class RosBridge(ABC):
     """`missing` are the message packages that are not installed. Their topics are left out."""
 
     WORLD, BODY, LASER = "map", "base_link", "laser"
+    CAMERA = "camera_optical_frame"
     connect_s = 0.0  # on the wall: `postings` waits until no topic has gained its first reader for so long
     drifts = False  # the frame `odom` is that of the wheels, and not the world's
 
@@ -73,7 +74,7 @@ class RosBridge(ABC):
         ] = []  # topic, what it needs, publisher, maker
         self._latched: dict[str, Any] = {}
         self._read: set[str] = set()
-        self._mounts: dict[str, Sequence[float]] = {}  # each scanner's frame, and its pose on the vehicle
+        self._mounts: dict[str, Sequence[float]] = {}  # each sensor's frame, and its pose on the vehicle
 
     @abstractmethod
     def find_type(self, package: str, name: str) -> Any:
@@ -123,12 +124,15 @@ class RosBridge(ABC):
             "Odometry": partial(self._pose, "Odometry", "odom"),
             "MarkerArray": self._segments,
             "Image": self._image,
+            "CompressedImage": self._compressed_image,
+            "CameraInfo": self._camera_info,
             "Float64MultiArray": self._vector,
         }
         for topic, (kind, mount) in offer.get("channels", {}).items():
             if kind == "LaserScan":
                 self._offer_scan(topic, f"/{topic}", topic, mount)
             else:
+                self._mounts.update({self.CAMERA: mount} if mount else {})
                 self.output(topic, kind, f"/{topic}", partial(makers[kind], f"/{topic}"))
 
     def offer_tf(self) -> None:
@@ -202,7 +206,7 @@ class RosBridge(ABC):
         return message
 
     def links(self, snapshot: Snapshot) -> list[tuple[str, str, Sequence[float]]]:
-        """The tf tree, as (parent, child, pose)."""
+        """The tf tree, as (parent, child, pose). The camera's pose is a position and a quaternion."""
         sources = [(parent, key) for parent, key in (("odom", "wheels"), (self.WORLD, "pose")) if key in snapshot]
         body = [(parent, self.BODY, snapshot[key]) for parent, key in sources[:1]]
         return [*body, *((self.BODY, frame_id, mount) for frame_id, mount in self._mounts.items())]
@@ -249,7 +253,11 @@ class RosBridge(ABC):
         transforms = []
         for parent, child, pose in self.links(snapshot):
             transforms.append(self.new("TransformStamped", parent, snapshot["clock"], child_frame_id=child))
-            set_pose(transforms[-1].transform.translation, transforms[-1].transform.rotation, *pose[:3])
+            at, turn = transforms[-1].transform.translation, transforms[-1].transform.rotation
+            if child == self.CAMERA:
+                at.x, at.y, at.z, turn.x, turn.y, turn.z, turn.w = map(float, pose)
+            else:
+                set_pose(at, turn, *pose[:3])
         return self.new("TFMessage", transforms=transforms) if transforms else None
 
     def _scan(self, frame_id: str, source: str, snapshot: Snapshot) -> Any:
@@ -262,7 +270,27 @@ class RosBridge(ABC):
     def _image(self, source: str, snapshot: Snapshot) -> Any:
         (height, width, depth), pixels = snapshot[source]
         fields = dict(height=height, width=width, step=width * depth, encoding="rgb8" if depth == 3 else "mono8")
-        return self.new("Image", self.BODY, snapshot["clock"], data=b64decode(pixels), **fields)
+        frame_id = self.CAMERA if self.CAMERA in self._mounts else self.BODY
+        return self.new("Image", frame_id, snapshot["clock"], data=b64decode(pixels), **fields)
+
+    def _compressed_image(self, source: str, snapshot: Snapshot) -> Any:
+        return self.new(
+            "CompressedImage", self.CAMERA, snapshot["clock"], format="png", data=b64decode(snapshot[source])
+        )
+
+    def _camera_info(self, source: str, snapshot: Snapshot) -> Any:
+        (height, width, _), rows = snapshot[source]
+        message = self.new("CameraInfo", self.CAMERA, snapshot["clock"], height=height, width=width)
+        message.distortion_model = "plumb_bob"
+        matrices = {
+            "D": [0.0] * 5,
+            "K": [value for row in rows for value in row],
+            "R": [float(row == column) for row in range(3) for column in range(3)],
+            "P": [value for row in rows for value in (*row, 0.0)],
+        }
+        for name, values in matrices.items():
+            setattr(message, name if hasattr(message, name) else name.lower(), values)  # ROS 2 has small letters
+        return message
 
     def _vector(self, source: str, snapshot: Snapshot) -> Any:
         label, values = snapshot[source]

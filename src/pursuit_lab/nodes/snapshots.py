@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import json
+import re
 from base64 import b64encode
-from math import isfinite
+from math import cos, isfinite, pi, sin, sqrt
 from typing import Any, Callable, Collection
 
 import numpy as np
 
 from pursuit_lab.control.task import Command
 from pursuit_lab.errors import InputError
+from pursuit_lab.estimation.camera import Camera
 from pursuit_lab.estimation.readings import Scan
 from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.nodes import shapes
 from pursuit_lab.nodes.bridge import MAP, PATH, SCAN, WHEELS
 from pursuit_lab.nodes.names import Names
+from pursuit_lab.pictures import png_text
 from pursuit_lab.sim.channels import (
     Channel,
     ImageChannel,
@@ -37,6 +40,13 @@ _MESSAGE_TYPES = {
     SegmentsChannel: "MarkerArray",
     ImageChannel: "Image",
     VectorChannel: "Float64MultiArray",
+}
+# A calibrated camera also has Duckietown's topics. Duckietown keeps the homography in a file, which a node here lacks.
+_CAMERA_TOPICS = {
+    "image/raw": "Image",
+    "image/compressed": "CompressedImage",
+    "camera_info": "CameraInfo",
+    "homography": "Float64MultiArray",
 }
 # A channel's topic has the name of its field, unless that is one of these. It is then under sensor/.
 _TAKEN = {MAP, PATH, SCAN, WHEELS, "tf", "clock", "odom", "gt_pose", "joint_states", "initialpose", "drive", "nav"}
@@ -78,6 +88,12 @@ class Snapshots:
             for each in sensor.channels
             if each not in (self._pose, self._wheels, self._scan) and _message_type(each)
         }
+        self._kinds = {topic: _message_type(each) for topic, each in self.others.items()}
+        if (image := sensor.channel(ImageChannel)) and image.camera:
+            robot = re.sub(r"^[^A-Za-z]+|[^A-Za-z0-9]", "", scenario.scene.vehicle.name) or "vehicle"
+            topics = {f"{robot}/camera_node/{name}": kind for name, kind in _CAMERA_TOPICS.items()}
+            self.others.update(dict.fromkeys(topics, image))
+            self._kinds.update(topics)
         self._added_lidar: LidarSensor | None = None
         if self._pose and scenario.scene.walls and not (self._scan or sensor_only):
             self._added_lidar = LidarSensor("lidar", lidar_dropout=0.0)
@@ -89,6 +105,8 @@ class Snapshots:
         scene = self.scenario.scene
 
         def mount(channel: Channel | None) -> list[float] | None:
+            if isinstance(channel, ImageChannel) and channel.camera:
+                return _optical_frame(channel.camera)
             return list(channel.mount(scene.vehicle)) if isinstance(channel, ScanChannel) else None
 
         return {
@@ -97,7 +115,7 @@ class Snapshots:
             "poses": names.poses if self._pose else {},
             "wheels": bool(self._wheels),
             "mount": mount(self._scan),
-            "channels": {topic: (_message_type(each), mount(each)) for topic, each in self.others.items()},
+            "channels": {topic: (self._kinds[topic], mount(each)) for topic, each in self.others.items()},
             "path": path_poses(self.scenario.known[0] if self.scenario.known else scene.track),
             "task": json.dumps(self.scenario.to_dict()),
         }
@@ -113,7 +131,7 @@ class Snapshots:
             snapshot["scan"] = _content(self._scan, scan)
         for topic, channel in self.others.items():
             if topic in reads and self._is_new(topic, channel, seen, clock_s):
-                snapshot[f"/{topic}"] = _content(channel, channel.read(seen))
+                snapshot[f"/{topic}"] = _content(channel, channel.read(seen), self._kinds[topic])
         if self._scan and MAP in reads and MAP not in self._sent:
             self._sent[MAP] = 0
             snapshot.update(self._map())
@@ -150,8 +168,15 @@ def _message_type(channel: Channel) -> str:
     return next((name for kind, name in _MESSAGE_TYPES.items() if isinstance(channel, kind)), "")
 
 
-def _content(channel: Channel, value: Any) -> Any:
-    """A channel's reading, as the bridge takes it."""
+def _optical_frame(camera: Camera) -> list[float]:
+    """Its position, and the quaternion (x, y, z, w) that turns z forward and down, and x to the right."""
+    half = (pi / 2 + camera.pitch_rad) / 2
+    tilt, rest = sin(half) / sqrt(2), cos(half) / sqrt(2)
+    return [camera.ahead_m, 0.0, camera.height_m, -tilt, tilt, -rest, rest]
+
+
+def _content(channel: Channel, value: Any, kind: str = "") -> Any:
+    """A channel's reading, as the bridge takes it for a message of this type."""
     if isinstance(channel, ScanChannel):
         return {
             "angle_min": float(value.angle_min),
@@ -164,6 +189,12 @@ def _content(channel: Channel, value: Any) -> Any:
     if isinstance(channel, SegmentsChannel):
         return [shape.drawing for shape in shapes.segments(value, channel.colors)]
     if isinstance(channel, ImageChannel):
+        if kind == "CompressedImage":
+            return png_text(value)
+        if channel.camera and kind == "CameraInfo":
+            return channel.shape, channel.camera.matrix.tolist()
+        if channel.camera and kind == "Float64MultiArray":
+            return "homography", channel.camera.homography.ravel().tolist()
         return channel.shape, _packed(value, np.uint8)
     if isinstance(channel, VectorChannel):
         return ",".join(channel.names), [*map(float, value)]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from base64 import b64encode
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Iterator, Sequence
 
@@ -12,6 +12,7 @@ import numpy as np
 
 from pursuit_lab.judge.record import Record
 from pursuit_lab.judge.rescan import replayed, rows_at
+from pursuit_lab.pictures import LABEL_COLOURS, MAX_OVERLAYS, png_text, unpacked
 from pursuit_lab.report import timeline
 from pursuit_lab.report.scenery import PAINT, Scenery, scenery_of
 from pursuit_lab.sim.channels import Channel, ImageChannel, ScanChannel, SegmentsChannel
@@ -24,7 +25,8 @@ COLOURS = (
 MAX_MARKED_POINTS = 25_000  # in one run's replay, over all names
 MAX_SEEN_SEGMENTS = 12_000
 SCAN_POINTS = 90
-MAX_PICTURES, PICTURE_PIXELS = 60, 64  # along the longer side; together under 1 MB
+PICTURE_PIXELS = 80  # along the longer side
+COLOUR_STEP = 8  # of 255. Finer shades are mostly noise, which a PNG cannot pack
 
 
 def replay_data(
@@ -166,14 +168,30 @@ def _views(record: Record, channel: Channel, rows: np.ndarray) -> list[tuple[int
 
 
 def _pictures(record: Record, rows: np.ndarray) -> dict[str, Any] | None:
-    """Some of a camera's pictures, made small, as RGB bytes."""
-    channel, t = record.scenario.sensor.channel(ImageChannel), record.trace["t"]
+    """Some of a camera's pictures, made small, and what the controller showed on each, as PNGs in base 64."""
+    sensor, t = record.scenario.sensor, record.trace["t"]
+    channel = sensor.channel(ImageChannel)
     if channel is None:
         return None
-    shown, every = rows[:: math.ceil(len(rows) / MAX_PICTURES)], math.ceil(max(channel.shape[:2]) / PICTURE_PIXELS)
-    small = [image[::every, ::every].repeat(3 // channel.shape[2], 2) for _, image in _views(record, channel, shown)]
-    pixels = [b64encode(each.tobytes()).decode() for each in small]
-    return {"t": rounded(t[shown] - t[rows[0]], 3), "width": small[0].shape[1], "pixels": pixels}
+    overlays = {}
+    for step in sorted(step for step in record.overlays if rows[0] <= step <= rows[-1]):
+        with suppress(ValueError):  # a damaged one costs only its own picture
+            overlays[step] = png_text(unpacked(record.overlays[step], channel.shape[:2]), LABEL_COLOURS)
+    every = math.ceil(len(rows) / MAX_OVERLAYS)
+    before = rows[rows < min(overlays, default=len(t))][::every]
+    after = rows[rows > max(overlays, default=len(t))][every - 1 :: every]
+    shown = np.array([*before, *overlays, *after])
+    if channel.memoryless:  # each is drawn from the pose at which it was taken
+        numbers = (t * channel.rate_hz + 1e-6).astype(int)
+        images = replayed(record, channel, sensor, np.searchsorted(numbers, numbers[shown]))
+    else:
+        images = (image for _, image in _views(record, channel, shown))
+    skip = math.ceil(max(channel.shape[:2]) / PICTURE_PIXELS)
+    return {
+        "t": rounded(t[shown] - t[rows[0]], 3),
+        "png": [png_text(image[::skip, ::skip] // COLOUR_STEP * COLOUR_STEP + COLOUR_STEP // 2) for image in images],
+        "overlays": [overlays.get(row) for row in shown.tolist()],
+    }
 
 
 def _seen(record: Record, rows: np.ndarray, pack: _Packer) -> dict[str, Any] | None:

@@ -23,7 +23,8 @@ ALWAYS = {
     "tqdm": ["tqdm"],
 }
 _IMPORT_MACHINERY = ("importlib", "_frozen_importlib", "pursuit_lab.sandbox.leftovers")
-_OTHER_NAMES = {"scikit-learn": "sklearn", "scikit-image": "skimage", "pillow": "PIL", "opencv-python": "cv2"}
+_OPENCV = [f"opencv{extra}-python{screen}" for extra in ("", "-contrib") for screen in ("", "-headless")]  # all are cv2
+_OTHER_NAMES = {"scikit-learn": "sklearn", "scikit-image": "skimage", "pillow": "PIL", **dict.fromkeys(_OPENCV, "cv2")}
 
 
 def allowed_modules(requirements: Iterable[str], files: Mapping[str, bytes]) -> dict[str, list[str]]:
@@ -31,7 +32,8 @@ def allowed_modules(requirements: Iterable[str], files: Mapping[str, bytes]) -> 
     allowed = dict(ALWAYS)
     for requirement in requirements:
         package = re.split(r"[^\w.-]", requirement)[0]
-        allowed[package] = modules = _modules_of(package)
+        builds = _OPENCV if package.lower() in _OPENCV else [package]
+        allowed[package] = modules = [name for build in builds for name in _modules_of(build)]
         usual = _OTHER_NAMES.get(package.lower(), package.replace("-", "_"))
         imports = re.compile(rf"^\s*(from|import)\s[\w\s.,]*?\b{re.escape(usual)}\b".encode(), re.M | re.I)
         if not modules and any(imports.search(files[name]) for name in files if name.endswith(".py")):

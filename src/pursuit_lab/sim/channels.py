@@ -8,6 +8,7 @@ from typing import Any, Callable, ClassVar, Sequence
 
 import numpy as np
 
+from pursuit_lab.estimation.camera import Camera
 from pursuit_lab.geometry import Pose
 from pursuit_lab.vehicle.base import State, Vehicle
 
@@ -74,6 +75,11 @@ class ImageChannel(Channel):
 
     shape: tuple[int, int, int]  # rows, columns, and 3 for RGB or 1 for grey
     rate_hz: float
+    camera: Camera | None = None  # its calibration, for `task.camera` and for ROS
+    memoryless: bool = False  # a picture owes nothing to those before it, so a replay need draw only those it shows
+    # For checks of a detector. Given a scene, a seed and a share of the usual light, it makes a function of a pose.
+    # That gives the picture, and a mask of where it truly shows each of "road", "yellow" and "white".
+    labelled: Callable[[Any, int, float], Callable[[Pose], tuple[np.ndarray, dict[str, np.ndarray]]]] | None = None
 
 
 @dataclass(frozen=True)

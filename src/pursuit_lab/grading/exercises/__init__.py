@@ -17,12 +17,18 @@ from pursuit_lab.judge.scenario import Scenario
 MOST_SHOWN = 6  # items of a list, in feedback
 
 
+class Drawing(NamedTuple):
+    picture: np.ndarray  # rows × columns × RGB, of uint8
+    caption: str
+
+
 class Wrong(NamedTuple):
     expected: str
     likely: str = ""
     tag: str = ""  # the kind of mistake, where the answer tells it
     got: str = ""  # in place of the answer itself, such as "a spread of 0.3 m"
     ratio: float = nan  # the answer over the right one, where both are single numbers
+    draw: Callable[[], Drawing] | None = None  # shows where it is wrong
 
 
 # An answer arrives as plain data: a tuple or an array as lists, and a complex number as [real, imaginary].

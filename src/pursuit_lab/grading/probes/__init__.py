@@ -34,6 +34,7 @@ class Finding(NamedTuple):
     is_unknown: bool = False
     is_partial: bool = False  # a pass that has not seen the starter's function at work, as for another design
     reversed_sign: str = ""  # what has the wrong sign, such as "the steering", where that is the mistake
+    picture: dict[str, str] | None = None  # of where it went wrong: a `png` in base 64, and its `caption`
 
     @property
     def verdict(self) -> Verdict:

@@ -10,6 +10,8 @@ from pursuit_lab.judge.scenario import Scenario
 from pursuit_lab.sim.sensors import completer
 
 if TYPE_CHECKING:
+    from pursuit_lab.grading.exercises import Exercise
+    from pursuit_lab.grading.probes import Finding
     from pursuit_lab.sandbox.host import Answer, SandboxedController
 
 
@@ -33,6 +35,10 @@ class Subject:
         """A new controller's answers to these observations, up to and including a None or a fault."""
         complete = completer(scenario.sensor, scenario.scene, scenario.seed)
         return self.student.play(scenario.task(), list(map(complete, script)))
+
+    def examine(self, exercise: Exercise) -> Finding:
+        """The finding on one of its functions. Only a `calling.FileSubject` has any that can be called."""
+        raise CannotApply
 
     def require_any_course(self) -> None:
         """For a probe whose situations lie on tracks, or need parameters, of its own."""

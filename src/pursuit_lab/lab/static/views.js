@@ -73,6 +73,11 @@ export function showGrade(results) {
     for (const tag of test.tags) make("code", summary, { className: "tag", textContent: tag });
     make("span", summary, { className: "points", textContent: reserved === undefined ? `${test.score} / ${test.max_score}` : `${reserved} reserved` });
     make("pre", check, { textContent: test.output });
+    const picture = test.extra_data?.picture;
+    if (picture) {
+      make("img", check, { src: `data:image/png;base64,${picture.png}`, alt: "Where it went wrong", style: "max-width: 100%" });
+      make("p", check, { textContent: picture.caption });
+    }
   }
 }
 

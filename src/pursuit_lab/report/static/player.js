@@ -160,13 +160,25 @@ const PursuitPlayer = (() => {
     }
   }
 
-  function drawPicture(pen, { t, width, pixels }, time) {
-    const rgb = atob(pixels[Math.max(indexAt(t, time), 0)]), image = new ImageData(width, rgb.length / 3 / width);
-    image.data.forEach((_, i) => { image.data[i] = i % 4 === 3 ? 255 : rgb.charCodeAt(i - (i >> 2)); });
-    const small = Object.assign(document.createElement("canvas"), { width, height: image.height });
-    small.getContext("2d").putImageData(image, 0, 0);
-    const scale = 128 / Math.max(width, image.height);
-    pen.drawImage(small, 8, 8, width * scale, image.height * scale);
+  // The camera's picture, and beside it the same with the controller's masks and points. A PNG takes a moment to
+  // decode: until then the last one stays, and `redraw` is called after.
+  function drawPicture(pen, room, pictures, time, redraw) {
+    const index = Math.max(indexAt(pictures.t, time), 0);
+    if (pictures.shown?.index !== index && !pictures.loading) {
+      const images = [pictures.png[index], pictures.overlays[index]].filter(Boolean)
+        .map((png) => Object.assign(new Image(), { src: `data:image/png;base64,${png}` }));
+      pictures.loading = Promise.allSettled(images.map((image) => image.decode())).then(() => {
+        Object.assign(pictures, { shown: { index, images }, loading: null });
+        redraw();
+      });
+    }
+    const [picture, overlay] = pictures.shown?.images || [];
+    if (!picture?.naturalWidth) return;
+    const scale = Math.min(240 / picture.width, (room.width - 24) / 2 / picture.width, (0.32 * room.height) / picture.height);
+    const width = picture.width * scale, height = picture.height * scale;
+    const top = room.height - height - 32; // between the vehicle and the scale bar
+    pen.drawImage(picture, 8, top, width, height);
+    if (overlay?.naturalWidth) for (const image of [picture, overlay]) pen.drawImage(image, 16 + width, top, width, height);
   }
 
   function wholeView(data, width, height) {
@@ -271,7 +283,7 @@ const PursuitPlayer = (() => {
       view.scale = zoom.close * Math.min(Math.max(filling / 9, (2 * mapView.scale) / zoom.map), filling / 5);
       drawGround(closePen, view);
       drawVehicles(closePen, view);
-      if (runs[followed].pictures) drawPicture(closePen, runs[followed].pictures, time);
+      if (runs[followed].pictures) drawPicture(closePen, view, runs[followed].pictures, time, draw);
     }
 
     function redraw() { mapView = null; draw(); }
