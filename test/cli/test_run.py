@@ -65,7 +65,7 @@ def test_numpy_commands_are_numbers_too(tmp_path):
         ("gem --laps 0", "from 1 to 1000"),
         ("pioneer --laps 2", "not driven in laps"),
         ("gem --start 0 inf 0", "finite"),
-        ("gem --sim webots", "invalid choice"),
+        ("gem --sim webots", "Unknown simulator 'webots'. Known: builtin, gazebo"),
         ("gem --out .", "is a folder"),
     ],
 )
