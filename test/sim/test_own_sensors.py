@@ -77,6 +77,15 @@ def test_our_sensor_copied_out_is_replayed_and_learnt_from_as_ours_is(base, kind
     assert np.array_equal(*(env.reset(seed=3)[0] for env in envs))
 
 
+def test_an_infinite_reading_is_cut_off_at_gymnasiums_bound(tmp_path):
+    from pursuit_lab.gym import PursuitEnv
+
+    source = CAMERA.replace("image: Any", "gap: float").replace("channels = ", "unused = ")
+    (tmp_path / "gap.py").write_text(source[: source.index("np.full")] + "np.inf)\n")
+    observation, _ = PursuitEnv(assignment_with(tmp_path, "gem", kind="gap.py")).reset()
+    assert observation.tolist() == [0.0, 1e8]
+
+
 def test_a_wrapper_keeps_a_sensor_that_has_the_channels_it_needs(tmp_path):
     mine = assignment_with(tmp_path, "f1tenth", sensor={"kind": "my_lidar.py", "lidar_beams": 90})
     assert scenario_of(mine, wrappers=("localized",)).sensor.lidar_beams == 90

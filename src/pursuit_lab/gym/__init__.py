@@ -53,10 +53,8 @@ class PursuitEnv(gymnasium.Env):  # type: ignore[name-defined]
             raise unknown("observation", observation, OBSERVATIONS)
         self._arguments = dict(options, render_mode=render_mode, observation=observation, random_start=random_start)
         self._name, self._options, self._random_start = assignment, options, random_start
-        self._has_seeded_start, self.render_mode = (
-            bool(load_assignment(os.fspath(assignment)).start_spread),
-            render_mode,
-        )
+        self._has_seeded_start = bool(load_assignment(os.fspath(assignment)).start_spread)
+        self.render_mode = render_mode
         self.session = api.make(assignment, **options)
         self._scenario, self._simulator = self.session.scenario, self.session.simulator
         self.metadata = {**self.metadata, "render_fps": round(1 / self._scenario.scene.dt_s)}

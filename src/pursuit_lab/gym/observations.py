@@ -11,8 +11,17 @@ from pursuit_lab.control.observations import LineSegment
 from pursuit_lab.control.parts.track_view import TrackView
 from pursuit_lab.estimation.readings import Scan
 from pursuit_lab.judge.session import Session
-from pursuit_lab.sim.channels import Channel, ImageChannel, PoseChannel, ScanChannel, SegmentsChannel, VectorChannel
+from pursuit_lab.sim.channels import (
+    Channel,
+    ImageChannel,
+    OdometryChannel,
+    PoseChannel,
+    ScanChannel,
+    SegmentsChannel,
+    VectorChannel,
+)
 from pursuit_lab.track.path import MAX_COORDINATE_M
+from pursuit_lab.vehicle.base import State
 
 MAX_SEGMENTS = 64  # the nearest; a picture holds about 25
 NO_RETURN_M = 30.0  # a lidar's ranges are cut off here, since infinity is of no use to a learner
@@ -31,7 +40,7 @@ class SeenObservation:
         self.low, self.high = np.clip(np.hstack(ends), -MAX_COORDINATE_M, MAX_COORDINATE_M).astype(float)
         firsts = np.cumsum([0, *(len(part.names) for part in parts)]).tolist()
         self._writers = [(slice(*span), part.write) for *span, part in zip(firsts, firsts[1:], parts)]
-        self._is_flat = self.names == list(seen)
+        self._is_flat = self.names == list(seen) and all(part.write is _write_as_is for part in parts)
 
     def for_episode(self, session: Session) -> Vector:
         return partial(np.fromiter, dtype=float, count=len(self.names)) if self._is_flat else self._laid_out
@@ -51,9 +60,9 @@ class TrackObservation:
         self.names, self.low, self.high = view.names, view.low, view.high
 
     def for_episode(self, session: Session) -> Vector:
-        numbers = TrackView(session.task).numbers
-        sensed = numbers if session.scenario.sensor.channel(PoseChannel) else lambda _: numbers(session.state)
-        return lambda seen: np.maximum(np.minimum(sensed(seen), self.high), self.low)  # another track may be wider
+        view = TrackView(session.task)
+        view.low, view.high = self.low, self.high  # the space's, also on another track
+        return view.numbers if session.scenario.sensor.channel(PoseChannel) else lambda _: view.numbers(session.state)
 
 
 def _write_as_is(value: Any, out: np.ndarray) -> None:
@@ -82,7 +91,7 @@ def _part(name: str, sample: Any, channel: Channel | None) -> _Part:
     names = [f"{name}.{key}" for key in keys] if np.ndim(sample) else [name]
     if isinstance(channel, ImageChannel):
         return _Part(names, low=0, high=255)
-    if hasattr(sample, "_fields") or not np.ndim(sample):
+    if isinstance(channel, OdometryChannel) or name in (*State._fields, "stamp"):  # others may hold infinity
         return _Part(names)
     return _Part(names, partial(_write_within, -MAX_COORDINATE_M, MAX_COORDINATE_M))
 
